@@ -1,0 +1,118 @@
+"""Compiling kernels and running them on every core.
+
+Kernels are plain `nogil` functions over a range of rows, run by Python threads. Numba's own parallel
+layer is never started, so two callers at once are safe, and since each row's result does not depend
+on the others, neither does it depend on the number of threads.
+"""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import intrinsic
+from threadpoolctl import ThreadpoolController
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+CHUNKS = 32
+SMALLEST_CHUNK = 128
+
+
+@cache
+def cache_folder() -> str | None:
+    """A writable folder named after the kernels' source, or None if there is none.
+
+    Numba notices only changes to a kernel's own file, not to the kernels that it calls.
+    """
+    package = Path(__file__).parent
+    sources = [Path(__file__), *sorted(package.glob("*/kernels/*.py")), *sorted(package.glob("*/kernels.py"))]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    for base in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("hltaf"), package / "__pycache__"):
+        if base:
+            folder = Path(base) / f"kernels-{digest}"
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError:
+                continue
+            return str(folder)
+    return None
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and keep the result on disk where that is possible."""
+    folder, config = cache_folder(), cast(Any, numba.config)
+    previous, config.CACHE_DIR = config.CACHE_DIR, folder or ""
+    try:
+        # Reordering sums lets dot products use vector instructions; infinities keep their meaning.
+        options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+        return cast(Function, cast(Any, numba.njit)(cache=folder is not None, **options)(function))
+    finally:
+        config.CACHE_DIR = previous
+
+
+def _prefetch(typing_context: Any, array: Any, position: Any) -> Any:
+    """Inside a kernel, `prefetch(array, n)` asks the processor to start loading `array.flat[n]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        start = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(start, [arguments[1]]), cgutils.voidptr_t)
+        int32 = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, int32, int32, int32])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(hint, [address, int32(0), int32(3), int32(1)])
+        return context.get_dummy_value()
+
+    return numba.types.void(array, numba.types.intp), generate
+
+
+prefetch: Callable[[np.ndarray, Any], None] = intrinsic(_prefetch)
+
+
+def thread_count() -> int:
+    return int(cast(Any, numba.config).NUMBA_NUM_THREADS)
+
+
+def in_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+    """`work` on each task, in order. An error in one task drops those that have not begun."""
+    tasks = list(tasks)
+    if len(tasks) < 2:
+        return [work(task) for task in tasks]
+    with ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(work, tasks))
+
+
+def over_rows(
+    work: Callable[..., Result], rows: int, *arguments: Any, tick: Callable[[float], None] | None = None
+) -> list[Result]:
+    """Call `work(start, stop, *arguments)` on ranges that cover `rows`; `tick` hears the fraction begun."""
+    step = max(SMALLEST_CHUNK, -(-rows // CHUNKS))
+
+    def run(start: int) -> Result:
+        if tick:
+            tick(start / rows)
+        return work(start, min(start + step, rows), *arguments)
+
+    return in_threads(run, range(0, rows, step))
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def single_threaded_blas() -> Any:
+    """A context in which matrix products give the same digits on any number of cores."""
+    return _thread_pools().limit(limits=1, user_api="blas")

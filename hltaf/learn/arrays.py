@@ -1,0 +1,89 @@
+"""Conversions between SciPy's matrices and the kernels' tuples, and the order in which the learner sees data."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from hltaf.compute import over_rows
+from hltaf.learn.kernels.products import weighted_sums
+from hltaf.learn.kernels.sparse import Graph, Rows
+
+
+def _unsigned(indices: np.ndarray) -> np.ndarray:
+    return np.require(indices, np.int32, ["C", "W"]).view(np.uint32)
+
+
+def as_rows(matrix: sp.csr_matrix) -> Rows:
+    return Rows(matrix.indptr.astype(np.int64), _unsigned(matrix.indices), int(matrix.shape[1]))
+
+
+def as_graph(matrix: sp.csr_matrix) -> Graph:
+    return Graph(matrix.indptr.astype(np.int64), _unsigned(matrix.indices), matrix.data.astype(np.float32, copy=False))
+
+
+def as_matrix(rows: Rows) -> sp.csr_matrix:
+    entries = (np.ones(len(rows.column), np.bool_), rows.column.view(np.int32), rows.start)
+    return sp.csr_matrix(entries, shape=(len(rows.start) - 1, rows.width))
+
+
+def starts(lengths: np.ndarray) -> np.ndarray:
+    return np.concatenate(([0], np.cumsum(lengths, dtype=np.int64)))
+
+
+def table_rows(table: np.ndarray) -> Rows:
+    """A (nodes, k) table of neighbours as rows."""
+    return Rows(np.arange(len(table) + 1) * table.shape[1], table.ravel(), len(table))
+
+
+def members_of(group_of: np.ndarray, groups: int, support: np.ndarray | None = None) -> Rows:
+    """A row of members for each group, the best supported first. Members of group -1 are left out."""
+    order = np.arange(len(group_of)) if support is None else np.argsort(-support, kind="stable")
+    order = order[group_of[order] >= 0]
+    # SciPy's conversion is a counting sort, which keeps the order and takes linear time.
+    places = sp.csr_matrix((np.ones(len(order), np.bool_), (group_of[order], np.arange(len(order)))), (groups, len(order)))
+    return Rows(places.indptr.astype(np.int64), order[places.indices].astype(np.uint32), len(group_of))
+
+
+def renumber(labels: np.ndarray) -> np.ndarray:
+    """Labels as 0, 1, 2 … in their own order; -1 stays -1."""
+    used = np.zeros(labels.max(initial=0) + 2, np.bool_)
+    used[labels] = True
+    return np.where(labels < 0, -1, np.cumsum(used)[labels] - 1)
+
+
+def multiply(graph: Graph, vectors: np.ndarray) -> np.ndarray:
+    out = np.zeros((len(graph.start) - 1, vectors.shape[1]), np.float32)
+    over_rows(weighted_sums, len(out), graph, vectors, out)
+    return out
+
+
+def squares(vectors: np.ndarray) -> np.ndarray:
+    return np.asarray(np.einsum("ij,ij->i", vectors, vectors))
+
+
+def to_unit(vectors: np.ndarray) -> np.ndarray:
+    """Scale the rows to length 1, in place; rows of zeros stay."""
+    vectors /= np.maximum(np.sqrt(squares(vectors)), 1e-20)[:, None]
+    return vectors
+
+
+class Log(NamedTuple):
+    """Who has what, with items from most to least popular and users in sampling order."""
+
+    by_user: Rows
+    by_item: Rows
+    user_priority: np.ndarray  # (users,) rising: a history's length times a random fraction
+    item_order: np.ndarray  # (items,) each item's column in the caller's matrix
+
+
+def arrange(matrix: sp.csr_matrix, random: np.random.Generator) -> Log:
+    """Equally popular items are shuffled, so that the order of ids cannot steer the categories."""
+    lengths = np.diff(matrix.indptr)
+    priority = (lengths * (1 - random.random(len(lengths)))).astype(np.float32)
+    users = np.argsort(priority, kind="stable")[np.count_nonzero(lengths == 0) :]
+    by_item = as_matrix(as_rows(matrix))[users].T.tocsr()
+    shuffled = random.permutation(matrix.shape[1])
+    items = shuffled[np.argsort(-np.diff(by_item.indptr)[shuffled], kind="stable")]
+    by_item = by_item[items]
+    return Log(as_rows(by_item.T.tocsr()), as_rows(by_item), priority[users], items)

@@ -1,0 +1,94 @@
+"""Fitting one level of finished categories: EM, hard assignment and the counts behind the labels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hltaf.compute import kernel
+from hltaf.learn.kernels.latent import MOST_BITS, Tally, count_patterns, fit_class_model, smoothed
+from hltaf.learn.kernels.sparse import Rows
+
+DOUBT = 3.0  # strength is halved when only this many users have two of a category's children
+
+
+class Fitted(NamedTuple):
+    prior: np.ndarray  # (categories,) P(on)
+    strength: np.ndarray  # (categories,)
+    table: np.ndarray  # (children, 2) P(child on | its category off, on)
+    fan_start: np.ndarray  # (categories,) where in `fans` a category may write
+    fan_count: np.ndarray  # (categories,)
+    fans: np.ndarray  # uint32: the users for whom a category is on
+
+
+@kernel
+def reliability(tally: Tally, patterns: int, children: int) -> float:
+    """Cronbach's alpha of the children, shrunk towards 0 when few users have two of them."""
+    having = np.zeros(children)
+    users = total = total_square = witnesses = 0.0
+    for p in range(patterns):
+        count, held = tally.count[p], 0
+        for child in range(children):
+            has = tally.pattern[p] >> child & 1
+            having[child] += has * count
+            held += has
+        users, total, total_square = users + count, total + held * count, total_square + held * held * count
+        witnesses += count * (held > 1)
+    separate = 0.0
+    for child in range(children):
+        separate += having[child] * (1 - having[child] / users)
+    together = total_square - total * total / users
+    if children < 2 or together <= separate + 1e-9:
+        return 0.0
+    return children / (children - 1) * (1 - separate / together) * witnesses / (witnesses + DOUBT)
+
+
+@kernel
+def fit_categories(start: int, stop: int, members: Rows, by_child: Rows, steps: int, tally: Tally, out: Fitted) -> None:
+    """Fit each category on its first MOST_BITS members; any further ones get a table from its posterior."""
+    model = np.zeros((MOST_BITS + 1, 2))
+    for category in range(start, stop):
+        children = members.column[members.start[category] : members.start[category + 1]]
+        bits = min(len(children), MOST_BITS)
+        patterns = count_patterns(by_child, children[:bits], tally)
+        fit_class_model(tally, patterns, bits, steps, model)
+        on_users = surest = 0.0
+        for p in range(patterns):
+            on_users += tally.count[p] * tally.posterior[p]
+            if p:
+                surest = max(surest, tally.posterior[p])
+        out.prior[category] = smoothed(on_users, float(by_child.width))
+        out.strength[category] = reliability(tally, patterns, bits)
+        for child in children:
+            on = 0.0
+            users = by_child.column[by_child.start[child] : by_child.start[child + 1]]
+            for user in users:
+                on += tally.posterior[tally.place[user]]
+            out.table[child, 0] = smoothed(len(users) - on, by_child.width - on_users)
+            out.table[child, 1] = smoothed(on, on_users)
+        # A variable that is on for nobody could never be grouped, so its likeliest users always count.
+        count, least = 0, min(0.5, surest)
+        for user in tally.touched[1 : tally.touched[0] + 1]:
+            if tally.posterior[tally.place[user]] >= least:
+                out.fans[out.fan_start[category] + count] = user
+                count += 1
+        out.fan_count[category] = count
+
+
+@kernel
+def count_overlaps(
+    start: int, stop: int, items: Rows, by_item: Rows, fans: Rows, with_fans: np.ndarray, reach: np.ndarray
+) -> None:
+    """Per item, its users who are fans of its category; per category, the users of any of its items."""
+    mark = np.zeros((by_item.width, 2), np.int32)  # the last category that the user was a fan of, and seen in
+    for category in range(start, stop):
+        stamp, users = category + 1, 0
+        for user in fans.column[fans.start[category] : fans.start[category + 1]]:
+            mark[user, 0] = stamp
+        for item in items.column[items.start[category] : items.start[category + 1]]:
+            both = 0
+            for user in by_item.column[by_item.start[item] : by_item.start[item + 1]]:
+                both += mark[user, 0] == stamp
+                users += mark[user, 1] != stamp
+                mark[user, 1] = stamp
+            with_fans[item] = both
+        reach[category] = users

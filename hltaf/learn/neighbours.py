@@ -1,0 +1,64 @@
+"""Sparse cosine neighbours, plain or corrected for heavy users."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from hltaf.compute import over_rows
+from hltaf.learn.arrays import Log, as_matrix
+from hltaf.learn.kernels.neighbours import Cosine, nearest, spanning_links
+
+ITEM_BUDGET = 100_000  # history entries read per item, at least: this keeps the cost linear in the items
+TOTAL_BUDGET = 1_500_000_000  # a small catalogue may spread this many over its items
+SHRINKAGE = 6  # users
+
+
+class Neighbours(NamedTuple):
+    names: np.ndarray  # (items, k) uint32, in no order; an empty place names the item itself
+    scores: np.ndarray  # (items, k) float32; 0 in an empty place
+
+
+def _search(log: Log, weight: np.ndarray, terms: np.ndarray, core: int, k: int, tick: Callable[[float], None]) -> Neighbours:
+    items = log.by_user.width
+    budget = max(ITEM_BUDGET, TOTAL_BUDGET // items)
+    cosine = Cosine(weight.astype(np.float32), log.user_priority, terms.astype(np.float32), budget, core)
+    found = Neighbours(np.repeat(np.arange(items, dtype=np.uint32), k).reshape(items, k), np.zeros((items, k), np.float32))
+    over_rows(nearest, items, log.by_item, log.by_user, cosine, *found, tick=tick)
+    return found
+
+
+def plain_cosine(log: Log, k: int, tick: Callable[[float], None]) -> Neighbours:
+    users = np.maximum(np.diff(log.by_item.start), 1)
+    return _search(log, np.ones(log.by_item.width), np.column_stack((0 * users, users**-0.5)), 0, k, tick)
+
+
+def corrected_cosine(log: Log, core: int, k: int, tick: Callable[[float], None]) -> Neighbours:
+    """A cosine in which heavy users weigh less and mere activity is taken out.
+
+    Each column loses its projection on the users' history lengths, so two items are not alike just
+    because big spenders buy both. Items with few users are shrunk towards 0.
+    """
+    users, lengths = np.diff(log.by_item.start), np.diff(log.by_user.start).astype(float)
+    weight = lengths**-0.5
+    square, along = (as_matrix(log.by_item) @ np.column_stack((weight, weight * lengths))).T
+    shift = along / np.sqrt(np.sum(weight * lengths**2))
+    scale = np.sqrt(users / (users + SHRINKAGE) / np.maximum(square - shift**2, 0.05 * square + 1e-12))
+    return _search(log, weight, np.column_stack((shift, scale)), core, k, tick)
+
+
+def skeleton(log: Log) -> sp.csr_matrix:
+    """A few links between items that share a user: enough to connect all that can be connected."""
+    items = log.by_user.width
+    ends = np.zeros((items, 2), np.int64)
+    ends = ends[: spanning_links(log.by_user, ends)]
+    links = sp.csr_matrix((np.ones(len(ends), np.bool_), tuple(ends.T)), shape=(items, items))
+    return links + links.T
+
+
+def contract(links: sp.csr_matrix, group_of: np.ndarray, groups: int) -> sp.csr_matrix:
+    """The links between different groups; group -1 is dropped."""
+    a, b = (group_of[end] for end in links.nonzero())
+    keep = (a != b) & (a >= 0) & (b >= 0)
+    return sp.csr_matrix((np.ones(np.count_nonzero(keep), np.bool_), (a[keep], b[keep])), shape=(groups, groups))

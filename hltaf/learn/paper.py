@@ -1,0 +1,56 @@
+"""Forming a level as published: Algorithms 2 and 3 of Khawar and Zhang (arXiv:1806.02056).
+
+It departs from them only where they would not end: a variable whose neighbours are all taken joins the
+most similar category instead of forming one alone.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from hltaf.learn.arrays import Log, arrange, as_matrix
+from hltaf.learn.kernels.growth import grow
+from hltaf.learn.kernels.latent import new_tally
+from hltaf.learn.kernels.sparse import Rows
+from hltaf.learn.neighbours import plain_cosine
+from hltaf.learn.settings import LearnSettings
+from hltaf.progress import Progress
+
+NEIGHBOURS = 100
+SEED_BATCHES = 16
+
+
+class PaperGrouper:
+    def __init__(self, log: Log, settings: LearnSettings, random: np.random.Generator, progress: Progress) -> None:
+        self.settings, self.random = settings, random
+        self.log: Log | None = log
+
+    def propose(self, by_child: Rows, skeleton: sp.csr_matrix, tick: Callable[[float], None]) -> np.ndarray:
+        count = skeleton.shape[0]
+        log = self.log or arrange(as_matrix(by_child)[:count].T.tocsr(), self.random)
+        order = np.arange(count) if self.log else log.item_order
+        names, scores = plain_cosine(log, NEIGHBOURS, lambda done: tick(0.7 * done))
+        variables = log.by_item._replace(width=by_child.width)  # users with nothing on still count
+        largest, threshold = self.settings.largest_category, self.settings.split_threshold
+        tally, grown, groups = new_tally(by_child.width, largest), np.full(count, -1), 0
+        for batch, seeds in enumerate(np.array_split(self.random.permutation(count), SEED_BATCHES)):
+            tick(0.7 + 0.3 * batch / SEED_BATCHES)
+            groups = grow(seeds, variables, names, scores, largest, threshold, tally, grown, groups)
+
+        # Every variable points at a leader: its category's first member, or for a leftover its best
+        # neighbour, or failing that any variable whose items share a user with its own.
+        leader, left = np.arange(count), grown < 0
+        first = np.zeros(groups, np.int64)
+        first[grown[~left]] = np.flatnonzero(~left)
+        leader[order[~left]] = order[first[grown[~left]]]
+        leader[order[left]] = order[names[left, scores[left].argmax(axis=1)]]
+        stranded = order[left & (scores.max(axis=1) == 0)]
+        stranded = stranded[np.diff(skeleton.indptr)[stranded] > 0]
+        leader[stranded] = skeleton.indices[skeleton.indptr[stranded]]
+        pointers = sp.csr_matrix((np.ones(count), leader, np.arange(count + 1)), shape=(count, count))
+        return np.asarray(connected_components(pointers, directed=False)[1], np.int64)
+
+    def ascend(self, group_of: np.ndarray) -> None:
+        self.log = None

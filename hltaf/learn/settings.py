@@ -1,0 +1,37 @@
+"""What can be chosen about learning."""
+
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from hltaf.errors import HltafError
+
+METHODS = ("refined", "paper")
+SOURCES = ("users", "orders")
+THIN_USERS = 5  # an item with fewer users than this is thinly supported
+RANGES = {"seed": (0, 2**32 - 1), "largest_category": (4, 20), "most_top_categories": (2, 100), "em_steps": (1, 200)}
+
+
+@dataclass(frozen=True)
+class LearnSettings:
+    """The Greek letters are those of Khawar and Zhang (arXiv:1806.02056)."""
+
+    method: str = "refined"
+    seed: int = 0
+    largest_category: int = 10  # μ
+    most_top_categories: int = 20  # τ
+    split_threshold: float = 3.0  # δ
+    em_steps: int = 10  # κ
+    learn_from: str = "users"
+
+    def __post_init__(self) -> None:
+        for name, allowed in (("method", METHODS), ("learn_from", SOURCES)):
+            if getattr(self, name) not in allowed:
+                raise HltafError(f"{name} must be {' or '.join(allowed)}, not {getattr(self, name)!r}.")
+        for name, (low, high) in RANGES.items():
+            value = getattr(self, name)
+            if not isinstance(value, Integral) or not low <= int(value) <= high:
+                raise HltafError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
+            object.__setattr__(self, name, int(value))
+        if not isinstance(self.split_threshold, Real) or not 0 <= float(self.split_threshold) <= 1e12:
+            raise HltafError(f"split_threshold must be a number of 0 or more, not {self.split_threshold!r}.")
+        object.__setattr__(self, "split_threshold", float(self.split_threshold))

@@ -1,0 +1,14 @@
+"""Progress callbacks: `progress(fraction_done, stage)`. One may raise `Cancelled` to stop the work."""
+
+from collections.abc import Callable
+
+Progress = Callable[[float, str], None]
+
+
+def silent(fraction: float, stage: str) -> None:
+    """Report to nobody."""
+
+
+def within(progress: Progress, start: float, stop: float, prefix: str = "") -> Progress:
+    """Give a sub-task the stretch from `start` to `stop` of the whole."""
+    return lambda fraction, stage: progress(start + (stop - start) * fraction, prefix + stage)
