@@ -1,0 +1,65 @@
+"""Plain warnings about data that will not give good categories, and the read report as text."""
+
+import numpy as np
+
+from hltaf.data.interactions import Interactions
+from hltaf.data.options import LAYOUTS, ROLES
+
+FEW_USERS, FEW_ITEMS, ENOUGH_USERS_PER_ITEM = 50, 10, 5
+
+
+def warnings_about(data: Interactions) -> list[str]:
+    users, items = data.matrix.shape
+    lengths, found = np.diff(data.matrix.indptr), []
+    if lengths.max() < 2:
+        found.append(
+            "No user has more than one item, so nothing shows which items go together. "
+            "Check that the user column is the customer and not a row number, or export a longer period."
+        )
+    elif data.matrix.nnz == users * items and users > 1:
+        found.append("Every user has every item, so nothing tells the items apart. Keep only real purchases or high ratings.")
+    elif users < FEW_USERS:
+        found.append(
+            f"With only {users:,} user{'s' * (users > 1)}, the data is too thin and the categories will be mostly chance. "
+            "A few hundred users with several items each would help: export a longer period."
+        )
+    elif np.mean(lengths > 1) < 0.2:
+        found.append(
+            f"The data is thin: only {np.mean(lengths > 1):.0%} of users have two items or more, and only they show what "
+            "goes together. A longer period would help, as would using customers instead of orders as users."
+        )
+    elif np.mean(data.item_users >= ENOUGH_USERS_PER_ITEM) < 0.1:
+        found.append(
+            f"The data is thin: fewer than one item in ten has {ENOUGH_USERS_PER_ITEM} users. "
+            "A longer period would help, as would using products instead of their sizes and colours as items."
+        )
+    if items < FEW_ITEMS:
+        found.append(f"{items} item{'s are' if items > 1 else ' is'} too few for a tree. Check that the item column is the product.")
+    for kind, ids in (("user", data.user_ids), ("item", data.item_ids)):
+        rounded = ids[ids.str.fullmatch(r"\d[.,]\d+E\+\d\d", case=False)]
+        if len(rounded):
+            found.append(
+                f"Some {kind} ids look rounded by a spreadsheet, such as {rounded[0]}, so different {kind}s may have "
+                "become one. Export again with that column formatted as text."
+            )
+    placeholders = data.user_ids.str.lower().isin(["null", "na", "nan", "none", "\\n", "n/a", "guest", "anonymous", "unknown", "0", "-1"])
+    for user in np.flatnonzero(placeholders & (lengths > 10 * np.median(lengths))):
+        found.append(
+            f"The user “{data.user_ids[user]}” has {lengths[user]:,} items and may stand for all unknown customers. "
+            "If so, empty those cells and they will be left out."
+        )
+    return found
+
+
+def report_text(data: Interactions) -> str:
+    report = data.report
+    lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}"]
+    lines += [f"  {ROLES[role]}: {column}" for role, column in report.columns.items()]
+    lines.append(f"{len(data.user_ids):,} users, {len(data.item_ids):,} items")
+    dropped = sum(entry.rows for entry in report.dropped)
+    lines.append(f"{report.rows:,} rows: {report.kept:,} kept, {report.repeated:,} repeated, {dropped:,} dropped")
+    for entry in report.dropped:
+        lines += [f"  {entry.rows:,} dropped for {entry.reason}", *(f"    such as {example}" for example in entry.examples)]
+    if report.event_counts:
+        lines.append("Event types: " + ", ".join(f"{kind} ({count:,})" for kind, count in report.event_counts.items()))
+    return "\n".join([*lines, *(f"Note: {note}" for note in report.notes), *(f"Warning: {text}" for text in report.warnings)])

@@ -1,0 +1,121 @@
+"""Who consumed what, and the account of how that was read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from hltaf.errors import HltafError
+
+
+@dataclass
+class Dropped:
+    reason: str
+    rows: int
+    examples: list[str]
+
+
+@dataclass
+class ReadReport:
+    """`rows` is always `kept` + `repeated` + the dropped rows."""
+
+    files: list[str] = field(default_factory=list)
+    form: str = ""
+    layout: str = "events"
+    columns: dict[str, str] = field(default_factory=dict)  # role -> column
+    rows: int = 0
+    kept: int = 0
+    repeated: int = 0
+    dropped: list[Dropped] = field(default_factory=list)
+    event_counts: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Interactions:
+    """Ids are text and sorted, so the same pairs give the same matrix in any row order."""
+
+    matrix: sp.csr_matrix  # (users, items) bool, with sorted rows
+    user_ids: pd.Index
+    item_ids: pd.Index
+    item_names: pd.Index  # the id where no name is known
+    times: np.ndarray | None = None  # (pairs,) seconds of each pair's first event, beside matrix.indices; NaN if unknown
+    orders: sp.csr_matrix | None = None  # (orders, items) bool
+    order_user: np.ndarray | None = None  # (orders,)
+    report: ReadReport = field(default_factory=ReadReport)
+
+    def __repr__(self) -> str:
+        return f"Interactions({len(self.user_ids):,} users, {len(self.item_ids):,} items, {self.matrix.nnz:,} pairs)"
+
+    @cached_property
+    def item_users(self) -> np.ndarray:
+        """(items,) how many users have each."""
+        return np.bincount(self.matrix.indices, minlength=len(self.item_ids))
+
+    @cached_property
+    def by_item(self) -> sp.csr_matrix:
+        return self.matrix.T.tocsr()
+
+    @cached_property
+    def display_names(self) -> np.ndarray:
+        """(items,) names that differ from each other: one that is shared is followed by its id."""
+        names, ids = self.item_names.to_numpy(object, copy=True), self.item_ids.to_numpy(object)
+        while (shared := pd.Index(names).duplicated(keep=False)).any():
+            names[shared] = names[shared] + " [" + ids[shared] + "]"
+        return np.asarray(names)
+
+    def pair_users(self) -> np.ndarray:
+        """(pairs,) the row of each entry of the matrix."""
+        return np.repeat(np.arange(len(self.user_ids), dtype=np.int32), np.diff(self.matrix.indptr))
+
+    def history(self, user: int) -> np.ndarray:
+        return np.asarray(self.matrix.indices[self.matrix.indptr[user] : self.matrix.indptr[user + 1]])
+
+    def user_positions(self, ids: Iterable[Any]) -> np.ndarray:
+        return _positions(self.user_ids, ids, "user")
+
+    def item_positions(self, ids: Iterable[Any]) -> np.ndarray:
+        return _positions(self.item_ids, ids, "item")
+
+    def to_frame(self) -> pd.DataFrame:
+        """The cleaned pairs, as the columns `user` and `item`."""
+        return pd.DataFrame({"user": self.user_ids.take(self.pair_users()), "item": self.item_ids.take(self.matrix.indices)})
+
+    def keeping(self, pairs: np.ndarray) -> "Interactions":
+        """Only the pairs marked, in orders too. Items left without users go; every user keeps their row."""
+        users, columns = self.pair_users()[pairs], self.matrix.indices[pairs]
+        matrix = binary_matrix(users, columns, self.matrix.shape)
+        items = np.flatnonzero(np.bincount(columns, minlength=len(self.item_ids)))
+        orders = None
+        if self.orders is not None and self.order_user is not None:
+            order, item = self.orders.nonzero()
+            known = np.asarray(matrix[self.order_user[order], item]).ravel()
+            orders = binary_matrix(order[known], item[known], self.orders.shape)[:, items]
+        times = None if self.times is None else self.times[pairs]
+        ids, names = self.item_ids[items], self.item_names[items]
+        return replace(self, matrix=matrix[:, items], item_ids=ids, item_names=names, times=times, orders=orders)
+
+
+def binary_matrix(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> sp.csr_matrix:
+    return sp.csr_matrix((np.ones(len(rows), np.bool_), (rows, columns)), shape=shape)
+
+
+def _positions(index: pd.Index, ids: Iterable[Any], kind: str) -> np.ndarray:
+    wanted = [str(value) for value in ([ids] if isinstance(ids, str) else ids)]
+    # The ids are sorted, so a few look-ups need no hash table.
+    if len(wanted) < 50:
+        found = np.minimum(index.searchsorted(wanted), len(index) - 1) if wanted else np.zeros(0, int)
+        found = np.where(index.take(found) == np.array(wanted, object), found, -1)
+    else:
+        found = index.get_indexer(wanted)
+    if (found < 0).any():
+        raise HltafError(
+            f"There is no {kind} “{wanted[int(np.argmax(found < 0))]}” in this data. "
+            f"Ids must match exactly; they look like “{index[0]}” or “{index[-1]}”."
+        )
+    return np.asarray(found, np.int64)

@@ -1,0 +1,101 @@
+"""Item names from a second file."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from hltaf.data.columns import find_column
+from hltaf.data.grid import Grid
+from hltaf.data.options import ReadOptions
+from hltaf.data.structure import MOST_TITLE_ROWS, Table
+from hltaf.data.values import Coded, encode
+from hltaf.data.vocabulary import fold, name_scores, sure_roles
+from hltaf.errors import HltafError
+
+MOST_CANDIDATES = 40
+
+
+def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:
+    """For each of `count` items the name that most of its rows give, or NaN."""
+    both = (items >= 0) & (names.codes >= 0)
+    pairs, votes = np.unique(items[both].astype(np.int64) * len(names.texts) + names.codes[both], return_counts=True)
+    item, name = np.divmod(pairs[np.argsort(-votes, kind="stable")], max(len(names.texts), 1))
+    named, first = np.unique(item, return_index=True)
+    return pd.Series(pd.array(names.texts.take(name[first]), "str"), index=named).reindex(range(count))
+
+
+def names_table(grid: Grid) -> Table:
+    """The header, if any, is the first row that names a name; it may safely be read as data too."""
+    rows = [(at, row) for at, row in enumerate(grid.sample) if any(row)]
+    lengths = [len(row) for _, row in rows]
+    width = max(set(lengths), key=lambda length: (lengths.count(length), length), default=0)
+    heads = (
+        (at, row)
+        for at, row in rows[: 1 if grid.has_names else MOST_TITLE_ROWS]
+        if grid.has_names or (sum(map(bool, row)) > 1 and ("name" in sure_roles(row) or {"name", "id"} & set(map(fold, row))))
+    )
+    at, header = next(heads, (-1, []))
+    names = [name or f"column {n + 1}" for n, name in enumerate(header + [""] * (width - len(header)))]
+    body = [(row + [""] * len(names))[: len(names)] for place, row in rows if place > at]
+    return Table(grid, "events", at + 1, names, bool(header), body)
+
+
+def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions) -> tuple[pd.Series, str]:
+    """A name or NaN for each id, and a note on where they came from. Of several sheets the best is used."""
+    results, errors = [], []
+    for grid in grids:
+        try:
+            results.append(_names_in(names_table(grid), item_ids, options))
+        except HltafError as error:
+            errors.append(error)
+    if not results:
+        raise errors[0]
+    return max(results, key=lambda result: result[0].count())
+
+
+def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions) -> tuple[pd.Series, str]:
+    file, width = table.grid.name, len(table.names)
+    if width < 2 or not table.body:
+        raise HltafError(f"{file} needs rows with two columns: the item's id and its name.")
+    chosen = [find_column(table, name) for name in (options.names_id, options.names_name) if name]
+    positions = sorted({*range(min(width, MOST_CANDIDATES)), *chosen})
+    loaded = table.grid.load(table.skip, width, positions)
+    columns = dict(zip(positions, loaded.columns, strict=True))
+    known = pd.Index(pd.array(item_ids, "str"))
+
+    def places(at: int) -> np.ndarray:
+        ids = encode(columns[at], file)
+        return np.append(known.get_indexer(pd.array(ids.texts, "str")), -1)[ids.codes]
+
+    def id_merit(at: int) -> float:
+        matched = np.count_nonzero(np.unique(places(at)) >= 0)
+        return matched * (1 + name_scores(table.names[at]).get("item", 0) / 50)
+
+    def name_merit(at: int) -> float:
+        values = table.values(at)[:500]
+        wordy = {value for value in values if any(map(str.isalpha, value)) and "://" not in value}
+        title = 90 if fold(table.names[at]) == "name" else name_scores(table.names[at]).get("name", 0)
+        spaced = sum(" " in value or value[1:].islower() for value in wordy)
+        return title * table.has_header + (30 * len(wordy) + 10 * spaced) / max(len(table.body[:500]), 1) - at / 2
+
+    short = [at for at in positions if max(map(len, table.values(at)), default=0) < 500]
+    id_column = find_column(table, options.names_id) if options.names_id else max(short or [0], key=id_merit)
+    others = [at for at in positions if at != id_column]
+    name_column = find_column(table, options.names_name) if options.names_name else max(others, key=name_merit)
+    names = commonest_names(places(id_column), encode(columns[name_column], file, ids=False), len(known))
+    if not names.count():
+        raise HltafError(
+            f"No id in {file} matches an item of the log, whose ids look like “{known[0]}”. "
+            "Use the file of names that belongs to this log, or choose its id column."
+        )
+    note = f"{file} names {names.count():,} of {len(known):,} items (“{table.names[name_column]}” by “{table.names[id_column]}”)."
+    if loaded.overlong:
+        note += f" {len(loaded.overlong):,} of its rows had more cells than columns and were left out."
+    return names, note
+
+
+def options_for_names(options: ReadOptions) -> ReadOptions:
+    """The log's separator and encoding say nothing about another file."""
+    return replace(options, separator=None, encoding=None)

@@ -1,0 +1,162 @@
+"""The way in: files or a DataFrame to `Interactions`."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from hltaf.data.advice import warnings_about
+from hltaf.data.cleaning import build
+from hltaf.data.columns import assign_roles
+from hltaf.data.events import Events, events_of
+from hltaf.data.files import open_file, unpack
+from hltaf.data.formats import frame_grid, grids_in
+from hltaf.data.grid import Grid
+from hltaf.data.interactions import Interactions, ReadReport
+from hltaf.data.names import names_from, options_for_names
+from hltaf.data.options import ALL_SHEETS, ReadOptions, UnclearColumn
+from hltaf.data.structure import Table, find_table
+from hltaf.data.values import as_text
+from hltaf.data.vocabulary import fold, names_a_log
+from hltaf.errors import HltafError
+
+
+@dataclass
+class Opened:
+    """The tables to be read, before any whole column is."""
+
+    tables: list[Table]
+    parts: list[str]  # the sheets or archive members that could be chosen
+    notes: list[str]
+
+
+def read_interactions(source: Any, items: Any = None, **options: Any) -> Interactions:
+    """Read a path, an open file, a DataFrame or a list of them that share a layout.
+
+    `items` is an optional table of ids and names. `options` are the fields of `ReadOptions`.
+    """
+    if unknown := options.keys() - ReadOptions.__dataclass_fields__.keys():
+        raise HltafError(f"There is no option “{min(unknown)}”. Choose from: {', '.join(ReadOptions.__dataclass_fields__)}.")
+    chosen = ReadOptions(**options)
+    return read_opened(open_tables(source, chosen), items, chosen)
+
+
+def open_grids(source: Any, options: ReadOptions) -> list[Grid]:
+    if isinstance(source, pd.DataFrame):
+        return [frame_grid(source)]
+    files, grids, errors = unpack(open_file(source)), [], []
+    for file in files:
+        try:
+            found = grids_in(file, options)
+        except HltafError as error:
+            errors.append((file, error))
+            continue
+        for grid in found:
+            grid.part = f"{file.name} {grid.part}".strip() if len(files) > 1 else grid.part
+        grids += found
+    for file, error in errors:
+        # An archive may hold other things, but a broken part of the log must not go missing unnoticed.
+        if not grids or any(grid.name.rpartition(".")[2] == file.name.rpartition(".")[2] for grid in grids):
+            raise error
+    return grids
+
+
+def open_tables(source: Any, options: ReadOptions) -> Opened:
+    opened = Opened([], [], [])
+    sources = source if type(source) in (list, tuple) else [source]
+    if not sources:
+        raise HltafError("No file was given. Give at least one.")
+    for one in sources:
+        grids = open_grids(one, options)
+        tables = _choose(grids, options)
+        opened.tables += tables
+        if len(grids) > 1:
+            opened.parts += [grid.part for grid in grids if grid.part not in opened.parts]
+            used = [table.grid.part for table in tables]
+            unused = [grid.part for grid in grids if grid.part not in used]
+            opened.notes.append(f"Read “{'”, “'.join(used)}”" + (f" and not “{'”, “'.join(unused)}”." if unused else "."))
+    return opened
+
+
+def _choose(grids: list[Grid], options: ReadOptions) -> list[Table]:
+    """Of a workbook, the first sheet that is a log; of an archive, the largest log and the files like it."""
+    if options.sheet not in (None, ALL_SHEETS) and any(grid.part for grid in grids):
+        wanted = str(options.sheet)
+        named = [grid for grid in grids if fold(grid.part) == fold(wanted)]
+        named = named or [grid for number, grid in enumerate(grids, 1) if str(number) == wanted]
+        if not named:
+            raise HltafError(f"There is no sheet “{wanted}”. Choose one of: {', '.join(grid.part for grid in grids)}.")
+        grids = named
+    if len(grids) == 1:
+        return [find_table(grids[0], options)]
+    is_workbook = len({grid.name for grid in grids}) == 1
+    ranked, errors = [], []
+    for grid in grids:
+        try:
+            table = find_table(grid, options)
+            if table.layout == "events":
+                assign_roles(table, options)
+        except UnclearColumn:
+            pass
+        except HltafError as error:
+            errors.append(error)
+            continue
+        is_named = names_a_log(table.names)
+        ranked.append(((is_named, 0 if is_workbook and is_named else grid.size), table))
+    if not ranked:
+        raise errors[0]
+    best = max(ranked, key=lambda entry: entry[0])[1]
+    if is_workbook and options.sheet != ALL_SHEETS:
+        return [best]
+    return [table for _, table in ranked if _shape(table) == _shape(best)]
+
+
+def _shape(table: Table) -> tuple[str, list[str]]:
+    return table.layout, sorted(map(fold, table.names)) if table.layout == "events" else []
+
+
+def _joined_events(tables: list[Table], options: ReadOptions) -> Events:
+    first = events = events_of(tables[0], options)
+    parts, lines = [first], 0
+    same_columns = replace(options, **first.names)  # type: ignore[arg-type]
+    for before, table in zip(tables, tables[1:], strict=False):
+        if table.layout != "events" and not before.ids_first and len(events.columns["user"]):
+            lines = int(max(as_text(events.columns["user"]).cast(pa.int64()).to_numpy()))
+        try:
+            if table.layout != tables[0].layout:
+                raise HltafError("It has another layout.")
+            events = events_of(table, same_columns, lines)
+        except HltafError as error:
+            raise HltafError(
+                f"{table.grid.name} is not laid out like {tables[0].grid.name}, so they cannot be joined. {error} "
+                "If it lists item names, give it as the file of names."
+            ) from error
+        parts.append(events)
+        first.notes += events.notes
+        for reason, rows in events.set_aside.items():
+            first.set_aside[reason] = first.set_aside.get(reason, []) + rows
+    for role in list(first.columns) if len(parts) > 1 else ():
+        columns = [part.columns[role] for part in parts]
+        if len({column.type for column in columns}) > 1:
+            columns = [pa.chunked_array(as_text(column)) for column in columns]
+        first.columns[role] = pa.chunked_array([chunk for column in columns for chunk in column.chunks], columns[0].type)
+    return first
+
+
+def read_opened(opened: Opened, items: Any, options: ReadOptions) -> Interactions:
+    tables = opened.tables
+    events = _joined_events(tables, options)
+    report = ReadReport(list(dict.fromkeys(table.grid.name for table in tables)), tables[0].grid.form, tables[0].layout, events.names)
+    report.notes = list(dict.fromkeys(opened.notes + events.notes))
+    report.warnings = [note for table in tables for note in table.grid.notes]
+
+    def more_names(item_ids: pa.Array) -> pd.Series:
+        grids = open_grids(items, options_for_names(options))
+        names, note = names_from(grids, item_ids, options)
+        report.notes += [note, *grids[0].notes]
+        return names
+
+    data = build(events, options, report, None if items is None else more_names)
+    report.warnings += warnings_about(data)
+    return data

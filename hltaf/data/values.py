@@ -1,0 +1,103 @@
+"""Whole columns as ids or numbers. The work is done once per distinct value."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hltaf.data import limits
+from hltaf.data.grid import cell_text
+
+PADDING = "\0\ufeff\u200b\x1a"
+
+
+class Coded(NamedTuple):
+    codes: np.ndarray  # (rows,) int32 into `texts`; -1 for an empty cell
+    texts: pa.Array  # distinct and sorted
+
+    def text(self, row: int) -> str:
+        return str(self.texts[self.codes[row]].as_py()) if self.codes[row] >= 0 else ""
+
+    def where(self, marked: pa.Array | np.ndarray) -> np.ndarray:
+        """(rows,) whether a row's text is one of those marked."""
+        return np.append(np.asarray(marked, bool), False)[self.codes]
+
+    def column(self) -> pa.Array:
+        return self.texts.take(pa.array(self.codes, mask=self.codes < 0))
+
+
+def clean(text: str) -> str:
+    """Spellings that look the same become the same."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip().strip(PADDING).strip()
+
+
+def as_text(values: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    if pa.types.is_string(values.type) or pa.types.is_large_string(values.type) or pa.types.is_integer(values.type):
+        return values.cast(pa.string())
+    return pa.array([cell_text(value) for value in values.to_pylist()], pa.string())
+
+
+def distinct(column: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
+    """Each row's place among the distinct values (-1 for null), and those values as trimmed text."""
+    if pa.types.is_null(column.type) or pa.types.is_float16(column.type) or isinstance(column.type, pa.BaseExtensionType):
+        column = pa.chunked_array([as_text(column)])
+    encoded = column.unify_dictionaries() if pa.types.is_dictionary(column.type) else column.dictionary_encode()
+    if not encoded.num_chunks:
+        return np.zeros(0, np.int32), pa.array([], pa.string())
+    codes = np.concatenate([pc.fill_null(chunk.indices.cast(pa.int32()), -1).to_numpy() for chunk in encoded.chunks])
+    texts = pc.fill_null(as_text(encoded.chunks[-1].dictionary), "")
+    return codes, pc.utf8_trim(pc.utf8_trim_whitespace(texts), PADDING + " ")
+
+
+def encode(column: pa.ChunkedArray, file: str, ids: bool = True) -> Coded:
+    """A column as text. In `ids`, whole numbers that a tool wrote as 501.0 or ="007" are put right."""
+    codes, texts = distinct(column)
+    if (pc.max(pc.utf8_length(texts)).as_py() or 0) > limits.MOST_CELL_CHARACTERS:
+        raise limits.cell_too_long(file)
+    foreign = pc.invert(pc.string_is_ascii(texts))
+    texts = pc.replace_with_mask(texts, foreign, pa.array(map(clean, texts.filter(foreign).to_pylist()), pa.string()))
+    if ids and pc.any(pc.starts_with(texts, '="')).as_py():
+        texts = pc.replace_substring_regex(texts, r'^="(\d+)"$', r"\1")
+    if ids and pc.any(pc.ends_with(texts, "0")).as_py() and pc.all(pc.match_substring_regex(texts, r"^(-?(0|[1-9]\d*)(\.0+)?)?$")).as_py():
+        texts = pc.replace_substring_regex(texts, r"\.0+$", "")
+    kept = pc.unique(texts.filter(pc.not_equal(texts, "")))
+    kept = kept.take(pc.sort_indices(kept))
+    places = pc.fill_null(pc.index_in(texts, kept), -1).to_numpy()
+    return Coded(np.append(places, np.int32(-1))[codes], kept)
+
+
+def parse_number(text: str) -> float:
+    """3,5 and 1.234,5 and (2) and "2 pcs" as people mean them; NaN if it is no number."""
+    found = re.fullmatch(
+        r"([-+(]?)[$€£ ]*(-?)(\d[\d.,' ]*|[.,]\d+)([eE][-+]?\d{1,3})? ?(-?)[^\d]{0,12}",
+        unicodedata.normalize("NFKC", text[:60]).replace("−", "-"),
+    )
+    if not found:
+        return np.nan
+    digits = re.sub("[' ]", "", found[3])
+    point = max(".,", key=digits.rfind)
+    whole, _, fraction = digits.rpartition(point) if digits.count(point) == 1 else (digits, "", "")
+    value = float(f"{re.sub('[.,]', '', whole) or 0}.{fraction or 0}{found[4] or ''}")
+    return -value if found[1] in ("-", "(") or found[2] or found[5] else value
+
+
+def plain_numbers(column: pa.ChunkedArray) -> np.ndarray | None:
+    """The column as floats if Arrow can read all of it so, which is the usual and fast case."""
+    try:
+        if pa.types.is_string(column.type):
+            column[:100].cast(pa.float64())  # a failing cast is slow, so fail on a few
+        return np.asarray(column.cast(pa.float64(), safe=False).to_numpy())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return None
+
+
+def numbers(column: pa.ChunkedArray) -> np.ndarray:
+    """(rows,) floats; NaN where there is no number."""
+    plain = plain_numbers(column)
+    if plain is not None:
+        return plain
+    codes, texts = distinct(column)
+    return np.array([*map(parse_number, texts.to_pylist()), np.nan])[codes]
