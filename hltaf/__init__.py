@@ -1,0 +1,46 @@
+"""Item categories from who consumed what, and recommendations that use them.
+
+The names in `__all__` are the public interface; docs/reference.md describes them.
+"""
+
+from hltaf.data.interactions import Interactions
+from hltaf.data.reader import read_interactions
+from hltaf.errors import HltafError
+from hltaf.evaluate.result import Evaluation
+from hltaf.evaluate.sweep import evaluate_bases
+from hltaf.project.file import load, save
+from hltaf.project.model import Project
+from hltaf.recommend.bases import Recommender
+from hltaf.recommend.car import CAR
+from hltaf.recommend.negatives import sample_negatives
+from hltaf.recommend.outside import rerank
+from hltaf.tree import edits
+from hltaf.tree.categories import CategoryTree
+from hltaf.tree.exports import export
+from hltaf.tree.matching import carry_names
+from hltaf.tree.search import search
+
+# isort: split
+# The function takes the place of the subpackage of the same name, which the imports above have loaded.
+from hltaf.tree.build import learn
+
+__all__ = [
+    "CAR",
+    "CategoryTree",
+    "Evaluation",
+    "HltafError",
+    "Interactions",
+    "Project",
+    "Recommender",
+    "carry_names",
+    "edits",
+    "evaluate_bases",
+    "export",
+    "learn",
+    "load",
+    "read_interactions",
+    "rerank",
+    "sample_negatives",
+    "save",
+    "search",
+]

@@ -1,5 +1,6 @@
-"""Item names from a second file."""
+"""Item names, or the shop's own categories, from a second file."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from hltaf.data.vocabulary import fold, name_scores, sure_roles
 from hltaf.errors import HltafError
 
 MOST_CANDIDATES = 40
+CATEGORY = re.compile("[ck]ategor|genre|department|aisle|group|type|class|collection|family|label")
 
 
 def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:
@@ -27,14 +29,14 @@ def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:
 
 
 def names_table(grid: Grid) -> Table:
-    """The header, if any, is the first row that names a name; it may safely be read as data too."""
+    """The header, if there is one, is the first row that names an item or a name; an unknown one is harmless as data."""
     rows = [(at, row) for at, row in enumerate(grid.sample) if any(row)]
     lengths = [len(row) for _, row in rows]
     width = max(set(lengths), key=lambda length: (lengths.count(length), length), default=0)
     heads = (
         (at, row)
         for at, row in rows[: 1 if grid.has_names else MOST_TITLE_ROWS]
-        if grid.has_names or (sum(map(bool, row)) > 1 and ("name" in sure_roles(row) or {"name", "id"} & set(map(fold, row))))
+        if grid.has_names or (sum(map(bool, row)) > 1 and not any(re.search(r"\d", cell) for cell in row[:2]) and ({"name", "item"} & sure_roles(row) or {"name", "id"} & set(map(fold, row))))
     )
     at, header = next(heads, (-1, []))
     names = [name or f"column {n + 1}" for n, name in enumerate(header + [""] * (width - len(header)))]
@@ -42,12 +44,12 @@ def names_table(grid: Grid) -> Table:
     return Table(grid, "events", at + 1, names, bool(header), body)
 
 
-def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions) -> tuple[pd.Series, str]:
+def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, categories: bool = False) -> tuple[pd.Series, str]:
     """A name or NaN for each id, and a note on where they came from. Of several sheets the best is used."""
     results, errors = [], []
     for grid in grids:
         try:
-            results.append(_names_in(names_table(grid), item_ids, options))
+            results.append(_names_in(names_table(grid), item_ids, options, categories))
         except HltafError as error:
             errors.append(error)
     if not results:
@@ -55,7 +57,7 @@ def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions) -> t
     return max(results, key=lambda result: result[0].count())
 
 
-def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions) -> tuple[pd.Series, str]:
+def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories: bool) -> tuple[pd.Series, str]:
     file, width = table.grid.name, len(table.names)
     if width < 2 or not table.body:
         raise HltafError(f"{file} needs rows with two columns: the item's id and its name.")
@@ -80,10 +82,14 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions) -> tuple[p
         spaced = sum(" " in value or value[1:].islower() for value in wordy)
         return title * table.has_header + (30 * len(wordy) + 10 * spaced) / max(len(table.body[:500]), 1) - at / 2
 
+    def category_merit(at: int) -> float:
+        values = table.values(at)
+        return 2 * bool(CATEGORY.search(fold(table.names[at]))) + ("categor" in fold(table.names[at])) + (1 < len(set(values)) <= len(values) / 2)
+
     short = [at for at in positions if max(map(len, table.values(at)), default=0) < 500]
     id_column = find_column(table, options.names_id) if options.names_id else max(short or [0], key=id_merit)
     others = [at for at in positions if at != id_column]
-    name_column = find_column(table, options.names_name) if options.names_name else max(others, key=name_merit)
+    name_column = find_column(table, options.names_name) if options.names_name else max(others, key=category_merit if categories else name_merit)
     names = commonest_names(places(id_column), encode(columns[name_column], file, ids=False), len(known))
     if not names.count():
         raise HltafError(

@@ -29,9 +29,13 @@ def _search(log: Log, weight: np.ndarray, terms: np.ndarray, core: int, k: int, 
     return found
 
 
+def scaled_overlap(log: Log, user_weight: np.ndarray, item_scale: np.ndarray, k: int, tick: Callable[[float], None]) -> Neighbours:
+    """Similarity as the weight of two items' shared users, times both items' scales."""
+    return _search(log, user_weight, np.column_stack((np.zeros(len(item_scale)), item_scale)), 0, k, tick)
+
+
 def plain_cosine(log: Log, k: int, tick: Callable[[float], None]) -> Neighbours:
-    users = np.maximum(np.diff(log.by_item.start), 1)
-    return _search(log, np.ones(log.by_item.width), np.column_stack((0 * users, users**-0.5)), 0, k, tick)
+    return scaled_overlap(log, np.ones(log.by_item.width), np.maximum(np.diff(log.by_item.start), 1) ** -0.5, k, tick)
 
 
 def corrected_cosine(log: Log, core: int, k: int, tick: Callable[[float], None]) -> Neighbours:

@@ -1,0 +1,3 @@
+from hltaf.cli import main
+
+main(prog_name="hltaf")

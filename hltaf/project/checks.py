@@ -1,0 +1,111 @@
+"""Checks on what a project file holds. Kernels index without bounds checks, so nothing unchecked may reach them."""
+
+import dataclasses
+import types
+import typing
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from hltaf.data.options import LAYOUTS, ROLES
+from hltaf.evaluate.result import BASE_ALONE, LEARNED, SHUFFLED, Evaluation
+from hltaf.evaluate.splits import SPLITS
+from hltaf.learn.model import Forest
+from hltaf.project.model import Project
+from hltaf.recommend.bases import BASES
+
+MOST_LEVELS, MOST_TOP_CATEGORIES = 32, 100
+BOUNDED = ("precision", "recall", "ndcg", "mix_match", "recall_change")
+FIGURES = {"level", "alpha", "diversity", "personalization", "users", "categories", *BOUNDED[:-1]}
+FIGURES |= {f"{measure}_{end}" for measure in BOUNDED for end in ("low", "high")}
+
+
+class Damaged(Exception):
+    """Names the part that is wrong."""
+
+
+def require(condition: Any, part: str) -> None:
+    if not condition:
+        raise Damaged(part)
+
+
+def typed(value: Any, kind: Any, part: str) -> Any:
+    """A JSON value as the annotated `kind`, with dataclasses rebuilt."""
+    origin, inner = typing.get_origin(kind), typing.get_args(kind)
+    if origin is types.UnionType:
+        return None if value is None else typed(value, inner[0], part)
+    if dataclasses.is_dataclass(kind) and isinstance(kind, type):
+        hints = typing.get_type_hints(kind)
+        return kind(**{name: typed(entry, hints[name], part) for name, entry in typed(value, dict, part).items()})
+    require(kind is Any or isinstance(value, origin or kind), part)
+    if origin is list:
+        return [typed(entry, inner[0], part) for entry in value]
+    if origin is dict:
+        return {key: typed(entry, inner[1], part) for key, entry in value.items()}
+    return value
+
+
+def whole_numbers(array: np.ndarray, shape: tuple[int, ...], low: int, high: int, part: str) -> np.ndarray:
+    """Each from `low` up to, but not including, `high`."""
+    require(array.dtype.kind in "iu" and array.shape == shape, part)
+    require(not array.size or (low <= array.min() and array.max() < high), part)
+    return array
+
+
+def checked_ids(values: Any, part: str) -> pd.Index:
+    require(isinstance(values, list) and values and set(map(type, values)) == {str}, part)
+    return pd.Index(values, dtype="str")
+
+
+def checked_matrix(start: np.ndarray, columns: np.ndarray, shape: tuple[int, int], part: str) -> sp.csr_matrix:
+    start = whole_numbers(start, (shape[0] + 1,), 0, len(columns) + 1, part).astype(np.int64)
+    require(start[0] == 0 and start[-1] == len(columns) > 0 and (np.diff(start) >= 0).all(), part)
+    columns = whole_numbers(columns, (len(columns),), 0, shape[1], part).astype(np.int32, copy=False)
+    matrix = sp.csr_matrix((np.ones(len(columns), np.bool_), columns, start), shape=shape)
+    require(matrix.has_canonical_format and np.bincount(columns, minlength=shape[1]).all(), part)
+    return matrix
+
+
+def checked_forest(forest: Forest, users: int, items: int) -> Forest:
+    count, links = len(forest.level), len(forest.top_links)
+    level = whole_numbers(forest.level, (count,), 1, MOST_LEVELS + 1, "levels").astype(np.int64)
+    require(count and level[0] == 1 and np.isin(np.diff(level), (0, 1)).all(), "levels")
+    depth = int(level[-1])
+    item_parent = whole_numbers(forest.item_parent, (items,), 0, np.count_nonzero(level == 1), "items' categories").astype(np.int64)
+    parent = whole_numbers(forest.parent, (count,), -1, count, "parents").astype(np.int64)
+    require((np.where(parent < 0, depth + 1, level[parent]) == level + 1).all(), "parents")
+    require(np.bincount(np.concatenate((item_parent, parent[parent >= 0])), minlength=count).all(), "parents")
+    require(np.count_nonzero(parent < 0) <= MOST_TOP_CATEGORIES, "top level")
+    require(forest.unplaced.dtype == np.bool_ and forest.unplaced.shape == (count,), "unplaced")
+    whole_numbers(forest.users, (count,), 0, users + 1, "user counts")
+    whole_numbers(forest.top_links, (links, 2), np.count_nonzero(level < depth), count, "top links")
+    shapes = {"prior": (count,), "table": (count, 2), "strength": (count,), "item_table": (depth, items, 2), "top_link_information": (links,)}
+    for name, shape in shapes.items():
+        values = getattr(forest, name)
+        require(values.dtype.kind == "f" and values.shape == shape and ((values >= 0) & (values <= 1 + 1e-6)).all(), name)
+    return forest._replace(level=level, item_parent=item_parent, parent=parent, users=forest.users.astype(np.int64))
+
+
+def _check_evaluation(result: Evaluation) -> None:
+    require(result.split in SPLITS, "evaluations")
+    for row in result.rows:
+        require(row.keys() == FIGURES | {"base", "tree"} and all(isinstance(row[name], int | float) for name in FIGURES), "evaluations")
+        require(row["tree"] in (BASE_ALONE, LEARNED, SHUFFLED) and isinstance(row["base"], str), "evaluations")
+    present = {(row["tree"], row["level"]) for row in result.rows}
+    require(present >= {(BASE_ALONE, 0), (LEARNED, result.level), (SHUFFLED, result.level)}, "evaluations")
+    require(result.alpha >= 1 and result.row(LEARNED)["categories"] >= 1, "evaluations")
+
+
+def check_project(project: Project) -> None:
+    data, adopted = project.data, project.adopted
+    require(all(ids.is_monotonic_increasing and ids.is_unique for ids in (data.user_ids, data.item_ids)), "ids")
+    require(len(data.item_names) == len(data.item_ids), "item names")
+    require(data.times is None or (data.times.dtype == np.float64 and data.times.shape == (data.matrix.nnz,)), "times")
+    require(data.report.layout in LAYOUTS and data.report.columns.keys() <= ROLES.keys(), "read report")
+    require(project.own_categories is None or len(project.own_categories) == len(data.item_ids), "own categories")
+    if adopted:
+        require(project.tree and adopted.base in BASES and 1 <= adopted.level <= project.tree.depth and adopted.alpha >= 1, "adopted setting")
+    for result in project.evaluations.values():
+        _check_evaluation(result)

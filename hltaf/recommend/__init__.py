@@ -1,0 +1,1 @@
+"""Base recommenders, category-aware re-ranking, and the reason for each item."""

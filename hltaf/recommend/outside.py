@@ -1,0 +1,112 @@
+"""Re-ranking and explaining the lists of an outside recommender."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+
+from hltaf.data.columns import assign_roles, find_column
+from hltaf.data.options import ReadOptions
+from hltaf.data.reader import open_tables
+from hltaf.data.structure import Table
+from hltaf.data.values import Coded, encode, numbers, parse_number
+from hltaf.data.vocabulary import fold
+from hltaf.errors import HltafError
+from hltaf.progress import Progress, silent
+from hltaf.recommend.bases import blocks
+from hltaf.recommend.kernels import BASE_ORDER
+from hltaf.recommend.reasons import CHOSEN_BY, Explainer
+from hltaf.recommend.selection import ListSettings, select
+from hltaf.tree.categories import CategoryTree
+
+RANK_WORDS, SCORE_WORDS = ("rank", "position", "rang"), ("score", "pred", "rating", "relevance", "prob", "weight", "similarity")
+NEW_ITEM = "It ranks high for you overall. It is not in the tree yet, so it has no category."
+
+
+class Reranked(NamedTuple):
+    lists: pd.DataFrame
+    notes: list[str]
+
+
+def _merit_column(table: Table, score: str | None, rank: str | None) -> tuple[int | None, bool]:
+    """The column that orders each user's items, and whether it is a rank, where lower is better."""
+    if score or rank:
+        return find_column(table, str(score or rank)), not score
+    for words in (SCORE_WORDS, RANK_WORDS):
+        for at, name in enumerate(table.names):
+            if any(word in fold(name) for word in words):
+                return at, words is RANK_WORDS
+    values = [parse_number(value) for value in table.values(2)] if len(table.names) > 2 else []
+    if not values or np.isnan(values).all():
+        return None, True
+    own = [value for row, value in zip(table.body, values, strict=False) if row[0] == table.body[0][0]]
+    return 2, sorted(own) in (list(range(len(own))), list(range(1, len(own) + 1)))
+
+
+def _read(source: Any, score: str | None, rank: str | None) -> tuple[Coded, Coded, np.ndarray, list[str]]:
+    table = open_tables(source, ReadOptions(layout="events")).tables[0]
+    at, is_rank = _merit_column(table, score, rank)
+    roles, notes = assign_roles(table, ReadOptions(rating=None if at is None else str(at + 1)))
+    loaded = table.grid.load(table.skip, len(table.names), [roles["user"], roles["item"], at or 0])
+    users, items = (encode(column, table.grid.name) for column in loaded.columns[:2])
+    if at is None:
+        merit = -np.arange(len(users.codes), dtype=float)
+        notes.append("There is no score or rank column, so each user's first row counts as their best.")
+    else:
+        merit = numbers(loaded.columns[2]) * (-1 if is_rank else 1)
+        notes.append(f"“{table.names[at]}” was read as a {'rank: lower' if is_rank else 'score: higher'} is better.")
+    merit = np.where((users.codes < 0) | (items.codes < 0), np.nan, merit)
+    if unusable := np.count_nonzero(np.isnan(merit)) + len(loaded.overlong):
+        notes.append(f"{unusable:,} rows lack a user, an item or a number, and were left out.")
+    return users, items, merit, notes
+
+
+def rerank(
+    tree: CategoryTree, source: Any, *, score: str | None = None, rank: str | None = None, progress: Progress = silent, **settings: Any
+) -> Reranked:
+    """CAR over a table of `user, item, score or rank`. Only the items offered to a user can be chosen.
+
+    Users and items that the tree does not know are kept; they simply earn and fill no quota.
+    """
+    data, chosen = tree.data, ListSettings(**settings)
+    users, items, merit, notes = _read(source, score, rank)
+    user_ids, item_ids = (pd.Index(pd.array(coded.texts, "str")) for coded in (users, items))
+    user_row, column = data.user_ids.get_indexer(user_ids), data.item_ids.get_indexer(item_ids)
+    usable, new_ids, known = np.flatnonzero(~np.isnan(merit)), item_ids[column < 0], len(data.item_ids)
+    if not len(usable) or (column < 0).all():
+        raise HltafError(f"No row has an item of this project and a number. Its item ids look like “{data.item_ids[0]}”; use the same.")
+    column[column < 0] = known + np.arange(len(new_ids))
+    if count := np.count_nonzero(user_row < 0):
+        notes.append(f"{count:,} users are not in this project's data, so their lists keep their order.")
+    if len(new_ids):
+        notes.append(f"{len(new_ids):,} items are not in the tree, so they can only fill places that are left over.")
+
+    # Places within each user's list stand in for the scores, which float32 might not tell apart.
+    usable = usable[np.lexsort((-merit[usable], users.codes[usable]))]
+    offers = pd.DataFrame({"user": users.codes[usable], "item": column[items.codes[usable]]}).drop_duplicates()
+    width, places = known + len(new_ids), offers.groupby("user").cumcount().to_numpy() + 1
+    offered = sp.csr_matrix((places, (offers["user"], offers["item"])), shape=(len(user_ids), width))
+    rules = chosen.rules(tree)
+    rules = rules._replace(
+        assignment=np.pad(rules.assignment, ((0, 0), (0, len(new_ids))), constant_values=rules.categories),
+        categories=rules.categories + 1,
+        allowed=np.append(rules.allowed, np.full(len(new_ids), not chosen.only)),
+    )
+    explainer, frames = Explainer(tree), []
+    for rows in blocks(np.arange(len(user_ids)), width):
+        progress(rows[0] / len(user_ids), "re-ranking")
+        histories = sp.diags(user_row[rows] >= 0, dtype=np.int8).tocsr() @ data.matrix[user_row[rows]]
+        scores, block = np.full((len(rows), width), -np.inf, np.float32), offered[rows].tocoo()
+        scores[block.row, block.col] = -block.data
+        lists = select(scores, histories, rules, chosen.k)
+        at, _, columns = explainer.columns(lists._replace(items=np.where(lists.items < known, lists.items, -1)), histories)
+        new_at, new_places = np.nonzero(lists.items >= known)
+        ids = new_ids.take(lists.items[new_at, new_places] - known)
+        unknown = {"rank": new_places + 1, "item": ids, "name": ids, "category": "", "reason": NEW_ITEM, "chosen_by": CHOSEN_BY[BASE_ORDER]}
+        frames.append(pd.DataFrame({"user": user_ids.take(rows[at])} | columns))
+        frames.append(pd.DataFrame({"user": user_ids.take(rows[new_at])} | unknown | {"level": 0, "category_id": -1}))
+    result = pd.concat(frames).sort_values(["user", "rank"], ignore_index=True)
+    if count := len(user_ids) - np.count_nonzero(result["rank"] == chosen.k):
+        notes.append(f"{count:,} lists are shorter than {chosen.k}: the file offers those users too few items that they have not had.")
+    return Reranked(result, notes)

@@ -1,0 +1,1 @@
+"""The category tree: its levels and labels, search, edits and exports."""

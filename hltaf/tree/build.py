@@ -1,0 +1,38 @@
+"""Learning a `CategoryTree` from `Interactions`."""
+
+from typing import Any
+
+import pandas as pd
+
+from hltaf.data.interactions import Interactions
+from hltaf.data.reader import read_interactions
+from hltaf.errors import HltafError
+from hltaf.learn.forest import learn_forest
+from hltaf.learn.model import fit_shape
+from hltaf.learn.settings import LearnSettings
+from hltaf.progress import Progress, silent
+from hltaf.tree.categories import CategoryTree
+
+
+def learn(data: Interactions, method: str = "refined", seed: int = 0, *, progress: Progress = silent, **settings: Any) -> CategoryTree:
+    """Learn the category tree. `settings` are the other fields of `LearnSettings`."""
+    if not isinstance(data, Interactions):
+        raise HltafError(f"learn needs the result of hltaf.read_interactions, not a {type(data).__name__}. Read the data first.")
+    if unknown := settings.keys() - LearnSettings.__dataclass_fields__.keys():
+        raise HltafError(f"There is no setting “{min(unknown)}”. Choose from: {', '.join(LearnSettings.__dataclass_fields__)}.")
+    chosen = LearnSettings(method, seed, **settings)
+    if chosen.learn_from == "users":
+        forest = learn_forest(data.matrix, chosen, progress)
+    elif data.orders is None:
+        raise HltafError("This data has no order column. Choose one when reading it, or learn from users.")
+    else:
+        shape = learn_forest(data.orders, chosen, progress)
+        forest = fit_shape(data.matrix, shape.item_parent, shape.parent, shape, chosen)  # the figures describe customers
+    progress(1, "done")
+    return CategoryTree(data, chosen, forest, forest)
+
+
+def warm_up() -> None:
+    """Compile, or load from the cache, the kernels of the default method."""
+    pairs = [(user, (user % 6) * 10 + (user * step) % 11) for user in range(120) for step in (1, 2, 3, 5)]
+    learn(read_interactions(pd.DataFrame(pairs, columns=["user", "item"])), largest_category=20)

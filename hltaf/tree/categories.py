@@ -1,0 +1,199 @@
+"""`CategoryTree`: a learned model beside the data that it describes."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hltaf.data.interactions import Interactions
+from hltaf.errors import HltafError
+from hltaf.learn.model import Forest, mutual_information
+from hltaf.learn.settings import THIN_USERS, LearnSettings
+
+ROOT = -1  # stands for the whole catalogue wherever a category is expected
+LABEL_ITEMS = 5
+SEPARATOR = " · "
+UNPLACED = "Unplaced"
+WEAK, STRONG = 0.3, 0.6
+
+
+class Edit(NamedTuple):
+    """One correction. docs/file-format.md lists the kinds with their subjects and values."""
+
+    kind: str
+    subject: Any
+    value: Any = None
+
+
+class _Ranking(NamedTuple):
+    items: np.ndarray  # all items, by category and then best representative first
+    start: np.ndarray  # (categories + 1,) where each category's items begin
+    information: np.ndarray  # (items,)
+
+
+@dataclass(frozen=True, eq=False)
+class CategoryTree:
+    """Never changes: an edit gives a new tree. A category keeps its number through all edits."""
+
+    data: Interactions
+    settings: LearnSettings
+    learned: Forest
+    forest: Forest  # `learned` after the edits
+    edits: tuple[Edit, ...] = ()
+    names: dict[int, str] = field(default_factory=dict)
+    hidden_roots: frozenset[int] = frozenset()
+    _rankings: dict[int, _Ranking] = field(default_factory=dict, init=False)
+
+    def __repr__(self) -> str:
+        counts = " > ".join(f"{len(self.at_level(level)):,}" for level in range(self.depth, 0, -1))
+        return f"CategoryTree({counts} categories over {len(self.data.item_ids):,} items)"
+
+    @property
+    def depth(self) -> int:
+        return int(self.forest.level[-1])
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for trees whose category numbers mean the same, whatever the edits."""
+        return hashlib.sha256(self.learned.item_parent.tobytes() + self.learned.parent.tobytes()).hexdigest()[:12]
+
+    @cached_property
+    def assignment(self) -> np.ndarray:
+        """(levels, items): row 0 is each item's level-1 category."""
+        return assignment_of(self.forest.item_parent, self.forest.parent, self.depth)
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """(categories,) items in each; 0 for one that edits have emptied."""
+        return np.bincount(self.assignment.ravel(), minlength=len(self.forest.parent))
+
+    @cached_property
+    def hidden(self) -> np.ndarray:
+        """(categories,) hidden itself, under a hidden one, or left with only hidden items."""
+        marked = np.isin(self.assignment, list(self.hidden_roots)).any(axis=0)
+        shown = np.bincount(self.assignment[:, ~marked].ravel(), minlength=len(self.sizes))
+        return np.asarray((shown == 0) & (self.sizes > 0))
+
+    @cached_property
+    def hidden_items(self) -> np.ndarray:
+        return np.asarray(self.hidden[self.assignment[0]])
+
+    @cached_property
+    def shown_sizes(self) -> np.ndarray:
+        return np.bincount(self.assignment[:, ~self.hidden_items].ravel(), minlength=len(self.sizes))
+
+    @cached_property
+    def thin_items(self) -> np.ndarray:
+        return self.data.item_users < THIN_USERS
+
+    @cached_property
+    def user_share(self) -> np.ndarray:
+        """(categories,) the share of all users who have any of its items."""
+        return np.asarray(self.forest.users / max(np.count_nonzero(np.diff(self.data.matrix.indptr)), 1))
+
+    def check(self, category: Any) -> int:
+        if not isinstance(category, int | np.integer) or not 0 <= category < len(self.sizes) or not self.sizes[category]:
+            raise HltafError(f"There is no category {category!r} in this tree; it may have been merged or emptied. Choose another.")
+        return int(category)
+
+    def check_level(self, level: int) -> int:
+        if not 1 <= level <= self.depth:
+            raise HltafError(f"There is no level {level}. Choose from 1 (most specific) to {self.depth} (broadest).")
+        return level
+
+    def level_of(self, category: int) -> int:
+        return self.depth + 1 if category == ROOT else int(self.forest.level[category])
+
+    def at_level(self, level: int) -> np.ndarray:
+        return np.flatnonzero((self.forest.level == level) & (self.sizes > 0))
+
+    def level_like(self, categories: int) -> int:
+        """The level whose number of categories is nearest to that of a level in another tree."""
+        return min(range(1, self.depth + 1), key=lambda level: abs(np.log(len(self.at_level(level)) / categories)))
+
+    def children(self, category: int, with_hidden: bool = False) -> np.ndarray:
+        """The most used first, and Unplaced last."""
+        found = np.flatnonzero((self.forest.parent == category) & ((self.sizes if with_hidden else self.shown_sizes) > 0))
+        return found[np.lexsort((-self.forest.users[found], self.forest.unplaced[found]))]
+
+    def path(self, category: int) -> list[int]:
+        """From its top category down to itself."""
+        path = []
+        while category != ROOT:
+            path.append(int(category))
+            category = self.forest.parent[category]
+        return path[::-1]
+
+    def _ranking(self, level: int) -> _Ranking:
+        if level not in self._rankings:
+            category, (off, on) = self.assignment[level - 1], self.forest.item_table[level - 1].T
+            information = mutual_information(self.forest.prior[category], off, on)
+            merit = np.where(self.forest.unplaced[category], 0, information * np.sign(on - off))
+            # A curiosity can fit a category's variable perfectly, but nobody would know the name.
+            obscurity = np.maximum(THIN_USERS - self.data.item_users, 0) * (self.settings.method == "refined")
+            items = np.lexsort((-self.data.item_users, -merit, obscurity, self.hidden_items, category))
+            start = np.concatenate(([0], np.cumsum(self.sizes * (self.forest.level == level))))
+            self._rankings[level] = _Ranking(items, start, information)
+        return self._rankings[level]
+
+    def items_of(self, category: int, with_hidden: bool = False) -> np.ndarray:
+        """Positions in `data.item_ids`, best representative first; for the root, most popular first."""
+        if category == ROOT:
+            items = np.argsort(-self.data.item_users, kind="stable")
+            return items if with_hidden else items[~self.hidden_items[items]]
+        ranking = self._ranking(self.level_of(category))
+        count = self.sizes[category] if with_hidden or self.hidden[category] else self.shown_sizes[category]
+        return ranking.items[ranking.start[category] :][:count]
+
+    def representatives(self, category: int, count: int = LABEL_ITEMS) -> list[str]:
+        return list(self.data.display_names[self.items_of(category)[:count]])
+
+    def label(self, category: int, count: int = LABEL_ITEMS) -> str:
+        """The name that it was given, or else its `count` best representatives."""
+        if category == ROOT:
+            return "All items"
+        if category in self.names or self.forest.unplaced[category]:
+            return self.names.get(category, UNPLACED)
+        return SEPARATOR.join(self.representatives(category, count))
+
+    def strength_word(self, category: int) -> str:
+        strength = self.forest.strength[category]
+        return "strong" if strength >= STRONG else "fair" if strength >= WEAK else "weak"
+
+    def item_table(self, category: int, limit: int | None = None) -> pd.DataFrame:
+        """A category's items with the paper's table: P(item | on), P(item | off) and mutual information."""
+        level = self.level_of(self.check(category))
+        items = self.items_of(category)[:limit]
+        off, on = self.forest.item_table[level - 1, items].T
+        columns = {"item": self.data.item_ids[items], "name": self.data.item_names[items], "users": self.data.item_users[items]}
+        model = {"p_on": on, "p_off": off, "mutual_information": self._ranking(level).information[items]}
+        return pd.DataFrame(columns | {"thin": self.thin_items[items]} | model)
+
+    def categories(self) -> pd.DataFrame:
+        """A row per category, indexed by its number; a top category's parent is -1."""
+        live = np.flatnonzero(self.sizes)
+        figures = {"level": self.forest.level, "parent": self.forest.parent, "items": self.sizes}
+        figures |= {"user_share": self.user_share, "strength": self.forest.strength, "hidden": self.hidden}
+        frame = pd.DataFrame({name: values[live] for name, values in figures.items()}, index=pd.Index(live, name="category"))
+        frame.insert(0, "label", [self.label(category) for category in live.tolist()])
+        return frame
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row per item: `item, name, level_1 … level_L, label_1 … label_L`, and `hidden` if anything is."""
+        labels = self.categories()["label"]
+        columns: dict[str, Any] = {"item": self.data.item_ids, "name": self.data.item_names}
+        columns |= {f"level_{n}": row for n, row in enumerate(self.assignment, 1)}
+        columns |= {f"label_{n}": labels.reindex(row).array for n, row in enumerate(self.assignment, 1)}
+        if self.hidden_items.any():
+            columns["hidden"] = self.hidden_items
+        return pd.DataFrame(columns).iloc[np.lexsort((-self.data.item_users, *self.assignment))].reset_index(drop=True)
+
+
+def assignment_of(item_parent: np.ndarray, parent: np.ndarray, depth: int) -> np.ndarray:
+    rows = [item_parent]
+    while len(rows) < depth:
+        rows.append(parent[rows[-1]])
+    return np.stack(rows).astype(np.int32)

@@ -1,0 +1,106 @@
+"""Setting a tree beside other categories: last month's names, or the shop's own."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from hltaf.data.interactions import Interactions
+from hltaf.data.names import names_from
+from hltaf.data.options import ReadOptions
+from hltaf.data.reader import open_grids
+from hltaf.tree import edits
+from hltaf.tree.categories import CategoryTree
+
+LEAST_OVERLAP = 0.25
+CLEAR_MAJORITY, LEAST_NEIGHBOURS = 0.7, 3
+
+
+class Carried(NamedTuple):
+    tree: CategoryTree
+    unmatched: list[str]
+
+
+def carry_names(old: CategoryTree, new: CategoryTree) -> Carried:
+    """Give each name to the new category, of any level, that overlaps its old one most.
+
+    Overlap is Jaccard's over the items that both trees have, weighted by users: best sellers are what
+    a category was named for, and the long tail moves about from one month to the next.
+    """
+    place = new.data.item_ids.get_indexer(old.data.item_ids)
+    weight = np.zeros(len(new.data.item_ids))
+    weight[place[place >= 0]] = old.data.item_users[place >= 0]
+
+    def spread(items: np.ndarray) -> np.ndarray:
+        return np.bincount(new.assignment[:, items].ravel(), np.tile(weight[items], new.depth), len(new.sizes))
+
+    totals, offers = spread(np.arange(len(weight))), []
+    named = [category for category in old.names if old.sizes[category]]
+    for category in named:
+        items = place[old.items_of(category, with_hidden=True)]
+        shared = spread(items[items >= 0])
+        overlap = shared / np.maximum(totals + weight[items[items >= 0]].sum() - shared, 1)
+        offers += [(-overlap[match], category, int(match)) for match in np.flatnonzero(overlap >= LEAST_OVERLAP)]
+    names: dict[int, str] = {}
+    placed = set()
+    for _, category, match in sorted(offers):
+        if category not in placed and match not in names:
+            placed.add(category)
+            names[match] = old.names[category]
+    tree = edits.apply(new, edits.name_all(names)) if names else new
+    return Carried(tree, [old.names[category] for category in named if category not in placed])
+
+
+def read_own_categories(source: Any, data: Interactions, id_column: str | None = None, column: str | None = None) -> tuple[list[str], str]:
+    """The shop's category for each item ("" where it has none), and a note on the columns used."""
+    options = ReadOptions(names_id=id_column, names_name=column)
+    found, note = names_from(open_grids(source, options), pa.array(list(data.item_ids), pa.string()), options, categories=True)
+    return list(found.fillna("")), note
+
+
+class Comparison(NamedTuple):
+    agreement: float  # how often another item of an item's level-1 category has the same shop category
+    chance: float  # the same for any other item
+    suggestions: pd.DataFrame  # by category: name, share
+    misfits: pd.DataFrame  # item, name, users, filed_under, bought_with, share, category
+
+
+def compare(tree: CategoryTree, own: list[str]) -> Comparison:
+    """`own` has the shop's category for each of `tree.data.item_ids`, or ""."""
+    labels = np.array(own, object)
+    items = np.flatnonzero((labels != "") & ~tree.hidden_items & ~tree.forest.unplaced[tree.assignment[0]])
+    rows = pd.DataFrame({"category": tree.assignment[0, items], "own": labels[items], "position": items})
+    rows["same"] = rows.groupby(["category", "own"])["position"].transform("size") - 1
+    rows["others"] = rows.groupby("category")["position"].transform("size") - 1
+    judged = rows[rows["others"] > 0]
+    agreement = float((judged["same"] / judged["others"]).mean()) if len(judged) else 0.0
+    counts = rows["own"].value_counts()
+    chance = float((counts * (counts - 1)).sum() / max(len(rows) * (len(rows) - 1), 1))
+
+    leaders = rows.sort_values("same", kind="stable").groupby("category").last()
+    rows["bought_with"] = rows["category"].map(leaders["own"])
+    rows["share"] = rows["category"].map(leaders["same"] + 1) / rows["others"].clip(lower=1)
+    odd = (rows["own"] != rows["bought_with"]) & (rows["share"] >= CLEAR_MAJORITY) & (rows["others"] >= LEAST_NEIGHBOURS)
+    misfits = rows[odd & ~tree.thin_items[items]].rename(columns={"own": "filed_under"})
+    at = misfits["position"].to_numpy()
+    misfits = misfits.assign(item=tree.data.item_ids[at], name=tree.data.display_names[at], users=tree.data.item_users[at])
+    misfits = misfits[["item", "name", "users", "filed_under", "bought_with", "share", "category"]]
+    return Comparison(agreement, chance, _suggest(tree, items, labels), misfits.sort_values("users", ascending=False, ignore_index=True))
+
+
+def _suggest(tree: CategoryTree, items: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
+    """The shop category behind most of a category's purchases, or the two largest where none dominates."""
+    codes, texts = pd.factorize(labels[items])
+    votes = pd.DataFrame({"category": tree.assignment[:, items].ravel(), "own": np.tile(codes, tree.depth), "users": np.tile(tree.data.item_users[items], tree.depth)})
+    votes = votes.groupby(["category", "own"], as_index=False)["users"].sum().sort_values("users", ascending=False, kind="stable")
+    votes["share"] = votes["users"] / votes.groupby("category")["users"].transform("sum")
+    votes["name"] = pd.array(texts[votes["own"]], "str")
+    place = votes.groupby("category").cumcount()
+    best = votes[place == 0].set_index("category")[["name", "share"]].sort_index()
+    second = votes[place == 1].set_index("category").reindex(best.index)
+    mixed = (best["share"] < CLEAR_MAJORITY) & (second["share"] >= best["share"] / 3)
+    best.loc[mixed, "name"] += " & " + second.loc[mixed, "name"]
+    best.loc[mixed, "share"] += second.loc[mixed, "share"]
+    best["name"] = best["name"].str.slice(0, edits.MOST_NAME_CHARACTERS)
+    return best
