@@ -11,10 +11,12 @@ from scipy.special import xlogy
 
 from hltaf.compute import over_rows
 from hltaf.learn.arrays import as_matrix, as_rows, members_of, starts
-from hltaf.learn.kernels.latent import PSEUDO_COUNT, new_tally
+from hltaf.learn.kernels.latent import MOST_BITS, PSEUDO_COUNT, new_tally
 from hltaf.learn.kernels.sparse import Rows
-from hltaf.learn.kernels.tables import Fitted, count_overlaps, fit_categories
+from hltaf.learn.kernels.tables import Fitted, count_overlaps, find_leaning, fit_categories
 from hltaf.learn.settings import LearnSettings
+
+VOTER_SHARE = 0.2  # of the users of its best supported sibling, for a child to take part in EM
 
 
 class Forest(NamedTuple):
@@ -59,50 +61,84 @@ class _Level(NamedTuple):
     item_table: np.ndarray
 
 
+def _room(owner: np.ndarray, users: np.ndarray, count: int, everyone: int) -> np.ndarray:
+    """Where each category's list of users may start, if it needs no more than its members' together."""
+    return starts(np.minimum(np.bincount(owner, users, count).astype(np.int64), everyone))
+
+
+def _packed(written: np.ndarray, room: np.ndarray, counts: np.ndarray, everyone: int) -> Rows:
+    used = np.repeat(np.tile([True, False], len(counts)), np.column_stack((counts, np.diff(room) - counts)).ravel())
+    return Rows(starts(counts), written[used], everyone)
+
+
 class Stack:
-    """Flat models stacked on one another. `by_child` is the hard-assigned data for the next level."""
+    """Flat models stacked on one another. `by_child` is the binary data that the next level is learned from.
+
+    As published, that is the hard assignment of this level's variables. It is on for fewer users at each
+    level, until a broad category stands for a handful of people. The refined method passes up instead who
+    leans to each category, and lets that guide the EM of the category's own variable.
+    """
 
     def __init__(self, by_item: Rows, settings: LearnSettings) -> None:
         self.by_item = self.by_child = by_item
-        self.settings = settings
+        self.settings, self.refined = settings, settings.method == "refined"
         self.category_of_item = np.arange(len(by_item.start) - 1)
         self.levels: list[_Level] = []
+        self.lengths = np.bincount(by_item.column.view(np.int32), minlength=by_item.width).astype(np.float32)
 
     def add(self, parent: np.ndarray, count: int) -> None:
         """Put `count` categories above the present top, fit them by EM and assign the users."""
-        fitted, fans = self._fit(parent, count)
-        self.category_of_item = parent[self.category_of_item]
-        with_fans, users = np.zeros(len(self.category_of_item), np.int64), np.zeros(count, np.int64)
-        over_rows(count_overlaps, count, members_of(self.category_of_item, count), self.by_item, fans, with_fans, users)
-        prior, strength = fitted.prior, fitted.strength
-        if not self.levels:
-            item_table = fitted.table
-        elif self.settings.method == "paper":
-            below, step = self.levels[-1].item_table, fitted.table[self._previous_category]
-            item_table = step * below[:, 1:] + (1 - step) * below[:, :1]
-        else:
-            # Multiplying down the path would name a broad category after its one tightest corner.
-            fan_count = fitted.fan_count[self.category_of_item]
-            item_table = _rates(with_fans, np.diff(self.by_item.start), fan_count, fans.width)
-            prior = (fitted.fan_count + PSEUDO_COUNT) / (fans.width + 2 * PSEUDO_COUNT)
+        child_of_item, self.category_of_item = self.category_of_item, parent[self.category_of_item]
+        items = members_of(self.category_of_item, count)
+        leaning = self._leaning(items) if self.refined else None
+        fitted, fans = self._fit(parent, count, leaning if self.levels else None)
+        with_fans, users = np.zeros(len(child_of_item), np.int64), np.zeros(count, np.int64)
+        over_rows(count_overlaps, count, items, self.by_item, fans, with_fans, users)
+        prior, strength, table = fitted.prior, fitted.strength, fitted.table[: len(parent)]
+        item_table = table
         if self.levels:
-            filled = self.levels[-1].users > 0
-            only_child = filled & (np.bincount(parent, filled, count)[parent] == 1)
-            strength[parent[only_child]] = self.levels[-1].strength[only_child]
-        self.levels.append(_Level(parent, prior, fitted.table, users, strength, item_table.astype(np.float32)))
-        self.by_child, self._previous_category = fans, self.category_of_item
+            below = self.levels[-1]
+            if self.refined:
+                # Multiplying down the path would name a broad category after its one tightest corner.
+                item_table = _rates(with_fans, np.diff(self.by_item.start), fitted.fan_count[self.category_of_item], fans.width)
+                prior = (fitted.fan_count + PSEUDO_COUNT) / (fans.width + 2 * PSEUDO_COUNT)
+            else:
+                step = table[child_of_item]
+                item_table = step * below.item_table[:, 1:] + (1 - step) * below.item_table[:, :1]
+            only_child = (below.users > 0) & (np.bincount(parent, below.users > 0, count)[parent] == 1)
+            strength[parent[only_child]] = below.strength[only_child]
+        self.levels.append(_Level(parent, prior, table, users, strength, item_table.astype(np.float32)))
+        self.by_child = leaning or fans
 
-    def _fit(self, parent: np.ndarray, count: int) -> tuple[Fitted, Rows]:
+    def _leaning(self, items: Rows) -> Rows:
+        by_item, count = self.by_item, len(items.start) - 1
+        room = _room(self.category_of_item, np.diff(by_item.start), count, by_item.width)
+        written, counts = np.empty(room[-1], np.uint32), np.zeros(count, np.int64)
+        over_rows(find_leaning, count, items, by_item, self.lengths, room, written, counts)
+        return _packed(written, room, counts, by_item.width)
+
+    def _fit(self, parent: np.ndarray, count: int, guides: Rows | None) -> tuple[Fitted, Rows]:
         by_child, support = self.by_child, np.diff(self.by_child.start)
-        # Categories that edits have emptied take no part.
-        members = members_of(np.where(support > 0, parent, -1), count, support)
-        room = starts(np.minimum(np.bincount(parent, support, count).astype(np.int64), by_child.width))
-        table, fan_count = np.zeros((len(parent), 2)), np.zeros(count, np.int64)
-        out = Fitted(np.zeros(count), np.zeros(count), table, room, fan_count, np.empty(room[-1], np.uint32))
-        widest, steps = int(np.diff(members.start).max()), self.settings.em_steps
-        over_rows(lambda a, b: fit_categories(a, b, members, by_child, steps, new_tally(by_child.width, widest), out), count)
-        written = np.repeat(np.tile([True, False], count), np.column_stack((fan_count, np.diff(room) - fan_count)).ravel())
-        return out, Rows(starts(fan_count), out.fans[written], by_child.width)
+        # A few people's rare items agree perfectly, and EM would make the variable mean just those people.
+        largest = np.zeros(count, np.int64)
+        np.maximum.at(largest, parent, support)
+        voters = np.maximum(np.bincount(parent, support >= self.refined * VOTER_SHARE * largest[parent], count), 3)
+        rank = support
+        if guides:
+            by_child = Rows(starts(np.append(support, np.diff(guides.start))), np.append(by_child.column, guides.column), guides.width)
+            parent, rank = np.append(parent, np.arange(count)), np.append(support, np.full(count, guides.width + 1))
+            support, voters = np.diff(by_child.start), voters + 1
+        members = members_of(np.where(support > 0, parent, -1), count, rank)  # what edits emptied takes no part
+        voters = np.minimum(voters.astype(np.int64), np.minimum(np.diff(members.start), MOST_BITS))
+        room, fan_count = _room(parent, support, count, by_child.width), np.zeros(count, np.int64)
+        out = Fitted(np.zeros(count), np.zeros(count), np.zeros((len(parent), 2)), room, fan_count, np.empty(room[-1], np.uint32))
+
+        def fit(start: int, stop: int) -> None:
+            tally = new_tally(by_child.width, int(voters[start:stop].max()))
+            fit_categories(start, stop, members, voters, int(bool(guides)), by_child, self.settings.em_steps, tally, out)
+
+        over_rows(fit, count)
+        return out, _packed(out.fans, room, fan_count, by_child.width)
 
     def forest(self, unplaced: np.ndarray) -> Forest:
         levels = self.levels

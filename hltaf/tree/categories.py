@@ -17,7 +17,7 @@ ROOT = -1  # stands for the whole catalogue wherever a category is expected
 LABEL_ITEMS = 5
 SEPARATOR = " · "
 UNPLACED = "Unplaced"
-WEAK, STRONG = 0.3, 0.6
+WEAK, STRONG = 0.15, 0.45
 
 
 class Edit(NamedTuple):

@@ -8,7 +8,7 @@ from hltaf.compute import kernel
 from hltaf.learn.kernels.latent import MOST_BITS, Tally, count_patterns, fit_class_model, smoothed
 from hltaf.learn.kernels.sparse import Rows
 
-DOUBT = 3.0  # strength is halved when only this many users have two of a category's children
+DOUBT = 6.0  # strength is halved when only this many users have two of a category's children
 
 
 class Fitted(NamedTuple):
@@ -21,14 +21,14 @@ class Fitted(NamedTuple):
 
 
 @kernel
-def reliability(tally: Tally, patterns: int, children: int) -> float:
-    """Cronbach's alpha of the children, shrunk towards 0 when few users have two of them."""
+def reliability(tally: Tally, patterns: int, first: int, children: int) -> float:
+    """Cronbach's alpha of the children from bit `first`, shrunk towards 0 when few users have two of them."""
     having = np.zeros(children)
     users = total = total_square = witnesses = 0.0
     for p in range(patterns):
         count, held = tally.count[p], 0
         for child in range(children):
-            has = tally.pattern[p] >> child & 1
+            has = tally.pattern[p] >> first + child & 1
             having[child] += has * count
             held += has
         users, total, total_square = users + count, total + held * count, total_square + held * held * count
@@ -43,12 +43,17 @@ def reliability(tally: Tally, patterns: int, children: int) -> float:
 
 
 @kernel
-def fit_categories(start: int, stop: int, members: Rows, by_child: Rows, steps: int, tally: Tally, out: Fitted) -> None:
-    """Fit each category on its first MOST_BITS members; any further ones get a table from its posterior."""
+def fit_categories(
+    start: int, stop: int, members: Rows, voters: np.ndarray, guides: int, by_child: Rows, steps: int, tally: Tally, out: Fitted
+) -> None:
+    """Fit each category on its first `voters` members; any further ones get a table from its posterior.
+
+    The first `guides` members (0 or 1) steer EM like any child, but do not count towards the strength.
+    """
     model = np.zeros((MOST_BITS + 1, 2))
     for category in range(start, stop):
         children = members.column[members.start[category] : members.start[category + 1]]
-        bits = min(len(children), MOST_BITS)
+        bits = voters[category]
         patterns = count_patterns(by_child, children[:bits], tally)
         fit_class_model(tally, patterns, bits, steps, model)
         on_users = surest = 0.0
@@ -57,7 +62,7 @@ def fit_categories(start: int, stop: int, members: Rows, by_child: Rows, steps: 
             if p:
                 surest = max(surest, tally.posterior[p])
         out.prior[category] = smoothed(on_users, float(by_child.width))
-        out.strength[category] = reliability(tally, patterns, bits)
+        out.strength[category] = reliability(tally, patterns, guides, bits - guides)
         for child in children:
             on = 0.0
             users = by_child.column[by_child.start[child] : by_child.start[child + 1]]
@@ -92,3 +97,33 @@ def count_overlaps(
                 mark[user, 1] = stamp
             with_fans[item] = both
         reach[category] = users
+
+
+@kernel
+def find_leaning(
+    start: int, stop: int, items: Rows, by_item: Rows, lengths: np.ndarray, room: np.ndarray, out: np.ndarray, count: np.ndarray
+) -> None:
+    """Per category, the users who have a standard deviation more of it than their history's length predicts.
+
+    They are written from `out[room[category]]`. If nobody has, those who come nearest count.
+    """
+    held, met = np.zeros(by_item.width, np.float32), np.zeros(by_item.width + 1, np.uint32)
+    for category in range(start, stop):
+        users = pairs = 0
+        for item in items.column[items.start[category] : items.start[category + 1]]:
+            pairs += by_item.start[item + 1] - by_item.start[item]
+            for user in by_item.column[by_item.start[item] : by_item.start[item + 1]]:
+                met[users] = user
+                users += held[user] == 0
+                held[user] += 1
+        keenest, share = np.float32(-np.inf), np.float32(pairs / len(by_item.column))
+        for user in met[:users]:
+            held[user] = (held[user] - share * lengths[user]) / np.sqrt(share * lengths[user])
+            keenest = max(keenest, held[user])
+        least, found = min(np.float32(1), keenest), 0
+        for user in met[:users]:
+            if held[user] >= least:
+                out[room[category] + found] = user
+                found += 1
+            held[user] = 0
+        count[category] = found
