@@ -8,6 +8,7 @@ on the others, neither does it depend on the number of threads.
 import hashlib
 import os
 import tempfile
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -81,6 +82,12 @@ def _prefetch(typing_context: Any, array: Any, position: Any) -> Any:
 prefetch: Callable[[np.ndarray, Any], None] = intrinsic(_prefetch)
 
 
+def aligned_zeros(rows: int, columns: int) -> np.ndarray:
+    """float32 that starts on a cache line, so that a row straddles no more lines than it must."""
+    memory = np.zeros(rows * columns + 16, np.float32)
+    return memory[-memory.ctypes.data % 64 // 4 :][: rows * columns].reshape(rows, columns)
+
+
 def thread_count() -> int:
     return int(cast(Any, numba.config).NUMBA_NUM_THREADS)
 
@@ -95,15 +102,24 @@ def in_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Re
 
 
 def over_rows(
-    work: Callable[..., Result], rows: int, *arguments: Any, tick: Callable[[float], None] | None = None
+    work: Callable[..., Result],
+    rows: int,
+    *arguments: Any,
+    scratch: Callable[[], Any] | None = None,
+    tick: Callable[[float], None] | None = None,
 ) -> list[Result]:
-    """Call `work(start, stop, *arguments)` on ranges that cover `rows`; `tick` hears the fraction begun."""
-    step = max(SMALLEST_CHUNK, -(-rows // CHUNKS))
+    """Call `work(start, stop, *arguments)` on ranges that cover `rows`; `tick` hears the fraction begun.
+
+    `scratch` makes working memory, once for each thread, which is passed as one more argument.
+    """
+    step, own = max(SMALLEST_CHUNK, -(-rows // CHUNKS)), threading.local()
 
     def run(start: int) -> Result:
         if tick:
             tick(start / rows)
-        return work(start, min(start + step, rows), *arguments)
+        if not hasattr(own, "memory"):
+            own.memory = (scratch(),) if scratch else ()
+        return work(start, min(start + step, rows), *arguments, *own.memory)
 
     return in_threads(run, range(0, rows, step))
 

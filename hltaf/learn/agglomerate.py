@@ -22,11 +22,14 @@ def combine(nodes: Groups, group_of: np.ndarray) -> Groups:
     return Groups(total, squares(total).astype(float), mass, items, children)
 
 
-def best_links(groups: Groups, group_of: np.ndarray, candidates: Rows) -> Links:
-    """Each group's cheapest merges among the candidates of its members."""
+def best_links(groups: Groups, group_of: np.ndarray, candidates: Rows, gains: np.ndarray | None = None) -> Links:
+    """Each group's cheapest merges among the candidates of its members; `gains` are theirs, if known."""
     count = len(groups.mass)
+    members = members_of(group_of, count)
+    old = Graph(candidates.start, candidates.column, np.zeros(0, np.float32) if gains is None else gains.ravel())
+    unchanged = (np.diff(members.start) == 1) & (gains is not None)
     links = Links(np.empty((count, LINKS), np.uint32), np.empty((count, LINKS), np.float32))
-    over_rows(relink, count, members_of(group_of, count), candidates, group_of, groups, links)
+    over_rows(relink, count, members, old, unchanged, group_of, groups, links)
     return links
 
 
@@ -52,9 +55,9 @@ def agglomerate(nodes: Groups, links: Links, limits: Limits, wanted: int, tick: 
         tick(min(1.0, wanted / before))
         merged = _merge_round(groups, group_links, limits, wanted)
         groups = combine(groups, merged)
-        group_links = best_links(groups, merged, table_rows(group_links.target))
+        group_links = best_links(groups, merged, table_rows(group_links.target), group_links.gain)
         group_of = merged[group_of]
-        if len(groups.mass) > 0.998 * before:
+        if len(groups.mass) > 0.995 * before:
             break
     root = np.arange(len(groups.mass))
     absorb_small(groups._replace(items=groups.items.copy(), children=groups.children.copy()), group_links, limits, root)
@@ -62,6 +65,6 @@ def agglomerate(nodes: Groups, links: Links, limits: Limits, wanted: int, tick: 
     groups, group_of = combine(groups, merged), merged[group_of]
     for _ in range(SWEEPS):
         tick(1.0)
-        if not sweep(nodes, links, groups, limits, group_of):
+        if sweep(nodes, links, groups, limits, group_of) <= len(group_of) // 50:
             break
     return group_of

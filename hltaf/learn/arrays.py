@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from hltaf.compute import over_rows
+from hltaf.compute import aligned_zeros, over_rows
 from hltaf.learn.kernels.products import weighted_sums
 from hltaf.learn.kernels.sparse import Graph, Rows
 
@@ -53,7 +53,7 @@ def renumber(labels: np.ndarray) -> np.ndarray:
 
 
 def multiply(graph: Graph, vectors: np.ndarray) -> np.ndarray:
-    out = np.zeros((len(graph.start) - 1, vectors.shape[1]), np.float32)
+    out = aligned_zeros(len(graph.start) - 1, vectors.shape[1])
     over_rows(weighted_sums, len(out), graph, vectors, out)
     return out
 
@@ -75,6 +75,12 @@ class Log(NamedTuple):
     by_item: Rows
     user_priority: np.ndarray  # (users,) rising: a history's length times a random fraction
     item_order: np.ndarray  # (items,) each item's column in the caller's matrix
+
+
+def reordered(log: Log, order: np.ndarray, place: np.ndarray) -> Log:
+    """With item `order[n]` as item n; `place` is the inverse. Histories are then no longer sorted."""
+    by_user = log.by_user._replace(column=place[log.by_user.column])
+    return Log(by_user, as_rows(as_matrix(log.by_item)[order]), log.user_priority, log.item_order[order])
 
 
 def arrange(matrix: sp.csr_matrix, random: np.random.Generator) -> Log:

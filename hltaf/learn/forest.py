@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import single_threaded_blas
-from hltaf.learn.arrays import arrange, renumber
+from hltaf.learn.arrays import Log, arrange, renumber
 from hltaf.learn.kernels.sparse import Rows
 from hltaf.learn.model import Forest, Stack
 from hltaf.learn.neighbours import contract, skeleton
@@ -19,6 +19,8 @@ from hltaf.progress import Progress, silent, within
 
 class Grouper(Protocol):
     """All that the two methods do differently: which variables to try together."""
+
+    log: Log  # the data, with the items in the order that this method numbers them
 
     def propose(self, by_child: Rows, skeleton: sp.csr_matrix, tick: Callable[[float], None]) -> np.ndarray:
         """A group for each of the skeleton's variables. One that has no link stays alone; of the rest some must merge."""
@@ -32,10 +34,10 @@ def learn_forest(matrix: sp.csr_matrix, settings: LearnSettings, progress: Progr
     random = np.random.default_rng(settings.seed)
     progress(0, "arranging the data")
     with single_threaded_blas():
-        log = arrange(matrix, random)
         begun = 0.55 if settings.method == "refined" else 0.05
         method = RefinedGrouper if settings.method == "refined" else PaperGrouper
-        grouper: Grouper = method(log, settings, random, within(progress, 0.05, begun))
+        grouper: Grouper = method(arrange(matrix, random), settings, random, within(progress, 0.05, begun))
+        log = grouper.log
         stack, links, sizes = Stack(log.by_item, settings), skeleton(log), np.ones(matrix.shape[1])
         unplaced: list[np.ndarray] = []
         while True:

@@ -1,6 +1,7 @@
 """The parameters of a latent tree of a given shape, fitted level by level from the items up."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from hltaf.compute import over_rows
 from hltaf.learn.arrays import as_matrix, as_rows, members_of, starts
 from hltaf.learn.kernels.latent import MOST_BITS, PSEUDO_COUNT, new_tally
 from hltaf.learn.kernels.sparse import Rows
-from hltaf.learn.kernels.tables import Fitted, count_overlaps, find_leaning, fit_categories
+from hltaf.learn.kernels.tables import Fitted, close_gaps, count_overlaps, find_leaning, fit_categories
 from hltaf.learn.settings import LearnSettings
 
 VOTER_SHARE = 0.2  # of the users of its best supported sibling, for a child to take part in EM
@@ -63,12 +64,13 @@ class _Level(NamedTuple):
 
 def _room(owner: np.ndarray, users: np.ndarray, count: int, everyone: int) -> np.ndarray:
     """Where each category's list of users may start, if it needs no more than its members' together."""
-    return starts(np.minimum(np.bincount(owner, users, count).astype(np.int64), everyone))
+    return starts(np.minimum(np.bincount(owner, users, count).astype(np.int64), everyone + 1))
 
 
 def _packed(written: np.ndarray, room: np.ndarray, counts: np.ndarray, everyone: int) -> Rows:
-    used = np.repeat(np.tile([True, False], len(counts)), np.column_stack((counts, np.diff(room) - counts)).ravel())
-    return Rows(starts(counts), written[used], everyone)
+    start = starts(counts)
+    close_gaps(written, room, start)
+    return Rows(start, written[: start[-1]], everyone)
 
 
 class Stack:
@@ -84,7 +86,8 @@ class Stack:
         self.settings, self.refined = settings, settings.method == "refined"
         self.category_of_item = np.arange(len(by_item.start) - 1)
         self.levels: list[_Level] = []
-        self.lengths = np.bincount(by_item.column.view(np.int32), minlength=by_item.width).astype(np.float32)
+        self.tallies = np.zeros((by_item.width, 2), np.float32)
+        self.tallies[:, 1] = np.bincount(by_item.column.view(np.int32), minlength=by_item.width)
 
     def add(self, parent: np.ndarray, count: int) -> None:
         """Put `count` categories above the present top, fit them by EM and assign the users."""
@@ -93,7 +96,7 @@ class Stack:
         leaning = self._leaning(items) if self.refined else None
         fitted, fans = self._fit(parent, count, leaning if self.levels else None)
         with_fans, users = np.zeros(len(child_of_item), np.int64), np.zeros(count, np.int64)
-        over_rows(count_overlaps, count, items, self.by_item, fans, with_fans, users)
+        over_rows(count_overlaps, count, items, self.by_item, fans, with_fans, users, scratch=lambda: np.zeros(fans.width, np.int32))
         prior, strength, table = fitted.prior, fitted.strength, fitted.table[: len(parent)]
         item_table = table
         if self.levels:
@@ -114,7 +117,7 @@ class Stack:
         by_item, count = self.by_item, len(items.start) - 1
         room = _room(self.category_of_item, np.diff(by_item.start), count, by_item.width)
         written, counts = np.empty(room[-1], np.uint32), np.zeros(count, np.int64)
-        over_rows(find_leaning, count, items, by_item, self.lengths, room, written, counts)
+        over_rows(find_leaning, count, items, by_item, room, written, counts, scratch=self.tallies.copy)
         return _packed(written, room, counts, by_item.width)
 
     def _fit(self, parent: np.ndarray, count: int, guides: Rows | None) -> tuple[Fitted, Rows]:
@@ -132,12 +135,8 @@ class Stack:
         voters = np.minimum(voters.astype(np.int64), np.minimum(np.diff(members.start), MOST_BITS))
         room, fan_count = _room(parent, support, count, by_child.width), np.zeros(count, np.int64)
         out = Fitted(np.zeros(count), np.zeros(count), np.zeros((len(parent), 2)), room, fan_count, np.empty(room[-1], np.uint32))
-
-        def fit(start: int, stop: int) -> None:
-            tally = new_tally(by_child.width, int(voters[start:stop].max()))
-            fit_categories(start, stop, members, voters, int(bool(guides)), by_child, self.settings.em_steps, tally, out)
-
-        over_rows(fit, count)
+        tally = partial(new_tally, by_child.width, int(voters.max()))
+        over_rows(fit_categories, count, members, voters, int(bool(guides)), by_child, self.settings.em_steps, out, scratch=tally)
         return out, _packed(out.fans, room, fan_count, by_child.width)
 
     def forest(self, unplaced: np.ndarray) -> Forest:

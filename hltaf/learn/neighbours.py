@@ -8,10 +8,10 @@ import scipy.sparse as sp
 
 from hltaf.compute import over_rows
 from hltaf.learn.arrays import Log, as_matrix
-from hltaf.learn.kernels.neighbours import Cosine, nearest, spanning_links
+from hltaf.learn.kernels.neighbours import WINDOW, Cosine, nearest, spanning_links, spread_labels
 
-ITEM_BUDGET = 100_000  # history entries read per item, at least: this keeps the cost linear in the items
-TOTAL_BUDGET = 1_500_000_000  # a small catalogue may spread this many over its items
+TOTAL_BUDGET = 900_000_000  # history entries read in all; past it, the most popular items' users are sampled
+LEAST_BUDGET, MOST_BUDGET = 1500, 2_000_000  # for one item
 SHRINKAGE = 6  # users
 
 
@@ -20,12 +20,20 @@ class Neighbours(NamedTuple):
     scores: np.ndarray  # (items, k) float32; 0 in an empty place
 
 
+def _item_budget(log: Log) -> int:
+    """The largest cap on one item's work that keeps the expected total within the budget."""
+    lengths = np.diff(log.by_user.start)
+    work = np.sort(np.diff(log.by_item.start) * (lengths @ np.minimum(lengths, WINDOW) / max(lengths.sum(), 1)))
+    caps = (TOTAL_BUDGET - (np.cumsum(work) - work)) / np.arange(len(work), 0, -1)
+    return int(min(np.clip(caps.max(), LEAST_BUDGET, MOST_BUDGET), lengths.sum()))
+
+
 def _search(log: Log, weight: np.ndarray, terms: np.ndarray, core: int, k: int, tick: Callable[[float], None]) -> Neighbours:
     items = log.by_user.width
-    budget = max(ITEM_BUDGET, TOTAL_BUDGET // items)
-    cosine = Cosine(weight.astype(np.float32), log.user_priority, terms.astype(np.float32), budget, core)
+    cosine = Cosine(weight.astype(np.float32), log.user_priority, _item_budget(log), core)
     found = Neighbours(np.repeat(np.arange(items, dtype=np.uint32), k).reshape(items, k), np.zeros((items, k), np.float32))
-    over_rows(nearest, items, log.by_item, log.by_user, cosine, *found, tick=tick)
+    slots = np.column_stack((np.zeros(items), terms)).astype(np.float32)
+    over_rows(nearest, items, log.by_item, log.by_user, cosine, *found, scratch=slots.copy, tick=tick)
     return found
 
 
@@ -50,6 +58,14 @@ def corrected_cosine(log: Log, core: int, k: int, tick: Callable[[float], None])
     shift = along / np.sqrt(np.sum(weight * lengths**2))
     scale = np.sqrt(users / (users + SHRINKAGE) / np.maximum(square - shift**2, 0.05 * square + 1e-12))
     return _search(log, weight, np.column_stack((shift, scale)), core, k, tick)
+
+
+def nearby_order(found: Neighbours, core: int) -> np.ndarray:
+    """The items with neighbours side by side, core items still first. Later steps then find their data in the cache."""
+    labels = np.arange(len(found.names), dtype=np.uint32)
+    for _ in range(3):
+        spread_labels(*found, labels)
+    return np.concatenate((np.argsort(labels[:core], kind="stable"), core + np.argsort(labels[core:], kind="stable")))
 
 
 def skeleton(log: Log) -> sp.csr_matrix:

@@ -25,12 +25,12 @@ SEED_BATCHES = 16
 class PaperGrouper:
     def __init__(self, log: Log, settings: LearnSettings, random: np.random.Generator, progress: Progress) -> None:
         self.settings, self.random = settings, random
-        self.log: Log | None = log
+        self.log, self.on_items = log, True
 
     def propose(self, by_child: Rows, skeleton: sp.csr_matrix, tick: Callable[[float], None]) -> np.ndarray:
         count = skeleton.shape[0]
-        log = self.log or arrange(as_matrix(by_child)[:count].T.tocsr(), self.random)
-        order = np.arange(count) if self.log else log.item_order
+        log = self.log if self.on_items else arrange(as_matrix(by_child)[:count].T.tocsr(), self.random)
+        order = np.arange(count) if self.on_items else log.item_order
         names, scores = plain_cosine(log, NEIGHBOURS, lambda done: tick(0.7 * done))
         variables = log.by_item._replace(width=by_child.width)  # users with nothing on still count
         largest, threshold = self.settings.largest_category, self.settings.split_threshold
@@ -53,4 +53,4 @@ class PaperGrouper:
         return np.asarray(connected_components(pointers, directed=False)[1], np.int64)
 
     def ascend(self, group_of: np.ndarray) -> None:
-        self.log = None
+        self.on_items = False

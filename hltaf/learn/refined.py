@@ -8,12 +8,12 @@ from scipy.sparse.csgraph import connected_components
 
 from hltaf.compute import over_rows
 from hltaf.learn.agglomerate import LINKS, agglomerate, best_links, combine
-from hltaf.learn.arrays import Log, as_matrix, as_rows, members_of, squares, starts, table_rows
+from hltaf.learn.arrays import Log, as_matrix, as_rows, members_of, reordered, squares, starts, table_rows
 from hltaf.learn.kernels.growth import weigh_cuts
 from hltaf.learn.kernels.latent import MOST_BITS, new_tally
 from hltaf.learn.kernels.sparse import Rows
 from hltaf.learn.kernels.ward import Groups, Limits, bisect
-from hltaf.learn.neighbours import corrected_cosine
+from hltaf.learn.neighbours import Neighbours, corrected_cosine, nearby_order
 from hltaf.learn.settings import LearnSettings
 from hltaf.learn.vectors import core_size, item_vectors, svd_vectors
 from hltaf.progress import Progress, within
@@ -32,8 +32,12 @@ class RefinedGrouper:
     def __init__(self, log: Log, settings: LearnSettings, random: np.random.Generator, progress: Progress) -> None:
         self.settings, self.level = settings, 1
         core = core_size(log)
-        broad = svd_vectors(log, random, within(progress, 0, 0.3))
-        found = corrected_cosine(log, core, NEIGHBOURS, lambda done: progress(0.3 + 0.5 * done, "comparing items"))
+        found = corrected_cosine(log, core, NEIGHBOURS, lambda done: progress(0.4 * done, "comparing items"))
+        order = nearby_order(found, core)
+        place = np.argsort(order).astype(np.uint32)
+        self.log = log = reordered(log, order, place)
+        found = Neighbours(place[found.names[order]], found.scores[order])
+        broad = svd_vectors(log, random, within(progress, 0.4, 0.8))
         vectors = item_vectors(log, found, broad, core, random, within(progress, 0.8, 1))
         users = np.maximum(np.diff(log.by_item.start), 1)
         mass = np.sqrt(users / (users + HALF_MASS_USERS))
@@ -87,7 +91,7 @@ class RefinedGrouper:
         start = starts(lengths)
         places = np.arange(start[-1]) + np.repeat(sides.start[2 * tested] - start[:-1], lengths)
         sets, verdict = Rows(start, sides.column[places], len(group_of)), np.zeros((len(tested), 2))
-        over_rows(lambda a, b: weigh_cuts(a, b, sets, by_child, new_tally(by_child.width, lengths.max()), verdict), len(tested))
+        over_rows(weigh_cuts, len(tested), sets, by_child, verdict, scratch=lambda: new_tally(by_child.width, lengths.max()))
         margin = verdict[:, 0] - self.settings.split_threshold - CUT_EVIDENCE * verdict[:, 1]
         cut = tested[np.argsort(-margin, kind="stable")[: np.count_nonzero(margin > 0)]]
         if groups < self.settings.most_top_categories:  # a finished top level stays finished, with room for Unplaced

@@ -1,23 +1,25 @@
 """A vector for each item, such that items near each other belong together.
 
-Half is a truncated SVD, which sees broad tastes. The other half is noise diffused over the graph of
+One part is a truncated SVD, which sees broad tastes. The other is noise diffused over the graph of
 nearest neighbours, which sees small families however many there are. docs/method.md has each step's effect.
 """
 
 import numpy as np
 import scipy.sparse as sp
 
-from hltaf.compute import in_threads, over_rows
+from hltaf.compute import aligned_zeros, in_threads, over_rows
 from hltaf.learn.arrays import Log, as_graph, as_matrix, multiply, table_rows, to_unit
 from hltaf.learn.kernels.products import BLOCK, link_dots, through_users
 from hltaf.learn.neighbours import Neighbours
 from hltaf.learn.settings import THIN_USERS
 from hltaf.progress import Progress
 
-SVD_PROBES, SVD_DIMENSIONS, SVD_PASSES = 2 * BLOCK, 48, 4
+SVD_PROBES, SVD_DIMENSIONS, SVD_PASSES = 2 * BLOCK, 48, 3
 ITEM_DAMPING, USER_DAMPING = 0.22, 0.3  # the matrix is divided by these powers of its column and row sums
 COSINE_WEIGHT = 6  # against 1 for the SVD, when choosing the links to diffuse over
-DIFFUSION_LINKS, DIFFUSION_DIMENSIONS, DIFFUSION_STEPS, LAZINESS = 10, 128, 5, 0.3
+DIFFUSION_LINKS, DIFFUSION_STEPS, LAZINESS = 10, 6, 0.3
+# More dimensions mean less noise, so a catalogue gets as many as fit in this many numbers.
+FEWEST_DIMENSIONS, MOST_DIMENSIONS, DIFFUSION_BUDGET = 112, 272, 64_000_000
 
 
 def core_size(log: Log) -> int:
@@ -40,16 +42,18 @@ def svd_vectors(log: Log, random: np.random.Generator, progress: Progress) -> np
     scale = (np.maximum(np.diff(log.by_item.start), 1) ** -ITEM_DAMPING).astype(np.float32)[:, None]
     weight = (np.diff(log.by_user.start) ** (-2 * USER_DAMPING)).astype(np.float32)
 
-    def round_trip(block: np.ndarray) -> np.ndarray:
-        source = np.ascontiguousarray(block * scale)
-        out = np.zeros_like(source)
-        through_users(log.by_user, weight, source, out)
-        return np.asarray(out * scale)
+    def round_trip(block: np.ndarray) -> None:
+        """Multiply a block of the basis, in place, by the damped X'X."""
+        halves = aligned_zeros(len(block), 2 * BLOCK)
+        np.multiply(block, scale, out=halves[:, :BLOCK])
+        through_users(log.by_user, weight, halves)
+        np.multiply(halves[:, BLOCK:], scale, out=block)
 
     basis = random.standard_normal((len(scale), SVD_PROBES), dtype=np.float32)
     for done in range(1, SVD_PASSES + 1):
         progress(done / SVD_PASSES, "finding broad tastes")
-        image = np.hstack(in_threads(round_trip, np.hsplit(basis, SVD_PROBES // BLOCK)))
+        image = basis if done < SVD_PASSES else basis.copy()
+        in_threads(round_trip, np.hsplit(image, SVD_PROBES // BLOCK))
         basis = image @ (_inverse_root(image, image) if done < SVD_PASSES else _inverse_root(basis, image)[:, :SVD_DIMENSIONS])
     return to_unit(basis)
 
@@ -83,16 +87,17 @@ def _tail_vectors(log: Log, vectors: np.ndarray, core: int) -> np.ndarray:
 def item_vectors(
     log: Log, neighbours: Neighbours, broad: np.ndarray, core: int, random: np.random.Generator, progress: Progress
 ) -> np.ndarray:
-    """(items, SVD_DIMENSIONS + DIFFUSION_DIMENSIONS); each half has unit rows."""
+    """(items, dimensions): the SVD's columns, then the diffusion's; each part has unit rows."""
     step = as_graph(_diffusion_matrix(neighbours, broad, core))
-    fine = random.standard_normal((len(broad), DIFFUSION_DIMENSIONS), dtype=np.float32)
+    dimensions = min(max(DIFFUSION_BUDGET // len(broad) // 16 * 16, FEWEST_DIMENSIONS), MOST_DIMENSIONS)
+    fine = random.standard_normal((len(broad), dimensions), dtype=np.float32)
     diffused = fine[:core]
     for done in range(DIFFUSION_STEPS):
         progress(done / DIFFUSION_STEPS, "finding small families")
         diffused = multiply(step, diffused)
     fine[:core] = diffused
-    del diffused
     to_unit(fine)
+    del diffused
     if core < len(fine):
         fine[core:] = _tail_vectors(log, fine, core)
     vectors = np.hstack((broad, fine))

@@ -68,7 +68,7 @@ def grow(
 
 
 @kernel
-def weigh_cuts(start: int, stop: int, sets: Rows, by_child: Rows, tally: Tally, out: np.ndarray) -> None:
+def weigh_cuts(start: int, stop: int, sets: Rows, by_child: Rows, out: np.ndarray, tally: Tally) -> None:
     """UD-test each working set, whose last two members are W and X. `out` gets the BIC gain and the users."""
     model = np.zeros((32, 2))
     for row in range(start, stop):

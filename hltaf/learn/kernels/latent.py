@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learn.kernels.sparse import Rows
+from hltaf.learn.kernels.sparse import Rows, prefetch_entry
 
 MOST_BITS = 20
 PSEUDO_COUNT = 0.05  # keeps every probability off 0 and 1
@@ -41,7 +41,9 @@ def count_patterns(by_child: Rows, children: np.ndarray, tally: Tally) -> int:
         place[user] = 0
     users = 0
     for bit in range(len(children)):
-        for user in by_child.column[by_child.start[children[bit]] : by_child.start[children[bit] + 1]]:
+        for p in range(by_child.start[children[bit]], by_child.start[children[bit] + 1]):
+            prefetch_entry(place, np.int64(1), by_child.column, p)
+            user = by_child.column[p]
             touched[users + 1] = user
             users += place[user] == 0
             place[user] |= 1 << bit

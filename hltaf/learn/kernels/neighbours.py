@@ -7,6 +7,7 @@ import numpy as np
 from hltaf.compute import kernel, prefetch
 from hltaf.learn.kernels.sparse import Rows, offer, root_of
 
+LOOK_AHEAD = 32
 TIE_BREAK = 1e-7
 WINDOW = 4096  # an item meets at most this many others in one user's history
 
@@ -16,7 +17,6 @@ class Cosine(NamedTuple):
 
     user_weight: np.ndarray  # (users,) float32
     user_priority: np.ndarray  # (users,) float32, rising: the order in which users are sampled
-    item_terms: np.ndarray  # (items, 2) float32: shift and scale, side by side to share a cache line
     budget: int  # most history entries read for one item
     core: int  # items before this one take neighbours only from each other
 
@@ -40,48 +40,76 @@ def history_window(by_user: Rows, user: int, item: int) -> tuple[int, int]:
 
 @kernel
 def nearest(
-    start: int, stop: int, by_item: Rows, by_user: Rows, cosine: Cosine, names: np.ndarray, scores: np.ndarray
+    start: int, stop: int, by_item: Rows, by_user: Rows, cosine: Cosine, names: np.ndarray, scores: np.ndarray, slots: np.ndarray
 ) -> None:
     """Fill rows start..stop of `names` and `scores`, (items, k), in no order; a score of 0 is an empty place.
 
+    `slots` is (items, 3) working memory that shares a cache line per item: 0, its shift and its scale.
     An item whose users' histories exceed the budget is estimated from a priority sample of them: a user
     is read with a chance that falls with the length of their history, and is weighted up to match.
     """
-    shared = np.zeros(by_user.width, np.float32)
-    met = np.zeros(by_user.width + 1, np.uint32)
-    terms = cosine.item_terms
+    room = cosine.budget + WINDOW + LOOK_AHEAD
+    others, weights = np.zeros(room, np.uint32), np.zeros(room, np.float32)
+    users, last_entry = by_item.column, len(by_item.column) - 1
     for item in range(start, stop):
         begin, end = by_item.start[item], by_item.start[item + 1]
         spent, threshold = 0, np.inf
         for p in range(begin, end):
-            user = by_item.column[p]
-            prefetch(by_user.column, by_user.start[user])
-            spent += min(by_user.start[user + 1] - by_user.start[user], WINDOW)
+            ahead = np.int64(users[min(p + LOOK_AHEAD, last_entry)])
+            prefetch(by_user.start, ahead)
+            prefetch(cosine.user_weight, ahead)
+            spent += min(by_user.start[users[p] + 1] - by_user.start[users[p]], WINDOW)
             if spent > cosine.budget and p > begin:
-                end, threshold = p, cosine.user_priority[user]
+                end, threshold = p, cosine.user_priority[users[p]]
                 break
-        count = 0
+        # Copying the histories out first lets each loop below ask for its memory well ahead.
+        entries = 0
         for p in range(begin, end):
-            user = by_item.column[p]
-            length = by_user.start[user + 1] - by_user.start[user]
-            weight = np.float32(cosine.user_weight[user] * max(1.0, length / threshold))
+            ahead = by_user.start[users[min(p + 6, last_entry)]]
+            for line in range(0, 64, 16):
+                prefetch(by_user.column, ahead + line)
+            user = users[p]
+            weight = np.float32(cosine.user_weight[user] * max(1.0, (by_user.start[user + 1] - by_user.start[user]) / threshold))
             first, last = history_window(by_user, user, item)
-            for other in by_user.column[first:last]:
-                met[count] = other
-                count += shared[other] == 0
-                shared[other] += weight
-        shared[item] = 0
+            for q in range(last - first):
+                others[np.uint64(entries + q)], weights[np.uint64(entries + q)] = by_user.column[np.uint64(first + q)], weight
+            entries += last - first
+        met = 0
+        for q in range(entries):
+            prefetch(slots, 3 * np.int64(others[q + LOOK_AHEAD]))
+            other = others[q]
+            others[np.uint64(met)] = other
+            met += slots[other, 0] == 0
+            slots[other, 0] += weights[q]
+        slots[item, 0] = 0
         best_names, best_scores = names[item], scores[item]
-        shift, scale = terms[item, 0], terms[item, 1]
+        shift, scale = slots[item, 1], slots[item, 2]
         limit = cosine.core if item < cosine.core else by_user.width
-        for other in met[:count]:
-            score = (shared[other] - shift * terms[other, 0]) * terms[other, 1] * scale
-            shared[other] = 0
-            if score > best_scores[0] and other < limit:
+        for other in others[:met]:
+            score = (slots[other, 0] - shift * slots[other, 1]) * slots[other, 2] * scale
+            slots[other, 0] = 0
+            if score > best_scores[0] and other < limit and other != item:
                 # Identical items would all choose the same few of their kind and leave the rest unlinked.
                 score *= 1 - TIE_BREAK * (((item + 1) * (np.int64(other) + 7) * 40503 >> 7) & 1023)
                 if score > best_scores[0]:
                     offer(best_names, best_scores, np.int64(other), np.float32(score))
+
+
+@kernel
+def spread_labels(names: np.ndarray, scores: np.ndarray, labels: np.ndarray) -> None:
+    """One pass in which each item takes the label with most weight among its neighbours."""
+    votes = np.zeros(len(labels), np.float32)
+    for item in range(len(labels)):
+        most = np.float32(0)
+        for k in range(names.shape[1]):
+            votes[labels[names[item, k]]] += scores[item, k]
+        best = labels[item]
+        for k in range(names.shape[1]):
+            label = labels[names[item, k]]
+            if votes[label] > most:
+                best, most = label, votes[label]
+            votes[label] = 0
+        labels[item] = best
 
 
 @kernel

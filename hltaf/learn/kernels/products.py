@@ -5,31 +5,31 @@ import numpy as np
 from hltaf.compute import kernel, prefetch
 from hltaf.learn.kernels.sparse import Graph, Rows, dot, prefetch_row
 
-BLOCK = 32  # columns handled by one call of `through_users`; a constant, so that its loops unroll
+BLOCK = 32  # columns handled by one call of `through_users`
 
 
 @kernel
-def through_users(by_user: Rows, user_weight: np.ndarray, source: np.ndarray, out: np.ndarray) -> None:
-    """out += X' diag(user_weight) X source, both (items, BLOCK), without a users-by-BLOCK array."""
+def through_users(by_user: Rows, user_weight: np.ndarray, halves: np.ndarray) -> None:
+    """With `halves` as (items, 2 * BLOCK): right += X' diag(user_weight) X left, with no users-by-BLOCK array."""
     taste = np.zeros(BLOCK, np.float32)
+    half = np.uint64(halves.shape[1] // 2)  # as a constant, the loops over it would unroll instead of vectorizing
     column, last = by_user.column, len(by_user.column) - 1
     for user in range(len(user_weight)):
         for d in range(BLOCK):
             taste[d] = 0
         for p in range(by_user.start[user], by_user.start[user + 1]):
-            ahead = np.int64(column[min(p + 16, last)]) * BLOCK
-            for d in range(0, BLOCK, 16):
-                prefetch(source, ahead + d)
-                prefetch(out, ahead + d)
+            ahead = np.int64(column[min(p + 16, last)]) * 2 * BLOCK
+            for d in range(0, 2 * BLOCK, 16):
+                prefetch(halves, ahead + d)
             item = column[p]
-            for d in range(source.shape[1]):
-                taste[d] += source[item, d]
+            for d in range(half):
+                taste[d] += halves[item, d]
         for d in range(BLOCK):
             taste[d] *= user_weight[user]
         for p in range(by_user.start[user], by_user.start[user + 1]):
             item = column[p]
-            for d in range(source.shape[1]):
-                out[item, d] += taste[d]
+            for d in range(half):
+                halves[item, half + d] += taste[d]
 
 
 @kernel

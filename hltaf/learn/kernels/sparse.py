@@ -43,6 +43,12 @@ def prefetch_row(vectors: np.ndarray, target: np.ndarray, position: int) -> None
 
 
 @kernel
+def prefetch_entry(values: np.ndarray, stride: int, column: np.ndarray, position: int) -> None:
+    """Start loading the entry of `values` that a loop over `column` will soon need."""
+    prefetch(values, stride * np.int64(column[min(position + 4 * AHEAD, len(column) - 1)]))
+
+
+@kernel
 def offer(names: np.ndarray, scores: np.ndarray, name: int, score: float) -> None:
     """Replace the lowest score of a min-heap."""
     at = 0

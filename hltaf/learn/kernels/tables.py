@@ -6,7 +6,7 @@ import numpy as np
 
 from hltaf.compute import kernel
 from hltaf.learn.kernels.latent import MOST_BITS, Tally, count_patterns, fit_class_model, smoothed
-from hltaf.learn.kernels.sparse import Rows
+from hltaf.learn.kernels.sparse import Rows, prefetch_entry
 
 DOUBT = 6.0  # strength is halved when only this many users have two of a category's children
 
@@ -44,7 +44,7 @@ def reliability(tally: Tally, patterns: int, first: int, children: int) -> float
 
 @kernel
 def fit_categories(
-    start: int, stop: int, members: Rows, voters: np.ndarray, guides: int, by_child: Rows, steps: int, tally: Tally, out: Fitted
+    start: int, stop: int, members: Rows, voters: np.ndarray, guides: int, by_child: Rows, steps: int, out: Fitted, tally: Tally
 ) -> None:
     """Fit each category on its first `voters` members; any further ones get a table from its posterior.
 
@@ -81,38 +81,47 @@ def fit_categories(
 
 @kernel
 def count_overlaps(
-    start: int, stop: int, items: Rows, by_item: Rows, fans: Rows, with_fans: np.ndarray, reach: np.ndarray
+    start: int, stop: int, items: Rows, by_item: Rows, fans: Rows, with_fans: np.ndarray, reach: np.ndarray, mark: np.ndarray
 ) -> None:
-    """Per item, its users who are fans of its category; per category, the users of any of its items."""
-    mark = np.zeros((by_item.width, 2), np.int32)  # the last category that the user was a fan of, and seen in
+    """Per item, its users who are fans of its category; per category, the users of any of its items.
+
+    `mark`, (users,) int32, is working memory: 4 * (category + 1), plus 1 for a fan and 2 once seen.
+    """
     for category in range(start, stop):
-        stamp, users = category + 1, 0
+        stamp, users = 4 * (category + 1), 0
         for user in fans.column[fans.start[category] : fans.start[category + 1]]:
-            mark[user, 0] = stamp
+            mark[user] = stamp + 1
         for item in items.column[items.start[category] : items.start[category + 1]]:
             both = 0
-            for user in by_item.column[by_item.start[item] : by_item.start[item + 1]]:
-                both += mark[user, 0] == stamp
-                users += mark[user, 1] != stamp
-                mark[user, 1] = stamp
+            for p in range(by_item.start[item], by_item.start[item + 1]):
+                prefetch_entry(mark, np.int64(1), by_item.column, p)
+                user = by_item.column[p]
+                state = mark[user] if mark[user] & ~3 == stamp else stamp
+                both += state & 1
+                users += state & 2 == 0
+                mark[user] = state | 2
             with_fans[item] = both
         reach[category] = users
 
 
 @kernel
 def find_leaning(
-    start: int, stop: int, items: Rows, by_item: Rows, lengths: np.ndarray, room: np.ndarray, out: np.ndarray, count: np.ndarray
+    start: int, stop: int, items: Rows, by_item: Rows, room: np.ndarray, out: np.ndarray, count: np.ndarray, tallies: np.ndarray
 ) -> None:
     """Per category, the users who have a standard deviation more of it than their history's length predicts.
 
     They are written from `out[room[category]]`. If nobody has, those who come nearest count.
+    `tallies`, (users, 2), is working memory: 0, and the length of the history.
     """
-    held, met = np.zeros(by_item.width, np.float32), np.zeros(by_item.width + 1, np.uint32)
+    held, lengths = tallies[:, 0], tallies[:, 1]
     for category in range(start, stop):
         users = pairs = 0
+        met = out[room[category] : room[category + 1]]
         for item in items.column[items.start[category] : items.start[category + 1]]:
             pairs += by_item.start[item + 1] - by_item.start[item]
-            for user in by_item.column[by_item.start[item] : by_item.start[item + 1]]:
+            for p in range(by_item.start[item], by_item.start[item + 1]):
+                prefetch_entry(tallies, np.int64(2), by_item.column, p)
+                user = by_item.column[p]
                 met[users] = user
                 users += held[user] == 0
                 held[user] += 1
@@ -123,7 +132,15 @@ def find_leaning(
         least, found = min(np.float32(1), keenest), 0
         for user in met[:users]:
             if held[user] >= least:
-                out[room[category] + found] = user
+                met[found] = user
                 found += 1
             held[user] = 0
         count[category] = found
+
+
+@kernel
+def close_gaps(values: np.ndarray, old_start: np.ndarray, new_start: np.ndarray) -> None:
+    """Move each row's values down, in place."""
+    for row in range(len(new_start) - 1):
+        for p in range(new_start[row + 1] - new_start[row]):
+            values[new_start[row] + p] = values[old_start[row] + p]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learn.kernels.sparse import Rows, dot, offer, prefetch_row, root_of
+from hltaf.learn.kernels.sparse import Graph, Rows, dot, offer, prefetch_row, root_of
 
 
 class Groups(NamedTuple):
@@ -36,22 +36,32 @@ def merge_gain(a: Groups, i: int, b: Groups, j: int) -> float:
 
 
 @kernel
-def relink(start: int, stop: int, members: Rows, old: Rows, group_of: np.ndarray, groups: Groups, out: Links) -> None:
-    """Give each group the best of its members' old links. A link to a node of group -1 is dropped."""
+def relink(
+    start: int, stop: int, members: Rows, old: Graph, unchanged: np.ndarray, group_of: np.ndarray, groups: Groups, out: Links
+) -> None:
+    """Give each group the best of its members' old links. A link to a node of group -1 is dropped.
+
+    Between two `unchanged` groups the old link's weight is still the gain.
+    """
     seen = np.zeros(len(groups.mass), np.bool_)
     met = np.zeros(len(groups.mass) + 1, np.uint32)
     for group in range(start, stop):
         count, seen[group] = 0, True
+        targets, gains = out.target[group], out.gain[group]
+        for place in range(len(targets)):
+            targets[place], gains[place] = group, -np.inf
         for member in members.column[members.start[group] : members.start[group + 1]]:
             for p in range(old.start[member], old.start[member + 1]):
-                other = group_of[old.column[p]]
-                if other >= 0 and not seen[other]:
+                other = group_of[old.target[p]]
+                if other < 0 or seen[other]:
+                    continue
+                if unchanged[group] and unchanged[other]:
+                    offer(targets, gains, other, old.weight[p])
+                else:
                     seen[other], met[count] = True, other
                     count += 1
         seen[group] = False
-        targets, gains, found = out.target[group], out.gain[group], met[:count]
-        for place in range(len(targets)):
-            targets[place], gains[place] = group, -np.inf
+        found = met[:count]
         for ahead in range(-8, 0 if count else -8):
             prefetch_row(groups.total, found, ahead)
         for p in range(count):
