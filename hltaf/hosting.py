@@ -8,7 +8,7 @@ from pathlib import Path
 from hltaf.errors import HltafError
 
 LOCAL, PRIVATE, SHARED, READ_ONLY = MODES = ("local", "private", "shared", "read-only")
-LOOPBACK_NAMES = ["localhost", "127.0.0.1", "[::1]"]
+LOOPBACK_NAMES = ["localhost", "127.0.0.1", "::1"]
 PROXY_HEADERS = {"forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip"}
 
 

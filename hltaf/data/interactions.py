@@ -48,6 +48,7 @@ class Interactions:
     orders: sp.csr_matrix | None = None  # (orders, items) bool
     order_user: np.ndarray | None = None  # (orders,)
     report: ReadReport = field(default_factory=ReadReport)
+    derived: dict[Any, Any] = field(default_factory=dict, init=False)  # search indexes and fitted models, freed with the data
 
     def __repr__(self) -> str:
         return f"Interactions({len(self.user_ids):,} users, {len(self.item_ids):,} items, {self.matrix.nnz:,} pairs)"
@@ -81,6 +82,9 @@ class Interactions:
 
     def item_positions(self, ids: Iterable[Any]) -> np.ndarray:
         return _positions(self.item_ids, ids, "item")
+
+    def has_pairs_of(self, other: "Interactions") -> bool:
+        return self.matrix.shape == other.matrix.shape and not (self.matrix != other.matrix).nnz
 
     def to_frame(self) -> pd.DataFrame:
         """The cleaned pairs, as the columns `user` and `item`."""

@@ -77,7 +77,7 @@ def summary(source: Source) -> dict[str, Any]:
     with _Archive(source) as archive:
         about = archive.manifest()
         found = {key: checks.typed(about[key], kind, key) for key, kind in (("name", str), ("users", int), ("items", int))}
-        return found | {"learned": about["settings"] is not None}
+        return found | {"learned": about["settings"] is not None, "named": any(edit[0] == "rename" for edit in about["edits"])}
 
 
 class _Archive:

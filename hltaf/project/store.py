@@ -30,6 +30,7 @@ class Entry(NamedTuple):
     users: int = 0
     items: int = 0
     learned: bool = False
+    named: bool = False  # whether any category was given a name
     problem: str = ""
 
 
@@ -58,7 +59,7 @@ class MemoryStore:
 
     def entries(self) -> list[Entry]:
         with self._lock:
-            return [Entry(key, p.name, *p.data.matrix.shape, p.tree is not None) for key, p in reversed(self._projects.items())]
+            return [Entry(key, p.name, *p.data.matrix.shape, p.tree is not None, bool(p.tree and p.tree.names)) for key, p in reversed(self._projects.items())]
 
     def get(self, key: str) -> Project:
         with self._lock:

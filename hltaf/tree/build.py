@@ -32,7 +32,7 @@ def learn(data: Interactions, method: str = "refined", seed: int = 0, *, progres
     return CategoryTree(data, chosen, forest, forest)
 
 
-def warm_up() -> None:
-    """Compile, or load from the cache, the kernels of the default method."""
+def warm_up() -> CategoryTree:
+    """Learn a toy tree, which compiles the default method's kernels or loads them from the cache."""
     pairs = [(user, (user % 6) * 10 + (user * step) % 11) for user in range(120) for step in (1, 2, 3, 5)]
-    learn(read_interactions(pd.DataFrame(pairs, columns=["user", "item"])), largest_category=20)
+    return learn(read_interactions(pd.DataFrame(pairs, columns=["user", "item"])), largest_category=20)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +11,6 @@ from hltaf.data.interactions import Interactions
 from hltaf.tree.categories import CategoryTree
 
 PLAIN_LETTERS = {"ß": "ss", "ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "ı": "i", "ς": "σ", "’": "'"}
-_folded: WeakKeyDictionary[Interactions, dict[str, pa.Array]] = WeakKeyDictionary()
 
 
 class Hit(NamedTuple):
@@ -41,10 +39,9 @@ def _matches(folded: pa.Array, query: str, weight: np.ndarray) -> np.ndarray:
 
 
 def _index(data: Interactions, kind: str) -> pa.Array:
-    known = _folded.setdefault(data, {})
-    if kind not in known:
-        known[kind] = _fold(list(data.user_ids if kind == "users" else data.display_names))
-    return known[kind]
+    if ("search", kind) not in data.derived:
+        data.derived["search", kind] = _fold((data.user_ids if kind == "users" else data.display_names).tolist())
+    return data.derived["search", kind]
 
 
 def find_users(data: Interactions, query: str) -> np.ndarray:

@@ -1,0 +1,106 @@
+"""The Home page's parts: samples, saved projects, and opening a project file."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from hltaf import hosting
+from hltaf.data.reader import read_interactions
+from hltaf.progress import Progress
+from hltaf.project import file
+from hltaf.project.model import Project
+from hltaf.project.store import Entry
+from hltaf.tree.build import learn
+from hltaf.tree.colours import PALETTE
+from hltaf.ui import frame, safe, state, warmup
+from hltaf.ui.jobs import worker
+from hltaf.ui.safe import tag
+
+PAGE_SIZE = 8
+
+
+class Sample(NamedTuple):
+    name: str
+    about: str
+    credit: str
+    learn_from: str = "users"
+
+
+SAMPLES = {
+    "movies": Sample("Movies", "Which of 9,000 films 671 people watched.", "Data: MovieLens, by GroupLens (University of Minnesota). Non-commercial use only."),
+    "groceries": Sample("Groceries", "A year of shopping by 1,200 households.", "Data: The Complete Journey, by 84.51°. Licence: CC0.", "orders"),
+}
+PICTURE = (
+    ("1 / 1 / 5 / 3", "Flour", "Sugar", "Baking powder", "Vanilla", "Icing"),
+    ("1 / 3 / 3 / 5", "Dog food", "Chews", "Treats"),
+    ("1 / 5 / 3 / 7", "Nappies", "Baby food", "Wipes"),
+    ("3 / 3 / 5 / 5", "Limes", "Avocado", "Coriander"),
+    ("3 / 5 / 4 / 7", "Shampoo"),
+    ("4 / 5 / 5 / 7", "Gift wrap"),
+)
+
+
+def picture() -> None:
+    tiles = (
+        tag("div", tag("b", first), *(tag("span", name) for name in rest), style=f"grid-area: {area}; background: {colour}")
+        for (area, first, *rest), colour in zip(PICTURE, PALETTE, strict=False)
+    )
+    safe.show(*tiles, kind="picture", role="img", title="An illustration of products in categories")
+
+
+def _visit(key: str, learned: bool = True) -> None:
+    st.switch_page(frame.PAGES["Browse" if learned else "Learn" if state.can_change() else "Data"], query_params={"project": key})
+
+
+def sample_card(name: str) -> None:
+    sample, key, projects = SAMPLES[name], f"sample-{name}", state.writable_store()
+
+    def work(progress: Progress) -> None:
+        data = read_interactions(hosting.app_folder() / "sample_data" / f"{name}.parquet")
+        warmup.wait(progress)
+        projects.put(key, Project(f"{sample.name} sample", data, learn(data, progress=progress, learn_from=sample.learn_from), sample.credit))
+
+    clicked = st.button(f"Explore the {name} sample", type="primary", width="stretch")
+    safe.show(sample.about, tag("div", sample.credit, kind="quiet"))
+    if clicked:
+        if key not in projects:
+            worker.submit(state.job_key(frame.LEARNING, key), work)
+        _visit(key)
+
+
+def _delete(key: str) -> None:
+    if job := worker.find(state.job_key(frame.LEARNING, key)):
+        worker.cancel(job)
+    state.writable_store().delete(key)
+    if state.project_key() == key:
+        st.query_params.clear()
+
+
+def _row(entry: Entry) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        facts = f"{safe.counted(entry.users, 'user')} · {safe.counted(entry.items, 'item')}" + ("" if entry.learned else " · no categories yet")
+        safe.show(tag("b", entry.name), tag("div", entry.problem or facts, kind="quiet"))
+        if not entry.problem and st.button("Open", key=f"open-{entry.key}"):
+            _visit(entry.key, entry.learned)
+        if state.can_change():
+            with st.popover("Delete", type="tertiary", key=f"ask-{entry.key}"):
+                st.write("This removes its data, categories and edits for good.")
+                st.button("Delete it", key=f"delete-{entry.key}", on_click=state.guarded(_delete, entry.key, done="Deleted."))
+
+
+def saved_projects() -> None:
+    entries = [entry for entry in state.store().entries() if state.can_change() or hosting.is_shown(entry.key, entry.name)]
+    st.subheader("Your projects" if state.can_change() else "Projects", anchor=False)
+    st.caption(("" if entries else "None yet. ") + frame.privacy_note())
+    page = st.pagination(-(-len(entries) // PAGE_SIZE)) if len(entries) > PAGE_SIZE else 1
+    for entry in entries[(page - 1) * PAGE_SIZE :][:PAGE_SIZE]:
+        _row(entry)
+
+
+def open_project_file() -> None:
+    with st.expander("Open a .hltaf project file"):
+        upload = st.file_uploader("Project file", key="project_file", label_visibility="collapsed")
+    if upload and st.session_state.get("opened_file") != upload.file_id:
+        project = file.load(upload)
+        st.session_state["opened_file"] = upload.file_id
+        _visit(state.add_project(project), project.tree is not None)

@@ -1,0 +1,42 @@
+"""The read report on the Data page."""
+
+import pandas as pd
+import streamlit as st
+
+from hltaf.data.options import LAYOUTS, ROLES
+from hltaf.project.model import Project
+from hltaf.ui import charts, frame, safe, state
+from hltaf.ui.safe import tag
+
+
+def headline(project: Project) -> None:
+    data, report = project.data, project.data.report
+    figures = {"Users": len(data.user_ids), "Items": len(data.item_ids), "Rows kept": report.kept, "Repeats": report.repeated}
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        for label, number in (figures | {"Rows dropped": sum(entry.rows for entry in report.dropped)}).items():
+            st.metric(label, f"{number:,}", width="content")
+        st.space("stretch")
+        if project.tree:
+            frame.next_step("Browse", "Browse the categories")
+        elif state.can_change():
+            frame.next_step("Learn", "Next: learn the categories")
+    for warning in report.warnings:
+        st.warning(safe.markdown(warning))
+
+
+def details(project: Project) -> None:
+    data, report = project.data, project.data.report
+    left, right = st.columns(2)
+    with left:
+        st.subheader("How it was read", anchor=False)
+        lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}."]
+        lines += ["Columns: " + "; ".join(f"“{column}” is the {ROLES[role]}" for role, column in report.columns.items()) + "."] * bool(report.columns)
+        lines += [f"{safe.counted(report.rows, 'row')} in all. The same user and item count once.", *report.notes, project.credit]
+        safe.show(tag("ul", *(tag("li", line) for line in lines if line)))
+        for entry in report.dropped:
+            safe.show(tag("b", f"{safe.counted(entry.rows, 'row')} dropped for {entry.reason}"), *(tag("div", example, kind="quiet") for example in entry.examples))
+        best = pd.Series(data.item_users).nlargest(5)
+        st.dataframe(pd.DataFrame({"Most popular items": data.display_names[best.index], "Users": best.to_numpy()}), hide_index=True)
+    with right:
+        st.subheader("How popular the items are", anchor=False)
+        charts.show(charts.popularity(data))

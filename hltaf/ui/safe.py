@@ -1,0 +1,49 @@
+"""Users' text stays text. Whatever came from a file passes through here on its way to the page."""
+
+import html
+import re
+
+import streamlit as st
+
+PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit acts on these after backslashes are resolved: emoji and icon codes, arrows, dashes and links.
+LIVE = re.compile(r":(?=[\w+/-])|[<>~-](?=[-=>])|(?<=www)\.|@", re.IGNORECASE)
+WORD_JOINER = "\u2060"
+
+
+def markdown(text: str) -> str:
+    """For labels and messages, which Streamlit reads as Markdown."""
+    parted = LIVE.sub(lambda found: WORD_JOINER + found[0] + WORD_JOINER, " ".join(text.split()))
+    return PUNCTUATION.sub(r"\\\g<0>", parted)
+
+
+def plot(text: str) -> str:
+    """For Plotly, which reads tags and fills in %{…}."""
+    return html.escape(" ".join(text.split()), quote=False).replace("%{", f"%{WORD_JOINER}{{")
+
+
+class Html(str):
+    """Markup that is safe as it stands."""
+
+
+def tag(name: str, *children: object, **attributes: str) -> Html:
+    """An element whose children are escaped unless they are elements. `kind` sets the class."""
+    spelled = "".join(f' {"class" if key == "kind" else key}="{html.escape(value)}"' for key, value in attributes.items())
+    inside = "".join(child if isinstance(child, Html) else html.escape(str(child)) for child in children)
+    return Html(f"<{name}{spelled}>{inside}</{name}>")
+
+
+def show(*children: object, **attributes: str) -> None:
+    st.html(tag("div", *children, **attributes))
+
+
+def shorten(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def percent(share: float) -> str:
+    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"

@@ -1,0 +1,125 @@
+"""What a visitor is looking at. The URL is the one source of truth for the project, category and user."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from hltaf import hosting
+from hltaf.errors import HltafError
+from hltaf.project.model import Project
+from hltaf.project.store import Change, FolderStore, MemoryStore, data_folder, new_key
+from hltaf.tree.categories import ROOT, CategoryTree
+from hltaf.ui.jobs import Key, explain
+
+CARRIED = ("project", "category", "user")
+MOST_PRIVATE_PROJECTS = 3
+
+
+def mode() -> str:
+    return hosting.mode_for(st.get_option("server.address"), st.get_option("server.allowedHosts") or (), st.context.headers)
+
+
+def can_change() -> bool:
+    return mode() != hosting.READ_ONLY
+
+
+@cache
+def _folder_store(folder: Path) -> FolderStore:
+    return FolderStore(folder)
+
+
+def store() -> FolderStore | MemoryStore:
+    if mode() != hosting.PRIVATE:
+        return _folder_store(data_folder())
+    own: MemoryStore = st.session_state.setdefault("private_store", MemoryStore(MOST_PRIVATE_PROJECTS))
+    return own
+
+
+def writable_store() -> FolderStore | MemoryStore:
+    if not can_change():
+        raise HltafError("This server presents its projects read-only, so nothing can be changed here.")
+    return store()
+
+
+def project_key() -> str:
+    return st.query_params.get("project", "")
+
+
+def job_key(kind: str, project: str | None = None, own: bool = False) -> Key:
+    """Jobs on a saved project are seen by all its tabs, unless they are this session's `own`."""
+    is_own = own or mode() == hosting.PRIVATE
+    scope = st.session_state.setdefault("visitor", secrets.token_hex(8)) if is_own else str(data_folder())
+    return scope, project or project_key(), kind
+
+
+def load(key: str) -> Project:
+    if not can_change() and not any(entry.key == key and hosting.is_shown(key, entry.name) for entry in store().entries()):
+        raise HltafError("That project is not on show here. Choose one on the Home page.")
+    return store().get(key)
+
+
+def add_project(project: Project) -> str:
+    """Save it under a name that no other project has, and return its key."""
+    projects, key = writable_store(), new_key(project.name)
+    taken = {entry.name for entry in projects.entries()}
+    name = next(name for n in range(1, len(taken) + 2) if (name := f"{project.name} ({n})" if n > 1 else project.name) not in taken)
+    projects.put(key, replace(project, name=name))
+    return key
+
+
+def open_project(key: str) -> None:
+    st.query_params.from_dict({"project": key})
+
+
+def update(change: Change) -> None:
+    writable_store().update(project_key(), change)
+
+
+def update_tree(seen: CategoryTree, change: Callable[[CategoryTree], CategoryTree]) -> None:
+    """Change the latest tree, provided that its categories are those that the visitor saw."""
+
+    def checked(project: Project) -> Project:
+        if project.require_tree().fingerprint != seen.fingerprint:
+            raise HltafError("The categories were learned again in another tab, so this change was not made. Here are the new ones.")
+        return replace(project, tree=change(project.require_tree()))
+
+    update(checked)
+
+
+def link(**changes: Any) -> dict[str, str]:
+    """The query for another page: this one's project, category and user, with `changes`."""
+    query = {name: st.query_params.get(name) for name in CARRIED} | changes
+    return {name: str(value) for name, value in query.items() if value is not None}
+
+
+def category(tree: CategoryTree) -> int:
+    """The category in the URL, or the nearest one above it that is still in view."""
+    text = st.query_params.get("category", "")
+    found = int(text) if text.isascii() and text.isdigit() and len(text) < 10 and int(text) < len(tree.sizes) else ROOT
+    while found != ROOT and not tree.shown_sizes[found]:
+        found = int(tree.forest.parent[found])
+    return found
+
+
+def go_to(category: int, item: str | None = None) -> None:
+    query = {name: value for name, value in st.query_params.items() if name not in ("category", "item")}
+    st.query_params.from_dict(query | ({} if category == ROOT else {"category": str(category)}) | ({"item": item} if item else {}))
+
+
+def guarded(action: Callable[..., object], *arguments: Any, done: str = "") -> Callable[[], None]:
+    """A widget callback whose outcome, good or bad, is shown on the next run."""
+
+    def run() -> None:
+        try:
+            action(*arguments)
+        except Exception as error:
+            st.session_state["problem"] = explain(error)
+        else:
+            st.session_state["success"] = done
+
+    return run

@@ -1,0 +1,139 @@
+"""The treemap and sunburst. Only what is in view is sent, so a click costs the same at any size."""
+
+import textwrap
+from typing import NamedTuple
+
+import numpy as np
+import plotly.graph_objects as go
+
+from hltaf.tree.categories import ROOT, CategoryTree
+from hltaf.tree.colours import top_colours
+from hltaf.ui import safe, words
+
+HEIGHT, WIDE, NARROW = 520, 810, 360  # pixels: a 1280×720 screen, and a phone
+FONT, LETTER, LINE = 14, 7.1, 18.5
+MOST_TILES = 40
+LEAST_SHARE = 0.3  # of an even share; a smaller tile could hold no label
+
+
+class Tile(NamedTuple):
+    id: str  # "c12" for a category, "i34" for an item's position
+    names: list[str]
+    facts: str
+    size: float
+    colour: str
+    faint: bool
+
+
+def category_facts(tree: CategoryTree, category: int) -> str:
+    return f"{safe.counted(int(tree.shown_sizes[category]), 'item')} · {safe.percent(tree.user_share[category])} of users"
+
+
+def category_names(tree: CategoryTree, category: int) -> list[str]:
+    """Its given name, if it has one, and then its representatives."""
+    is_named = category in tree.names or tree.forest.unplaced[category]
+    return [tree.label(category)] * bool(is_named) + tree.representatives(category)
+
+
+def _tiles(tree: CategoryTree, category: int, by_users: bool) -> list[Tile]:
+    """Largest first, with sizes that sum to 1."""
+    colours, data = top_colours(tree), tree.data
+    if tree.level_of(category) == 1:
+        colour = colours[tree.path(category)[0]]
+        tiles = [
+            Tile(f"i{item}", [data.display_names[item]], safe.counted(int(data.item_users[item]), "user"), data.item_users[item] if by_users else 1, colour, tree.thin_items[item])
+            for item in tree.items_of(category)[:MOST_TILES].tolist()
+        ]
+    else:
+        sizes = tree.forest.users if by_users else tree.shown_sizes
+        tiles = [
+            Tile(f"c{child}", category_names(tree, child), category_facts(tree, child), sizes[child], colours[tree.path(child)[0]], tree.strength_word(child) == "weak")
+            for child in tree.children(category)[: MOST_TILES if category != ROOT else None].tolist()
+        ]
+    shares = np.array([tile.size for tile in tiles], float)
+    shares = np.maximum(shares / shares.sum(), min(LEAST_SHARE / len(tiles), 0.05))
+    return sorted((tile._replace(size=share / shares.sum()) for tile, share in zip(tiles, shares, strict=True)), key=lambda tile: -tile.size)
+
+
+def _rectangles(shares: list[float], width: float, height: float) -> list[tuple[float, float]]:
+    """The sizes that Plotly's squarified layout will give, so that text can be wrapped to fit."""
+    areas, found = [share * width * height for share in shares], []
+    while areas:
+        side = min(width, height)
+        worst = [max(max(side**2 * area / sum(areas[:n]) ** 2, sum(areas[:n]) ** 2 / (side**2 * area)) for area in areas[:n]) for n in range(1, len(areas) + 1)]
+        count = next((n for n in range(1, len(areas)) if worst[n] > worst[n - 1]), len(areas))
+        thickness = sum(areas[:count]) / side
+        found += [(area / thickness, thickness) if width < height else (thickness, area / thickness) for area in areas[:count]]
+        width, height = (width, height - thickness) if width < height else (width - thickness, height)
+        areas = areas[count:]
+    return found
+
+
+def _fitted(tile: Tile, width: float, height: float) -> str:
+    letters, room = max(4, int((width - 16) / LETTER)), max(1, int((height - 12) / LINE))
+    lines: list[str] = []
+    for n, name in enumerate(tile.names):
+        spare = room - len(lines)
+        most = min(spare, 3 if n == 0 else 2 if spare > len(tile.names) - n else 1)
+        if most > 0:
+            across = letters - (n == 0) * (letters // 12)  # bold is wider
+            wrapped = textwrap.wrap(name[:300], across) or [name]
+            wrapped[most - 1 :] = [safe.shorten(" ".join(wrapped[most - 1 :]), across)] * (len(wrapped) >= most)
+            lines += [f"<b>{safe.plot(line)}</b>" if n == 0 else safe.plot(line) for line in wrapped]
+    facts = tile.facts if len(tile.facts) <= letters else tile.facts.partition(" · ")[0]
+    return "<br>".join(lines + [f"<i>{facts}</i>"] * (len(lines) < room and len(facts) <= letters))
+
+
+def _hover(tile: Tile) -> str:
+    mark = "" if not tile.faint else " · weak" if tile.id[0] == "c" else " · few users"
+    return "<br>".join([*(safe.plot(safe.shorten(name, 90)) for name in tile.names), f"<i>{tile.facts}{mark}</i>"])
+
+
+def _figure(kind: type, category: int, heading: str, placed: list[tuple[str, Tile, str]], **options: object) -> go.Figure:
+    """`placed` has each tile's parent id and text. The current category is the frame, or the centre."""
+    parents, tiles, texts = zip(*placed, strict=True)
+    trace = kind(
+        ids=[f"c{category}", *(tile.id for tile in tiles)],
+        parents=["", *parents],
+        labels=[heading, *texts],
+        values=[0, *(0 if tile.id in parents else tile.size for tile in tiles)],
+        hovertext=["" if category == ROOT else "Click to go up", *map(_hover, tiles)],
+        hoverinfo="text",
+        textinfo="label",
+        sort=False,
+        marker={
+            "colors": ["#5b6470", *(tile.colour for tile in tiles)],
+            "pattern": {"shape": ["", *("/" if tile.faint else "" for tile in tiles)], "fillmode": "overlay", "fgcolor": "#000", "fgopacity": 0.16, "size": 9},
+        },
+        insidetextfont={"color": "#fff", "size": FONT},
+        outsidetextfont={"color": "#fff", "size": FONT},
+        **options,
+    )
+    return go.Figure(trace, {"height": HEIGHT, "margin": dict.fromkeys("lrtb", 0), "template": "none", "hoverlabel": {"align": "left", "font": {"size": FONT}}})
+
+
+def treemap(tree: CategoryTree, category: int, by_users: bool, width: int) -> go.Figure:
+    tiles = _tiles(tree, category, by_users)
+    boxes = _rectangles([tile.size for tile in tiles], width - 6, HEIGHT - 33)
+    heading = "Click a tile to look inside" if category == ROOT else "↑ Up from " + words.short_label(tree, category, int(width / LETTER) - 14)
+    placed = [(f"c{category}", tile, _fitted(tile, *box)) for tile, box in zip(tiles, boxes, strict=True)]
+    figure = _figure(go.Treemap, category, safe.plot(heading), placed, pathbar={"visible": False}, tiling={"pad": 2}, textposition="top left")
+    return figure.update_traces(marker={"pad": {"t": 30, "l": 3, "r": 3, "b": 3}, "line": {"width": 0}, "cornerradius": 5})
+
+
+def sunburst(tree: CategoryTree, category: int, by_users: bool, width: int) -> go.Figure:
+    """Two rings where their labels have room, else one."""
+    inner = _tiles(tree, category, by_users)
+    rings = 2 if len(inner) <= 8 and tree.level_of(category) > 1 and width >= HEIGHT else 1
+    radius = min(width, HEIGHT) / 2
+    ring = radius / (rings + 1)
+
+    def text(tile: Tile, distance: float) -> str:
+        return _fitted(tile._replace(names=tile.names[:2], facts=" " * 99), ring + 8, min(2 * np.pi * distance * tile.size, 70))
+
+    placed = [(f"c{category}", tile, text(tile, 1.25 * ring)) for tile in inner]
+    for parent in inner if rings == 2 else ():
+        outer = [tile._replace(size=tile.size * parent.size) for tile in _tiles(tree, int(parent.id[1:]), by_users)]
+        placed += [(parent.id, tile, text(tile, 2.3 * ring)) for tile in outer]
+    figure = _figure(go.Sunburst, category, "All items" if category == ROOT else "↑ Up", placed, insidetextorientation="radial", leaf={"opacity": 1})
+    return figure.update_layout(uniformtext={"minsize": 11, "mode": "hide"})

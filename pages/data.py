@@ -1,0 +1,30 @@
+"""Did it read my file right?"""
+
+import streamlit as st
+
+from hltaf.ui import frame, report, safe, state, upload
+
+with frame.page("Data"):
+    draft = None
+    if state.can_change():
+        upload.uploaders()
+        if draft := upload.current_draft():
+            upload.read(draft)
+            upload.problem(draft)
+
+    is_ready = not (draft and draft.error)
+    project = frame.require_project() if state.project_key() or not state.can_change() else None
+    if project and is_ready:
+        report.headline(project)
+    if draft:
+        upload.columns(draft)
+        upload.filters(draft)
+    if project and is_ready:
+        report.details(project)
+        if not draft and state.can_change():
+            st.caption("To change the columns or filters, or to start on next month's data, upload the file. This project is kept.")
+    elif not project and not draft:
+        st.write("All it takes is a column for **who** and a column for **what**. Other columns are recognised or ignored.")
+        st.table({"Customer": ["1041", "1041", "1187"], "Product": ["Green tea", "Honey", "Green tea"]}, width="content")
+        safe.show(frame.privacy_note(), kind="quiet")
+        frame.next_step("Home", "No file at hand? Try a sample")

@@ -1,0 +1,30 @@
+"""Can I just press go?"""
+
+import streamlit as st
+
+from hltaf.ui import frame, learning, safe, state
+
+with frame.page("Learn"):
+    if not state.can_change():
+        frame.dead_end("This server presents its projects read-only.", Browse="Browse the categories")
+    project = frame.require_project()
+    st.header("Learn the categories", anchor=False)
+    users, items = project.data.matrix.shape
+    st.write(f"From {safe.counted(users, 'user')} and {safe.counted(items, 'item')}. You can leave this page while it runs.")
+    if frame.follow(state.job_key(frame.LEARNING), "Learning"):
+        st.stop()
+
+    project = frame.require_project()  # the job may have finished a moment ago
+    action, choices = st.container(horizontal=True, vertical_alignment="center"), st.container()
+    with choices:
+        settings, names_from = learning.settings_form(project), learning.names_source(project)
+    with action:
+        start = state.guarded(learning.start, project, settings, names_from)
+        if project.tree:
+            frame.next_step("Browse", "Browse the categories", category=None)
+        st.button("Learn again" if project.tree else "Learn categories", type="secondary" if project.tree else "primary", on_click=start)
+        if project.tree and project.tree.edits:
+            st.caption("Learning again makes a new project, so this one keeps its edits.")
+    if project.tree:
+        st.subheader("The shape of your tree", anchor=False)
+        learning.shape(project.tree, project.unmatched_names)
