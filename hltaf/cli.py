@@ -29,7 +29,12 @@ DEFAULTS = LearnSettings()
 READ_OPTIONS = [
     click.argument("logs", metavar="LOG...", nargs=-1, required=True),
     click.option("--items", metavar="FILE", help="A table of item ids and names."),
-    *(click.option(f"--{role}-column", role, metavar="COLUMN", help=f"The {meaning}: a name, a number, or '' for none.") for role, meaning in ROLES.items()),
+    *(
+        click.option(
+            f"--{role}-column", role, metavar="COLUMN", help=f"The {meaning}: a name, a number, or '' for none."
+        )
+        for role, meaning in ROLES.items()
+    ),
     click.option("--items-id-column", "names_id", metavar="COLUMN", help="The id in the --items file."),
     click.option("--items-name-column", "names_name", metavar="COLUMN", help="The name in the --items file."),
     click.option("--sheet", help="A sheet, or a file in a zip; '*' joins all sheets."),
@@ -45,8 +50,12 @@ READ_OPTIONS = [
     click.option("--leave-out", multiple=True, metavar="ITEM", help="An item's id or name; repeat for more."),
 ]
 project_argument = click.argument("project_file", metavar="SHOP.hltaf")
-output_option = click.option("-o", "--output", required=True, metavar="FILE", help="Where to write; - is standard output.")
-alpha_option = click.option("--alpha", type=int, help="Items that a user needs in a category to earn it places.  [default: automatic]")
+output_option = click.option(
+    "-o", "--output", required=True, metavar="FILE", help="Where to write; - is standard output."
+)
+alpha_option = click.option(
+    "--alpha", type=int, help="Items that a user needs in a category to earn it places.  [default: automatic]"
+)
 
 
 def read_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -93,15 +102,27 @@ class _Commands(click.Group):
         except HltafError as error:
             raise click.ClickException(str(error)) from error
         except MemoryError as error:
-            raise click.ClickException("The data does not fit in this machine's memory. Use fewer rows, or a larger machine.") from error
+            raise click.ClickException(
+                "The data does not fit in this machine's memory. Use fewer rows, or a larger machine."
+            ) from error
 
 
-@click.group(cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "show_default": True},
+)
 @click.version_option(package_name="hltaf")
 @click.option("--address", help="The address to listen on.  [default: 127.0.0.1]")
 @click.option("--port", type=click.IntRange(1, 65535), help="[default: 8501, or the next free one]")
-@click.option("--mode", type=click.Choice(hosting.MODES), help="Who sees which projects.  [default: local on 127.0.0.1, else private]")
-@click.option("--show", multiple=True, metavar="PROJECT", help="A project to present in read-only mode; repeat for more.")
+@click.option(
+    "--mode",
+    type=click.Choice(hosting.MODES),
+    help="Who sees which projects.  [default: local on 127.0.0.1, else private]",
+)
+@click.option(
+    "--show", multiple=True, metavar="PROJECT", help="A project to present in read-only mode; repeat for more."
+)
 @click.option("--allow-host", multiple=True, metavar="NAME", help="A host name that visitors use; repeat for more.")
 @click.option("--browser/--no-browser", default=True, help="Open the app in a browser.")
 @click.pass_context
@@ -134,8 +155,15 @@ def inspect(pairs: bool, **options: Any) -> None:
 @read_options
 @click.option("--method", type=click.Choice(METHODS), default=DEFAULTS.method)
 @click.option("--seed", type=int, default=DEFAULTS.seed)
-@click.option("--learn-from", type=click.Choice(SOURCES), default=DEFAULTS.learn_from, help="Recommendations are for users either way.")
-@click.option("--largest-category", default=DEFAULTS.largest_category, help="μ: the most children that a category grows to.")
+@click.option(
+    "--learn-from",
+    type=click.Choice(SOURCES),
+    default=DEFAULTS.learn_from,
+    help="Recommendations are for users either way.",
+)
+@click.option(
+    "--largest-category", default=DEFAULTS.largest_category, help="μ: the most children that a category grows to."
+)
 @click.option("--most-top-categories", default=DEFAULTS.most_top_categories, help="τ")
 @click.option("--split-threshold", default=DEFAULTS.split_threshold, help="δ of the UD-test.")
 @click.option("--em-steps", default=DEFAULTS.em_steps, help="κ")
@@ -152,7 +180,10 @@ def learn(output: str, names_from: str | None, **options: Any) -> None:
         tree, unmatched = hltaf.carry_names(old, tree) if old else (tree, [])
         write_project(hltaf.Project(Path(output).stem, data, tree, unmatched_names=unmatched), file)
     _note(report_text(data))
-    _note(f"Categories, broad to specific: {', '.join(f'{len(tree.at_level(level)):,}' for level in range(tree.depth, 0, -1))}")
+    _note(
+        "Categories, broad to specific: "
+        f"{', '.join(f'{len(tree.at_level(level)):,}' for level in range(tree.depth, 0, -1))}"
+    )
     if unmatched:
         _note(f"No new category matches: {'; '.join(unmatched)}")
 
@@ -165,7 +196,14 @@ def export(project_file: str, form: str | None, output: str) -> None:
     """Write the tree for other programs, or as a web page."""
     project, extension = hltaf.load(project_file), Path(output).suffix[1:].lower()
     with _writing(output, project_file) as file:
-        file.write(hltaf.export(project.require_tree(), form or (extension if extension in FORMATS else "csv"), project.name, project.credit))
+        file.write(
+            hltaf.export(
+                project.require_tree(),
+                form or (extension if extension in FORMATS else "csv"),
+                project.name,
+                project.credit,
+            )
+        )
 
 
 @main.command()
@@ -178,11 +216,22 @@ def export(project_file: str, form: str | None, output: str) -> None:
 @click.option("--base", type=click.Choice(list(BASES)), help="[default: the setting adopted in the app, or wrmf]")
 @click.option("--level", type=int, help="1 is the most specific; 0 is the base alone.  [default: automatic]")
 @alpha_option
-@click.option("--only", multiple=True, type=int, metavar="CATEGORY", help="A category number to stay within; repeat for more.")
-@click.option("--without", multiple=True, type=int, metavar="CATEGORY", help="A category number to leave out; repeat for more.")
+@click.option(
+    "--only", multiple=True, type=int, metavar="CATEGORY", help="A category number to stay within; repeat for more."
+)
+@click.option(
+    "--without", multiple=True, type=int, metavar="CATEGORY", help="A category number to leave out; repeat for more."
+)
 @output_option
 def recommend(
-    project_file: str, user: str | None, all_users: bool, basket: tuple[str, ...], rerank: str | None, base: str | None, output: str, **settings: Any
+    project_file: str,
+    user: str | None,
+    all_users: bool,
+    basket: tuple[str, ...],
+    rerank: str | None,
+    base: str | None,
+    output: str,
+    **settings: Any,
 ) -> None:
     """Write lists with a reason for each item."""
     if (user is not None) + all_users + bool(basket) + bool(rerank) != 1:
@@ -208,7 +257,9 @@ def recommend(
 
 @main.command()
 @project_argument
-@click.option("--base", "bases", type=click.Choice(list(BASES)), multiple=True, default=["wrmf"], help="Repeat for more.")
+@click.option(
+    "--base", "bases", type=click.Choice(list(BASES)), multiple=True, default=["wrmf"], help="Repeat for more."
+)
 @click.option("-k", default=50, help="The length of a list.")
 @click.option("--split", type=click.Choice(list(SPLITS)), help="[default: the one that suits the data]")
 @alpha_option

@@ -23,7 +23,6 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from threadpoolctl import ThreadpoolController
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
@@ -52,14 +51,14 @@ def cache_folder() -> str | None:
     return None
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the result on disk where that is possible."""
+def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile on first use, for any width of number, and keep the result on disk where that is possible."""
     folder, config = cache_folder(), cast(Any, numba.config)
     previous, config.CACHE_DIR = config.CACHE_DIR, folder or ""
     try:
         # Reordering sums lets dot products use vector instructions; infinities keep their meaning.
         options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-        return cast(Function, cast(Any, numba.njit)(cache=folder is not None, **options)(function))
+        return cast(Any, numba.njit)(cache=folder is not None, **options)(function)
     finally:
         config.CACHE_DIR = previous
 

@@ -15,7 +15,9 @@ PROXY_HEADERS = {"forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip"
 def is_loopback(host: str | None) -> bool:
     """For an address or a Host header, with or without a port."""
     host = (host or "").lower()
-    name = host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0] if host.count(":") == 1 else host
+    name = (
+        host[1:].partition("]")[0] if host.startswith("[") else host.partition(":")[0] if host.count(":") == 1 else host
+    )
     try:
         return ipaddress.ip_address(name).is_loopback
     except ValueError:
@@ -27,7 +29,11 @@ def mode_for(address: str | None, allowed_hosts: Iterable[str] = (), headers: It
     chosen = os.environ.get("HLTAF_MODE", "")
     if chosen and chosen not in MODES:
         raise HltafError(f"HLTAF_MODE is “{chosen}”. Set it to one of: {', '.join(MODES)}.")
-    alone = is_loopback(address) and all(map(is_loopback, allowed_hosts)) and not PROXY_HEADERS & {name.lower() for name in headers}
+    alone = (
+        is_loopback(address)
+        and all(map(is_loopback, allowed_hosts))
+        and not PROXY_HEADERS & {name.lower() for name in headers}
+    )
     return chosen if chosen not in ("", LOCAL) else LOCAL if alone else PRIVATE
 
 

@@ -12,3 +12,8 @@ def silent(fraction: float, stage: str) -> None:
 def within(progress: Progress, start: float, stop: float, prefix: str = "") -> Progress:
     """Give a sub-task the stretch from `start` to `stop` of the whole."""
     return lambda fraction, stage: progress(start + (stop - start) * fraction, prefix + stage)
+
+
+def ticks(progress: Progress, stage: str) -> Callable[[float], None]:
+    """For a loop that knows how far it is, but not what it is called."""
+    return lambda fraction: progress(fraction, stage)

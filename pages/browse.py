@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from hltaf.ui import browsing, editing, frame, own_categories, state
+from hltaf.ui import browsing, category_panel, editing, frame, own_categories, state
 
 with frame.page("Browse"):
     project = frame.require_tree()
@@ -26,9 +26,9 @@ with frame.page("Browse"):
     with picture:
         browsing.picture(tree, category, view, size == "Users")
     with side:
-        browsing.summary(tree, category, project.name, project.credit)
+        category_panel.summary(tree, category, project.name, project.credit)
         own_categories.suggestion(project, category)
     with st.container():
-        browsing.child_cards(tree, category)
-    browsing.item_table(tree, category)
+        category_panel.child_cards(tree, category)
+    category_panel.item_table(tree, category)
     own_categories.panel(project)

@@ -22,9 +22,16 @@ with frame.page("Data"):
     if project and is_ready:
         report.details(project)
         if not draft and state.can_change():
-            st.caption("To change the columns or filters, or to start on next month's data, upload the file. This project is kept.")
+            st.caption(
+                "To change the columns or filters, or to start on next month's data, upload the file. This "
+                "project is kept."
+            )
     elif not project and not draft:
-        st.write("All it takes is a column for **who** and a column for **what**. Other columns are recognised or ignored.")
-        st.table({"Customer": ["1041", "1041", "1187"], "Product": ["Green tea", "Honey", "Green tea"]}, width="content")
+        st.write(
+            "All it takes is a column for **who** and a column for **what**. Other columns are recognised or ignored."
+        )
+        st.table(
+            {"Customer": ["1041", "1041", "1187"], "Product": ["Green tea", "Honey", "Green tea"]}, width="content"
+        )
         safe.show(frame.privacy_note(), kind="quiet")
         frame.next_step("Home", "No file at hand? Try a sample")

@@ -19,6 +19,7 @@ with frame.page("Evaluate"):
     elif not is_running:
         st.header("What does the variety cost?", anchor=False)
         st.write(
-            "The evaluation hides some of your rows and learns from the rest. It then checks how many of the hidden items "
+            "The evaluation hides some of your rows and learns from the rest. It then checks how many of the "
+            "hidden items "
             "the lists find, and how varied they are, with and without categories. Press **Run the evaluation**."
         )

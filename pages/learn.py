@@ -10,7 +10,9 @@ with frame.page("Learn"):
     project = frame.require_project()
     st.header("Learn the categories", anchor=False)
     users, items = project.data.matrix.shape
-    st.write(f"From {safe.counted(users, 'user')} and {safe.counted(items, 'item')}. You can leave this page while it runs.")
+    st.write(
+        f"From {safe.counted(users, 'user')} and {safe.counted(items, 'item')}. You can leave this page while it runs."
+    )
     if frame.follow(state.job_key(frame.LEARNING), "Learning"):
         st.stop()
 
@@ -22,7 +24,11 @@ with frame.page("Learn"):
         start = state.guarded(learning.start, project, settings, names_from)
         if project.tree:
             frame.next_step("Browse", "Browse the categories", category=None)
-        st.button("Learn again" if project.tree else "Learn categories", type="secondary" if project.tree else "primary", on_click=start)
+        st.button(
+            "Learn again" if project.tree else "Learn categories",
+            type="secondary" if project.tree else "primary",
+            on_click=start,
+        )
         if project.tree and project.tree.edits:
             st.caption("Learning again makes a new project, so this one keeps its edits.")
     if project.tree:

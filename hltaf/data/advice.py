@@ -17,15 +17,19 @@ def warnings_about(data: Interactions) -> list[str]:
             "Check that the user column is the customer and not a row number, or export a longer period."
         )
     elif data.matrix.nnz == users * items and users > 1:
-        found.append("Every user has every item, so nothing tells the items apart. Keep only real purchases or high ratings.")
+        found.append(
+            "Every user has every item, so nothing tells the items apart. Keep only real purchases or high ratings."
+        )
     elif users < FEW_USERS:
         found.append(
-            f"With only {users:,} user{'s' * (users > 1)}, the data is too thin and the categories will be mostly chance. "
+            f"With only {users:,} user{'s' * (users > 1)}, the data is too thin and the categories will be "
+            "mostly chance. "
             "A few hundred users with several items each would help: export a longer period."
         )
     elif np.mean(lengths > 1) < 0.2:
         found.append(
-            f"The data is thin: only {np.mean(lengths > 1):.0%} of users have two items or more, and only they show what "
+            f"The data is thin: only {np.mean(lengths > 1):.0%} of users have two items or more, and only they "
+            "show what "
             "goes together. A longer period would help, as would using customers instead of orders as users."
         )
     elif np.mean(data.item_users >= ENOUGH_USERS_PER_ITEM) < 0.1:
@@ -34,7 +38,10 @@ def warnings_about(data: Interactions) -> list[str]:
             "A longer period would help, as would using products instead of their sizes and colours as items."
         )
     if items < FEW_ITEMS:
-        found.append(f"{items} item{'s are' if items > 1 else ' is'} too few for a tree. Check that the item column is the product.")
+        found.append(
+            f"{items} item{'s are' if items > 1 else ' is'} too few for a tree. Check that the item column is "
+            "the product."
+        )
     for kind, ids in (("user", data.user_ids), ("item", data.item_ids)):
         rounded = ids[ids.str.fullmatch(r"\d[.,]\d+E\+\d\d", case=False)]
         if len(rounded):
@@ -42,7 +49,16 @@ def warnings_about(data: Interactions) -> list[str]:
                 f"Some {kind} ids look rounded by a spreadsheet, such as {rounded[0]}, so different {kind}s may have "
                 "become one. Export again with that column formatted as text."
             )
-    placeholders = data.user_ids.str.lower().isin(["null", "na", "nan", "none", "\\n", "n/a", "guest", "anonymous", "unknown", "0", "-1"])
+    twins = data.item_ids[data.item_ids.str.lower().duplicated(keep=False)]
+    if 0 < len(twins) < items / 2:  # where most do, case is part of the ids
+        pair = twins[twins.str.lower() == twins.str.lower()[0]]
+        found.append(
+            f"Items that differ only in capitals, such as “{pair[0]}” and “{pair[1]}”, count as different. If "
+            "they are the same, make them match."
+        )
+    placeholders = data.user_ids.str.lower().isin(
+        ["null", "na", "nan", "none", "\\n", "n/a", "guest", "anonymous", "unknown", "0", "-1"]
+    )
     for user in np.flatnonzero(placeholders & (lengths > 10 * np.median(lengths))):
         found.append(
             f"The user “{data.user_ids[user]}” has {lengths[user]:,} items and may stand for all unknown customers. "
@@ -59,7 +75,12 @@ def report_text(data: Interactions) -> str:
     dropped = sum(entry.rows for entry in report.dropped)
     lines.append(f"{report.rows:,} rows: {report.kept:,} kept, {report.repeated:,} repeated, {dropped:,} dropped")
     for entry in report.dropped:
-        lines += [f"  {entry.rows:,} dropped for {entry.reason}", *(f"    such as {example}" for example in entry.examples)]
+        lines += [
+            f"  {entry.rows:,} dropped for {entry.reason}",
+            *(f"    such as {example}" for example in entry.examples),
+        ]
     if report.event_counts:
         lines.append("Event types: " + ", ".join(f"{kind} ({count:,})" for kind, count in report.event_counts.items()))
-    return "\n".join([*lines, *(f"Note: {note}" for note in report.notes), *(f"Warning: {text}" for text in report.warnings)])
+    return "\n".join(
+        [*lines, *(f"Note: {note}" for note in report.notes), *(f"Warning: {text}" for text in report.warnings)]
+    )

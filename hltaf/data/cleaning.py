@@ -90,7 +90,9 @@ class _Cleaner:
         self.apply_choices(ids, names)
         if not self.keep.any():
             reasons = "; ".join(f"{entry.rows:,} for {entry.reason}" for entry in self.report.dropped) or "it has none"
-            raise HltafError(f"No rows of {self.file} are left to use: {reasons}. Check the columns and loosen the filters.")
+            raise HltafError(
+                f"No rows of {self.file} are left to use: {reasons}. Check the columns and loosen the filters."
+            )
         return self.assemble(names)
 
     def drop_repeated_headers(self) -> None:
@@ -113,8 +115,12 @@ class _Cleaner:
             item_of_name = np.full(len(name.texts) + 1, -1, np.int32)
             item_of_name[pairs["name"]] = pairs["item"]
             known = item._replace(codes=np.where(item.codes < 0, item_of_name[name.codes], item.codes))
-            self.coded["item"] = encode(pa.chunked_array([pc.coalesce(known.column(), name.column())]), self.file, ids=False)
-            self.report.notes.append(f"{count:,} rows have no “{self.events.names['item']}”, so their name identifies the item.")
+            self.coded["item"] = encode(
+                pa.chunked_array([pc.coalesce(known.column(), name.column())]), self.file, ids=False
+            )
+            self.report.notes.append(
+                f"{count:,} rows have no “{self.events.names['item']}”, so their name identifies the item."
+            )
 
     def fill_orders(self) -> None:
         """Give each line of an order the customer and time that stand on one of its lines."""
@@ -142,7 +148,9 @@ class _Cleaner:
 
     def require(self, role: str) -> None:
         if role not in self.events.columns:
-            raise HltafError(f"{self.file} has no {ROLES[role]} column to filter by. Choose that column, or drop the filter.")
+            raise HltafError(
+                f"{self.file} has no {ROLES[role]} column to filter by. Choose that column, or drop the filter."
+            )
 
     def apply_choices(self, ids: pd.Series, names: pd.Series) -> None:
         options, item = self.options, self.coded["item"]
@@ -156,17 +164,25 @@ class _Cleaner:
             self.drop(self.measured["rating"] < options.min_rating, f"a rating below {options.min_rating:g}")
         if (event := self.coded.get("event")) and len(event.texts) <= MOST_EVENT_TYPES:
             counts = np.bincount(event.codes[self.keep] + 1, minlength=len(event.texts) + 1)[1:]
-            self.report.event_counts = {kind: int(n) for kind, n in zip(event.texts.to_pylist(), counts, strict=True) if n}
+            self.report.event_counts = {
+                kind: int(n) for kind, n in zip(event.texts.to_pylist(), counts, strict=True) if n
+            }
         if options.events is not None:
             self.require("event")
-            kinds, wanted = [fold(kind) for kind in self.coded["event"].texts.to_pylist()], set(map(fold, options.events))
+            kinds, wanted = (
+                [fold(kind) for kind in self.coded["event"].texts.to_pylist()],
+                set(map(fold, options.events)),
+            )
             if unknown := wanted - set(kinds):
                 raise HltafError(f"There is no event type “{min(unknown)}”. Choose from: {', '.join(kinds[:20])}.")
             self.drop(~self.coded["event"].where(np.isin(kinds, list(wanted))), "an event type that does not count")
         if options.leave_out:
             unwanted = set(map(clean, options.leave_out))
             by_name = {text.lower() for text in unwanted - set(ids[ids.isin(unwanted)])}
-            self.drop(item.where((ids.isin(unwanted) | names.str.lower().isin(by_name)).to_numpy()), "an item that was left out")
+            self.drop(
+                item.where((ids.isin(unwanted) | names.str.lower().isin(by_name)).to_numpy()),
+                "an item that was left out",
+            )
             if unknown := by_name - set(names.str.lower()):
                 self.report.warnings.append(f"There is no item “{min(unknown)}” to leave out.")
         if max(options.min_users_per_item, options.min_items_per_user) > 1:
@@ -176,7 +192,9 @@ class _Cleaner:
         """Dropping users thins items and the other way round, so repeat until both rules hold."""
         user, item = self.coded["user"], self.coded["item"]
         least_users, least_items = self.options.min_users_per_item, self.options.min_items_per_user
-        users, items = binary_matrix(user.codes[self.keep], item.codes[self.keep], (len(user.texts), len(item.texts))).nonzero()
+        users, items = binary_matrix(
+            user.codes[self.keep], item.codes[self.keep], (len(user.texts), len(item.texts))
+        ).nonzero()
         rare_items, rare_users = np.zeros(len(item.texts), bool), np.zeros(len(user.texts), bool)
         while True:
             thin_item, thin_user = np.bincount(items)[items] < least_users, np.bincount(users)[users] < least_items
@@ -191,10 +209,14 @@ class _Cleaner:
     def assemble(self, names: pd.Series) -> Interactions:
         rows = slice(None) if self.keep.all() else self.keep
         (users, used_users), (items, used_items) = (_compact(self.coded[role], rows) for role in ("user", "item"))
-        matrix, times = _first_events(users, items, (len(used_users), len(used_items)), None if self.times is None else self.times[rows])
+        matrix, times = _first_events(
+            users, items, (len(used_users), len(used_items)), None if self.times is None else self.times[rows]
+        )
         self.report.kept, self.report.repeated = matrix.nnz, len(users) - matrix.nnz
         if times is not None and (count := np.count_nonzero(np.isnan(times))):
-            self.report.warnings.append(f"{count:,} pairs have no readable date. They are kept, and count as the oldest.")
+            self.report.warnings.append(
+                f"{count:,} pairs have no readable date. They are kept, and count as the oldest."
+            )
         orders = order_user = None
         if "order" in self.coded:
             # An order number that two customers share is two orders; lines with none form one for their customer.
@@ -202,8 +224,13 @@ class _Cleaner:
             order, distinct = pd.factorize(keys, sort=True)
             orders = binary_matrix(order, items, (len(distinct), len(used_items)))
             order_user = (distinct // (len(self.coded["order"].texts) + 1)).astype(np.int32)
-        user_ids, item_ids = (pd.Index(pd.array(self.coded[role].texts.take(used), "str")) for role, used in (("user", used_users), ("item", used_items)))
-        return Interactions(matrix, user_ids, item_ids, pd.Index(names.iloc[used_items].array), times, orders, order_user, self.report)
+        user_ids, item_ids = (
+            pd.Index(pd.array(self.coded[role].texts.take(used), "str"))
+            for role, used in (("user", used_users), ("item", used_items))
+        )
+        return Interactions(
+            matrix, user_ids, item_ids, pd.Index(names.iloc[used_items].array), times, orders, order_user, self.report
+        )
 
 
 def _compact(coded: Coded, rows: slice | np.ndarray) -> tuple[np.ndarray, np.ndarray]:

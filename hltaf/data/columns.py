@@ -8,13 +8,19 @@ from hltaf.data.structure import Table
 from hltaf.data.vocabulary import SURE, fold, name_scores
 from hltaf.errors import HltafError
 
-DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?([ T].*)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9}\.?)[-/. ]\d{2,4}(,? .*)?|([A-Za-z]{3},? )?[A-Za-z]{3,9}\.? \d\d?,? .*\d{4}.*")
+DATE = re.compile(
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?([ T].*)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9}\.?)[-/. ]\d{2,4}(,? .*)?|"
+    r"([A-Za-z]{3},? )?[A-Za-z]{3,9}\.? \d\d?,? .*\d{4}.*"
+)
 EPOCH = re.compile(r"([6-9]\d{8}|[12]\d{9})(\d{3})?(\.\d+)?")
 NUMBER = re.compile(r"[-+(−]?[$€£]?\d[\d.,' ]*([eE][-+]?\d+)?[-)]?")
 FRACTION = re.compile(r"[-+]?[$€£]?\d*[.,](?!0+$)\d+ ?[$€£]?")
 SMALL = re.compile(r"-?(\d|10)([.,]\d+)?")
 EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
-EVENT = re.compile(r"(page_?|product_?)?(view|click|purchase|buy|cart|add_?to_?cart|transaction|like|play|fav|pv|remove_from_cart)(e?d)?", re.I)
+EVENT = re.compile(
+    r"(page_?|product_?)?(view|click|purchase|buy|cart|add_?to_?cart|transaction|like|play|fav|pv|remove_from_cart)(e?d)?",
+    re.I,
+)
 
 
 def find_column(table: Table, wanted: str) -> int:
@@ -49,9 +55,13 @@ class _Guesser:
         self.describe_by_values()
         if "user" not in self.roles:
             self.roles["user"] = self.roles.pop("order")
-            self.notes.append(f"There is no customer column, so each “{self.table.names[self.roles['user']]}” counts as a user.")
+            self.notes.append(
+                f"There is no customer column, so each “{self.table.names[self.roles['user']]}” counts as a user."
+            )
         if self.roles["user"] == self.roles["item"]:
-            raise HltafError("The user and the item cannot be the same column. Choose a different column for one of them.")
+            raise HltafError(
+                "The user and the item cannot be the same column. Choose a different column for one of them."
+            )
         return self.roles, self.notes
 
     def open(self, role: str) -> bool:
@@ -79,19 +89,33 @@ class _Guesser:
                 scores[at] = 0
             elif role == "time" and scores[at]:
                 dated = self.mostly(at, DATE, 0.5) or self.mostly(at, EPOCH, 0.5)
-                scores[at] = scores[at] + 50 if dated else scores[at] * (scores[at] > 75 and self.mostly(at, NUMBER, 0.5))
+                scores[at] = (
+                    scores[at] + 50 if dated else scores[at] * (scores[at] > 75 and self.mostly(at, NUMBER, 0.5))
+                )
             elif role == "name" and scores[at] and "item" in self.roles:
-                scores[at] *= (scores[at] > 90 or self.determines(self.roles["item"], at)) and not (scores[at] <= 50 and self.mostly(at, NUMBER))
+                scores[at] *= (scores[at] > 90 or self.determines(self.roles["item"], at)) and not (
+                    scores[at] <= 50 and self.mostly(at, NUMBER)
+                )
         best = max(scores, key=scores.__getitem__)
         if scores[best] < (SURE if role == "quantity" else 20):
             return
         if role in ("user", "item"):
-            rivals = [at for at in free if scores[at] == scores[best] and not (self.determines(at, best) and self.determines(best, at))]
+            rivals = [
+                at
+                for at in free
+                if scores[at] == scores[best] and not (self.determines(at, best) and self.determines(best, at))
+            ]
             if rivals:
                 raise UnclearColumn(self.table.grid.name, role, [self.table.names[at] for at in [best, *rivals]])
-            others = [f"“{self.table.names[at]}”" for at in free if at != best and scores[at] >= 80 and not self.determines(at, best)]
+            others = [
+                f"“{self.table.names[at]}”"
+                for at in free
+                if at != best and scores[at] >= 80 and not self.determines(at, best)
+            ]
             if others:
-                self.notes.append(f"“{self.table.names[best]}” was taken as the {role}; {' or '.join(others)} could be too.")
+                self.notes.append(
+                    f"“{self.table.names[best]}” was taken as the {role}; {' or '.join(others)} could be too."
+                )
         self.roles[role] = best
 
     def place_bare_name(self) -> None:
@@ -116,8 +140,14 @@ class _Guesser:
         rows = len(self.table.body)
 
         def numbers_the_rows(at: int) -> bool:
-            unnamed = self.table.has_header and re.fullmatch(r"column 1|unnamed: 0|index|id|row.*|#", fold(self.table.names[at]))
-            return bool(unnamed or rows >= 10) and len(set(self.values[at])) == rows and self.mostly(at, re.compile(r"\d{1,7}"))
+            unnamed = self.table.has_header and re.fullmatch(
+                r"column 1|unnamed: 0|index|id|row.*|#", fold(self.table.names[at])
+            )
+            return (
+                bool(unnamed or rows >= 10)
+                and len(set(self.values[at])) == rows
+                and self.mostly(at, re.compile(r"\d{1,7}"))
+            )
 
         candidates = [at for at in self.free() if not self.mostly(at, DATE)]
         unlikely: list[Callable[[int], bool]] = [
@@ -129,7 +159,13 @@ class _Guesser:
             numbers_the_rows,
             lambda at: rows >= 10 and len(set(self.values[at])) == 1,
             lambda at: at > 1 and not self.table.has_header and self.mostly(at, NUMBER),
-            lambda at: at - 1 in candidates and at > 1 and not self.mostly(at, NUMBER) and self.determines(at - 1, at) and self.determines(at, at - 1),
+            lambda at: (
+                at - 1 in candidates
+                and at > 1
+                and not self.mostly(at, NUMBER)
+                and self.determines(at - 1, at)
+                and self.determines(at, at - 1)
+            ),
         ]
         for test in unlikely:
             rest = [at for at in candidates if not test(at)]
@@ -141,7 +177,11 @@ class _Guesser:
         emails = [at for at in self.free() if self.mostly(at, EMAIL)]
         if len(emails) == 1 and self.open("user"):
             self.roles["user"] = emails[0]
-        missing = [role for role in ("user", "item") if role not in self.roles and not (role == "user" and "order" in self.roles)]
+        missing = [
+            role
+            for role in ("user", "item")
+            if role not in self.roles and not (role == "user" and "order" in self.roles)
+        ]
         if not missing:
             return
         names, candidates = self.table.names, self.identifying_columns(len(missing))
@@ -150,7 +190,8 @@ class _Guesser:
             candidates = [at for at in candidates if not described.fullmatch(fold(names[at]))]
         if len(candidates) < len(missing):
             raise HltafError(
-                f"{self.table.grid.name} has no column for the {missing[-1]}; its columns are: {', '.join(names[:12])}. "
+                f"{self.table.grid.name} has no column for the {missing[-1]}; its columns are: "
+                f"{', '.join(names[:12])}. "
                 "Export a row for each purchase or view, with one column for who and one for what."
             )
         if len(candidates) > len(missing):
@@ -168,7 +209,12 @@ class _Guesser:
                 role = "event"
             elif unnamed and self.mostly(at, SMALL):
                 role = "rating"
-            elif unnamed and not self.mostly(at, NUMBER, 0.5) and self.determines(self.roles["item"], at) and self.determines(at, self.roles["item"]):
+            elif (
+                unnamed
+                and not self.mostly(at, NUMBER, 0.5)
+                and self.determines(self.roles["item"], at)
+                and self.determines(at, self.roles["item"])
+            ):
                 role = "name"
             else:
                 continue

@@ -95,7 +95,9 @@ def _from_texts(texts: pa.Array, day_first: bool | None) -> Dates:
             seconds[left] = _parse(series.iloc[left], form)
             left = left[np.isnan(seconds[left])]
     left = left[:MOST_ONE_BY_ONE]
-    left = left[~series.iloc[left].str.match(r"\d{4}-(1[3-9]|[2-9]\d)").to_numpy(bool)]  # never swap day and month for one cell
+    left = left[
+        ~series.iloc[left].str.match(r"\d{4}-(1[3-9]|[2-9]\d)").to_numpy(bool)
+    ]  # never swap day and month for one cell
     seconds[left] = _parse(series.iloc[left], "mixed")
     return Dates(seconds, style, doubt)
 
@@ -105,7 +107,10 @@ def _decide_order(a: pa.Array, b: pa.Array, mark: pa.Array, day_first: bool | No
     if day_first is not None:
         return day_first, ""
     if days_first and days_second:
-        return days_first >= days_second, "Some dates have the day first and some the month; the commoner order was used."
+        return (
+            days_first >= days_second,
+            "Some dates have the day first and some the month; the commoner order was used.",
+        )
     if days_first or days_second or pc.all(pc.equal(mark, ".")).as_py() or pc.all(pc.equal(a, b)).as_py():
         return not days_second, ""
     return True, (

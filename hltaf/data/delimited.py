@@ -25,7 +25,6 @@ QUOTED = rb'"[^"]*+(?:""[^"]*+)*+"'
 
 
 def text_grid(name: str, text: bytes, separator: str | None) -> Grid:
-    text = _without_wrapping(text)
     if hint := re.match(rb'"?sep=([^\r\n"])"?[^\r\n]*[\r\n]+', text, re.IGNORECASE):
         text, separator = text[hint.end() :], separator or hint[1].decode("utf-8", "replace")
     if len(text) > limits.MOST_LINE_BYTES and not re.search(rb"[\r\n]", text[: limits.MOST_LINE_BYTES]):
@@ -38,7 +37,7 @@ def text_grid(name: str, text: bytes, separator: str | None) -> Grid:
     return Grid(name, form, take_sample(name, reader.rows()), reader.load, reader.rows, size=len(text))
 
 
-def _without_wrapping(text: bytes) -> bytes:
+def without_wrapping(text: bytes) -> bytes:
     """Take off a Markdown code fence, and the padding that old tools leave at the end."""
     if fence := re.match(rb"\s*```\w*[\r\n]+", text):
         text = text[fence.end() :].rstrip().removesuffix(b"```")
@@ -48,14 +47,18 @@ def _without_wrapping(text: bytes) -> bytes:
 def sniff_separator(text: bytes) -> str:
     """The separator that reveals a header, or else cuts most lines, and cuts them evenly."""
     lines = [line for line in re.split(r"\r\n?|\n", text[:SNIFF_BYTES].decode("utf-8", "ignore")) if line.strip()]
-    unquoted = re.sub(r'(?<![^\n,;|\t: ])"(?:[^"\t]|""){0,2000}+"(?![^\n,;|\t: ])', "x", "\n".join(lines[:500])).split("\n")
+    unquoted = re.sub(r'(?<![^\n,;|\t: ])"(?:[^"\t]|""){0,2000}+"(?![^\n,;|\t: ])', "x", "\n".join(lines[:500])).split(
+        "\n"
+    )
 
     def merit(separator: str) -> tuple[float, ...]:
         def cut(line: str) -> list[str]:
             return line.split() if separator == " " else line.split(separator)
 
         widths = Counter(len(cut(line)) for line in unquoted)
-        width, even = max(((w, count) for w, count in widths.items() if w > 1), key=lambda pair: pair[1], default=(1, 0))
+        width, even = max(
+            ((w, count) for w, count in widths.items() if w > 1), key=lambda pair: pair[1], default=(1, 0)
+        )
         cuts = 1 - widths[1] / len(unquoted)
         header = any(abs(len(cut(line)) - width) <= 1 and names_a_log(cut(line)) for line in lines[:30])
         if separator == " ":  # names hold spaces, so this is the last resort
@@ -89,7 +92,8 @@ def _settle_quotes(text: bytes, separator: bytes) -> tuple[bytes, bool]:
 
     if separator in (b"\t", UNIT):
         # Such files seldom quote. A "cell" with both a tab and a line break is two stray quotes, rows apart.
-        swallowing = b"\n" in text and any(
+        is_deliberate = text.startswith(b'"') or re.search(rb'[^"\t\r\n]""', text[:SNIFF_BYTES])
+        swallowing = not is_deliberate and any(
             separator in found[0] and b"\n" in found[0] for found in re.finditer(b"(?<![^%s])%s" % (ends, QUOTED), text)
         )
         if swallowing or well_formed(b'[^"]|""') or not re.search(b'(?:^|[%s]) +"' % ends, text[:SNIFF_BYTES]):
@@ -117,7 +121,9 @@ class _Reader:
 
     def _parse(self, lines: Iterator[str]) -> Iterator[Row]:
         try:
-            yield from csv.reader(lines, delimiter=self.separator, quoting=csv.QUOTE_MINIMAL if self.quoted else csv.QUOTE_NONE)
+            yield from csv.reader(
+                lines, delimiter=self.separator, quoting=csv.QUOTE_MINIMAL if self.quoted else csv.QUOTE_NONE
+            )
         except csv.Error as error:
             raise limits.cell_too_long(self.name) from error
 
@@ -149,8 +155,15 @@ class _Reader:
             return arrow_csv.read_csv(
                 pa.BufferReader(body),
                 arrow_csv.ReadOptions(column_names=names, block_size=limits.MOST_LINE_BYTES, use_threads=not handler),
-                arrow_csv.ParseOptions(delimiter=self.separator, quote_char=self.quoted and '"', newlines_in_values=self.quoted, invalid_row_handler=handler),
-                arrow_csv.ConvertOptions(column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted, check_utf8=False),
+                arrow_csv.ParseOptions(
+                    delimiter=self.separator,
+                    quote_char=self.quoted and '"',
+                    newlines_in_values=self.quoted,
+                    invalid_row_handler=handler,
+                ),
+                arrow_csv.ConvertOptions(
+                    column_types=dict.fromkeys(wanted, pa.string()), include_columns=wanted, check_utf8=False
+                ),
             )
 
         try:
@@ -163,7 +176,10 @@ class _Reader:
             except pa.ArrowInvalid as error:
                 raise limits.cell_too_long(self.name) from error
         extra = _even_out(list(self._parse(iter(uneven))), width, positions)
-        joined = [pa.chunked_array(table[str(at)].chunks + more.chunks, pa.string()) for at, more in zip(positions, extra.columns, strict=True)]
+        joined = [
+            pa.chunked_array(table[str(at)].chunks + more.chunks, pa.string())
+            for at, more in zip(positions, extra.columns, strict=True)
+        ]
         return Loaded(joined, extra.overlong)
 
 

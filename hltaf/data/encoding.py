@@ -28,7 +28,22 @@ LATIN_PAGES = {
     "mac-roman": WESTERN,
     "cp850": WESTERN,
 }
-OTHER_PAGES = ["cp932", "gb18030", "cp949", "big5", "euc_jp", "cp1251", "koi8_r", "cp866", "cp1253", "cp1255", "cp1256", "cp874"]
+CYRILLIC = "(?:[А-ЯЁІЇЄҐЎ]?[а-яёіїєґў]+|[А-ЯЁІЇЄҐЎ]+)"
+# What a run of non-ASCII characters looks like in each of the other pages, when it is the right one.
+OTHER_PAGES = {
+    "cp1251": CYRILLIC,
+    "koi8_r": CYRILLIC,
+    "cp866": CYRILLIC,
+    "cp1253": "[Ά-Ω]?[ά-ώ]+|[Ά-Ω]+",
+    "cp1255": "[א-ת]+",
+    "cp1256": "[\u0621-\u06ff]+",
+    "cp949": "[가-힣]+",
+    "gb18030": "[\u3000-\u301f\u4e00-\u9fff\uff01-\uff5e]+",
+    "cp932": "[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]+",
+    "euc_jp": "[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e]+",
+    "big5": "[\u3000-\u301f\u4e00-\u9fff\uff01-\uff5e]+",
+    "cp874": "[\u0e01-\u0e4c]+",
+}
 SYMBOLS = "€£¥©®™°±µ²½¼¾×–—‘’“”„«»…•·§\xa0ºª"
 STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 SAMPLE_BYTES = 8 * 1024**2
@@ -42,7 +57,7 @@ def as_one_value(content: bytes, kind: pa.DataType) -> pa.Array:
 
 def to_utf8(file: File, encoding: str | None) -> tuple[bytes, list[str]]:
     """The text, and a note if the encoding had to be guessed."""
-    content, notes = file.content.removeprefix(codecs.BOM_UTF8), []
+    content, notes = file.content.removeprefix(codecs.BOM_UTF8), list[str]()
     encoding = encoding or _declared(content)
     if encoding is None:
         if _is_binary(content[:65536]):
@@ -53,7 +68,9 @@ def to_utf8(file: File, encoding: str | None) -> tuple[bytes, list[str]]:
         except pa.ArrowInvalid:
             encoding = _guess(content)
         how = "UTF-8 with some Windows-1252 letters" if encoding is None else encoding
-        notes.append(f"{file.name} does not state its encoding and was read as {how}. If names look garbled, set the encoding.")
+        notes.append(
+            f"{file.name} does not state its encoding and was read as {how}. If names look garbled, set the encoding."
+        )
     try:
         if encoding in (None, "cp1252"):
             text = content.decode(encoding or "utf-8", "surrogateescape")
@@ -64,7 +81,9 @@ def to_utf8(file: File, encoding: str | None) -> tuple[bytes, list[str]]:
     except LookupError as error:
         raise HltafError(f"There is no encoding called “{encoding}”. Try utf-8, utf-16 or cp1252.") from error
     except UnicodeError as error:
-        raise HltafError(f"{file.name} is not valid {encoding} text, or was cut short. Set its encoding, or save it as UTF-8.") from error
+        raise HltafError(
+            f"{file.name} is not valid {encoding} text, or was cut short. Set its encoding, or save it as UTF-8."
+        ) from error
 
 
 def _declared(content: bytes) -> str | None:
@@ -100,9 +119,25 @@ def _guess(content: bytes) -> str | None:
     latin = max(fits, key=fits.__getitem__)
     if in_long_runs < 0.5 * sum(map(len, runs)) and fits[latin] > 0.6:
         return latin
-    # Repeating a short sample lifts it over the length below which the detector judges no language.
-    best = charset_normalizer.from_bytes((sample + b"\n") * (1 + 400 // len(sample)), cp_isolation=OTHER_PAGES).best()
-    return best.encoding if best else latin
+    fits = {page: _script_fit(sample, page) for page in OTHER_PAGES}
+    likely = [page for page, fit in fits.items() if fit >= max(max(fits.values()) - 0.05, 0.5)]
+    if {"cp949", "gb18030"} <= set(likely):
+        # Korean's bytes are all valid Chinese, but Chinese of any length strays out of Hangul's range.
+        is_korean = fits["cp949"] == 1 and (len(sample) > 24 or b" " in sample)
+        likely.remove("gb18030" if is_korean else "cp949")
+    if len(sample) < 200:  # too short for statistics, so the order above decides
+        return likely[0] if likely else latin
+    best = charset_normalizer.from_bytes(sample, cp_isolation=likely).best() if len(likely) > 1 else None
+    return best.encoding if best else likely[0] if likely else latin
+
+
+def _script_fit(sample: bytes, page: str) -> float:
+    """The share of non-ASCII text that reads as words of the page's script."""
+    text = sample.decode(page, "replace")
+    words = re.findall(f"[^\x00-\x7f{SYMBOLS}№]+", text)
+    if page == "gb18030":  # nearly any two bytes are some rare character, so only the common set counts
+        words = [word.encode("gb2312", "replace").decode("gb2312") for word in words]
+    return sum(len(word) for word in words if re.fullmatch(OTHER_PAGES[page], word)) / max(sum(map(len, words)), 1)
 
 
 def _latin_fit(sample: bytes, page: str) -> float:

@@ -42,7 +42,9 @@ def open_file(source: Any) -> File:
             limits.check_size(path.name, path.stat().st_size, limits.MOST_FILE_BYTES)
             file = File(path.name, path.read_bytes())
         except OSError as error:
-            raise HltafError(f"Cannot open {path}: {error.strerror}. Give the path of a file that you can read.") from error
+            raise HltafError(
+                f"Cannot open {path}: {error.strerror}. Give the path of a file that you can read."
+            ) from error
     else:
         raise HltafError(f"Cannot read a {type(source).__name__}. Give a path, an open file or a pandas DataFrame.")
     limits.check_size(file.name, len(file.content), limits.MOST_FILE_BYTES)
@@ -56,9 +58,13 @@ def unpack(file: File) -> list[File]:
     except HltafError:
         raise
     except RuntimeError as error:  # zipfile's word for passwords and unknown methods
-        raise HltafError(f"{file.name} has a password or an unusual compression. Unpack it, and use the file inside.") from error
+        raise HltafError(
+            f"{file.name} has a password or an unusual compression. Unpack it, and use the file inside."
+        ) from error
     except DAMAGE as error:
-        raise HltafError(f"{file.name} is damaged or was cut short, so none of it was read. Download or export it again.") from error
+        raise HltafError(
+            f"{file.name} is damaged or was cut short, so none of it was read. Download or export it again."
+        ) from error
 
 
 class _Unpacker:
@@ -99,7 +105,9 @@ class _Unpacker:
                 return [File(file.name, self.drain(lambda: opener(io.BytesIO(file.content))))]  # noqa: B023
         if file.content[257:263] in (b"ustar\0", b"ustar ") and b"\0" in file.content[:100]:
             with tarfile.open(fileobj=io.BytesIO(file.content), mode="r:") as tar:
-                entries = [entry for entry in tar if entry.isfile() and not entry.issparse() and _may_be_table(entry.name)]
+                entries = [
+                    entry for entry in tar if entry.isfile() and not entry.issparse() and _may_be_table(entry.name)
+                ]
                 return [File(entry.name, file.content[entry.offset_data :][: entry.size]) for entry in entries]
         if not file.content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             return None
@@ -111,7 +119,9 @@ class _Unpacker:
             self.spend(size)  # zipfile never returns more than an entry declares
             names = sorted(name for name in archive.namelist() if _may_be_table(name))
             if len(names) > MOST_MEMBERS:
-                raise HltafError(f"{self.name} holds {len(names):,} files; the limit is {MOST_MEMBERS:,}. Join them first.")
+                raise HltafError(
+                    f"{self.name} holds {len(names):,} files; the limit is {MOST_MEMBERS:,}. Join them first."
+                )
             return [File(name, archive.open(name).read(archive.getinfo(name).file_size + 1)) for name in names]
 
 

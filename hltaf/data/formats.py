@@ -11,10 +11,20 @@ import pyarrow.parquet as parquet
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from hltaf.data import limits
-from hltaf.data.delimited import text_grid
+from hltaf.data.delimited import text_grid, without_wrapping
 from hltaf.data.encoding import to_utf8
 from hltaf.data.files import File
-from hltaf.data.grid import SAMPLE_CELLS, SAMPLE_ROWS, Grid, Loaded, Row, cell_text, grid_of_rows, take_sample, text_column
+from hltaf.data.grid import (
+    SAMPLE_CELLS,
+    SAMPLE_ROWS,
+    Grid,
+    Loaded,
+    Row,
+    cell_text,
+    grid_of_rows,
+    take_sample,
+    text_column,
+)
 from hltaf.data.options import ReadOptions
 from hltaf.data.records import json_grid, looks_like_json, table_of_records
 from hltaf.errors import HltafError
@@ -29,10 +39,13 @@ def grids_in(file: File, options: ReadOptions) -> list[Grid]:
     if file.content.startswith(b"PAR1") and (file.content.endswith(b"PAR1") or b"\0" in file.content[:256]):
         return [_parquet_grid(file)]
     text, notes = to_utf8(file, options.encoding)
+    text = without_wrapping(text)
     if not re.search(rb"[^\s\0]", text):
         raise HltafError(f"{file.name} is empty. Export it again, and check that it has rows.")
     if re.match(rb"\s*<(\?xml|!doctype|html|table)", text[:256], re.IGNORECASE):
-        raise HltafError(f"{file.name} is a web page or XML, not a table. Open it in a spreadsheet and save it as CSV or xlsx.")
+        raise HltafError(
+            f"{file.name} is a web page or XML, not a table. Open it in a spreadsheet and save it as CSV or xlsx."
+        )
     grid = json_grid(file.name, text) if looks_like_json(text) else text_grid(file.name, text, options.separator)
     grid.notes += notes
     return [grid]
@@ -51,7 +64,9 @@ def _check_sheet_spans(file: File) -> None:
                 filled = rb' r="([A-Z]{2,3})\d+"[^>/]*>'
                 widest = max(set(re.findall(filled, xml)), key=lambda letters: (len(letters), letters), default=b"Z")
                 columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
-                last = re.match(rb"[^>]*? r=\"[A-Z]+(\d+)", xml[xml.rfind(b"<c ", 0, max(xml.rfind(b"</c>"), 0)) :][:200])
+                last = re.match(
+                    rb"[^>]*? r=\"[A-Z]+(\d+)", xml[xml.rfind(b"<c ", 0, max(xml.rfind(b"</c>"), 0)) :][:200]
+                )
                 if last and columns * int(last[1]) > limits.MOST_CELLS:
                     raise _too_many_cells(file.name)
 
@@ -75,7 +90,9 @@ def _sheets(file: File) -> list[Grid]:
     except PasswordError as error:
         raise HltafError(f"{file.name} has a password. Save a copy without one.") from error
     except BaseException as error:  # a panic in calamine's Rust code is not an Exception
-        raise HltafError(f"{file.name} is damaged or is not a spreadsheet. Open it, and save it again as xlsx or CSV.") from error
+        raise HltafError(
+            f"{file.name} is damaged or is not a spreadsheet. Open it, and save it again as xlsx or CSV."
+        ) from error
     if not grids:
         raise HltafError(f"{file.name} is empty. Export it again, and check that it has rows.")
     return grids
@@ -89,7 +106,9 @@ def _parquet_grid(file: File) -> Grid:
         size = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
         limits.check_size(file.name, size, limits.MOST_UNPACKED_BYTES, "unpacks to")
         if about.num_rows > limits.MOST_ROWS or about.num_rows * about.num_columns > 5 * limits.MOST_ROWS:
-            raise HltafError(f"{file.name} is past the limit of {limits.MOST_ROWS:,} rows of five columns. Export less.")
+            raise HltafError(
+                f"{file.name} is past the limit of {limits.MOST_ROWS:,} rows of five columns. Export less."
+            )
         # Repeated text stays a dictionary, or a small file could unpack to far more than it declares.
         texts = [field.name for field in reader.schema_arrow if field.type in (pa.string(), pa.large_string())]
         table = parquet.ParquetFile(pa.BufferReader(file.content), read_dictionary=texts).read()
@@ -128,7 +147,10 @@ def _arrow_grid(name: str, form: str, table: pa.Table) -> Grid:
     def rows() -> Iterator[Row]:
         yield table.column_names
         for batch in table.to_batches(max(1, min(SAMPLE_ROWS, SAMPLE_CELLS // max(table.num_columns, 1)))):
-            yield from ([cell_text(cell) for cell in row] for row in zip(*(column.to_pylist() for column in batch.columns), strict=True))
+            yield from (
+                [cell_text(cell) for cell in row]
+                for row in zip(*(column.to_pylist() for column in batch.columns), strict=True)
+            )
 
     def load(skip: int, width: int, positions: Sequence[int]) -> Loaded:
         return Loaded([table.column(at)[max(skip - 1, 0) :] for at in positions], [])

@@ -44,11 +44,15 @@ class Interactions:
     user_ids: pd.Index
     item_ids: pd.Index
     item_names: pd.Index  # the id where no name is known
-    times: np.ndarray | None = None  # (pairs,) seconds of each pair's first event, beside matrix.indices; NaN if unknown
+    times: np.ndarray | None = (
+        None  # (pairs,) seconds of each pair's first event, beside matrix.indices; NaN if unknown
+    )
     orders: sp.csr_matrix | None = None  # (orders, items) bool
     order_user: np.ndarray | None = None  # (orders,)
     report: ReadReport = field(default_factory=ReadReport)
-    derived: dict[Any, Any] = field(default_factory=dict, init=False)  # search indexes and fitted models, freed with the data
+    derived: dict[Any, Any] = field(
+        default_factory=dict, init=False
+    )  # search indexes and fitted models, freed with the data
 
     def __repr__(self) -> str:
         return f"Interactions({len(self.user_ids):,} users, {len(self.item_ids):,} items, {self.matrix.nnz:,} pairs)"
@@ -88,7 +92,9 @@ class Interactions:
 
     def to_frame(self) -> pd.DataFrame:
         """The cleaned pairs, as the columns `user` and `item`."""
-        return pd.DataFrame({"user": self.user_ids.take(self.pair_users()), "item": self.item_ids.take(self.matrix.indices)})
+        return pd.DataFrame(
+            {"user": self.user_ids.take(self.pair_users()), "item": self.item_ids.take(self.matrix.indices)}
+        )
 
     def keeping(self, pairs: np.ndarray) -> "Interactions":
         """Only the pairs marked, in orders too. Items left without users go; every user keeps their row."""

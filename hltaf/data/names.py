@@ -29,14 +29,19 @@ def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:
 
 
 def names_table(grid: Grid) -> Table:
-    """The header, if there is one, is the first row that names an item or a name; an unknown one is harmless as data."""
+    """The header is the first row that names an item or a name. One that is not recognised is harmless as data."""
     rows = [(at, row) for at, row in enumerate(grid.sample) if any(row)]
     lengths = [len(row) for _, row in rows]
     width = max(set(lengths), key=lambda length: (lengths.count(length), length), default=0)
     heads = (
         (at, row)
         for at, row in rows[: 1 if grid.has_names else MOST_TITLE_ROWS]
-        if grid.has_names or (sum(map(bool, row)) > 1 and not any(re.search(r"\d", cell) for cell in row[:2]) and ({"name", "item"} & sure_roles(row) or {"name", "id"} & set(map(fold, row))))
+        if grid.has_names
+        or (
+            sum(map(bool, row)) > 1
+            and not any(re.search(r"\d", cell) for cell in row[:2])
+            and ({"name", "item"} & sure_roles(row) or {"name", "id"} & set(map(fold, row)))
+        )
     )
     at, header = next(heads, (-1, []))
     names = [name or f"column {n + 1}" for n, name in enumerate(header + [""] * (width - len(header)))]
@@ -44,7 +49,9 @@ def names_table(grid: Grid) -> Table:
     return Table(grid, "events", at + 1, names, bool(header), body)
 
 
-def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, categories: bool = False) -> tuple[pd.Series, str]:
+def names_from(
+    grids: list[Grid], item_ids: pa.Array, options: ReadOptions, categories: bool = False
+) -> tuple[pd.Series, str]:
     """A name or NaN for each id, and a note on where they came from. Of several sheets the best is used."""
     results, errors = [], []
     for grid in grids:
@@ -84,19 +91,30 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
 
     def category_merit(at: int) -> float:
         values = table.values(at)
-        return 2 * bool(CATEGORY.search(fold(table.names[at]))) + ("categor" in fold(table.names[at])) + (1 < len(set(values)) <= len(values) / 2)
+        return (
+            2 * bool(CATEGORY.search(fold(table.names[at])))
+            + ("categor" in fold(table.names[at]))
+            + (1 < len(set(values)) <= len(values) / 2)
+        )
 
     short = [at for at in positions if max(map(len, table.values(at)), default=0) < 500]
     id_column = find_column(table, options.names_id) if options.names_id else max(short or [0], key=id_merit)
     others = [at for at in positions if at != id_column]
-    name_column = find_column(table, options.names_name) if options.names_name else max(others, key=category_merit if categories else name_merit)
+    name_column = (
+        find_column(table, options.names_name)
+        if options.names_name
+        else max(others, key=category_merit if categories else name_merit)
+    )
     names = commonest_names(places(id_column), encode(columns[name_column], file, ids=False), len(known))
     if not names.count():
         raise HltafError(
             f"No id in {file} matches an item of the log, whose ids look like “{known[0]}”. "
             "Use the file of names that belongs to this log, or choose its id column."
         )
-    note = f"{file} names {names.count():,} of {len(known):,} items (“{table.names[name_column]}” by “{table.names[id_column]}”)."
+    note = (
+        f"{file} names {names.count():,} of {len(known):,} items (“{table.names[name_column]}” by "
+        f"“{table.names[id_column]}”)."
+    )
     if loaded.overlong:
         note += f" {len(loaded.overlong):,} of its rows had more cells than columns and were left out."
     return names, note

@@ -37,7 +37,9 @@ def read_interactions(source: Any, items: Any = None, **options: Any) -> Interac
     `items` is an optional table of ids and names. `options` are the fields of `ReadOptions`.
     """
     if unknown := options.keys() - ReadOptions.__dataclass_fields__.keys():
-        raise HltafError(f"There is no option “{min(unknown)}”. Choose from: {', '.join(ReadOptions.__dataclass_fields__)}.")
+        raise HltafError(
+            f"There is no option “{min(unknown)}”. Choose from: {', '.join(ReadOptions.__dataclass_fields__)}."
+        )
     chosen = ReadOptions(**options)
     return read_opened(open_tables(source, chosen), items, chosen)
 
@@ -55,10 +57,10 @@ def open_grids(source: Any, options: ReadOptions) -> list[Grid]:
         for grid in found:
             grid.part = f"{file.name} {grid.part}".strip() if len(files) > 1 else grid.part
         grids += found
-    for file, error in errors:
+    for file, failure in errors:
         # An archive may hold other things, but a broken part of the log must not go missing unnoticed.
         if not grids or any(grid.name.rpartition(".")[2] == file.name.rpartition(".")[2] for grid in grids):
-            raise error
+            raise failure
     return grids
 
 
@@ -75,7 +77,9 @@ def open_tables(source: Any, options: ReadOptions) -> Opened:
             opened.parts += [grid.part for grid in grids if grid.part not in opened.parts]
             used = [table.grid.part for table in tables]
             unused = [grid.part for grid in grids if grid.part not in used]
-            opened.notes.append(f"Read “{'”, “'.join(used)}”" + (f" and not “{'”, “'.join(unused)}”." if unused else "."))
+            opened.notes.append(
+                f"Read “{'”, “'.join(used)}”" + (f" and not “{'”, “'.join(unused)}”." if unused else ".")
+            )
     return opened
 
 
@@ -121,7 +125,7 @@ def _joined_events(tables: list[Table], options: ReadOptions) -> Events:
     parts, lines = [first], 0
     same_columns = replace(options, **first.names)  # type: ignore[arg-type]
     for before, table in zip(tables, tables[1:], strict=False):
-        if table.layout != "events" and not before.ids_first and len(events.columns["user"]):
+        if table.layout != "events" and before.user_column is None and len(events.columns["user"]):
             lines = int(max(as_text(events.columns["user"]).cast(pa.int64()).to_numpy()))
         try:
             if table.layout != tables[0].layout:
@@ -140,14 +144,18 @@ def _joined_events(tables: list[Table], options: ReadOptions) -> Events:
         columns = [part.columns[role] for part in parts]
         if len({column.type for column in columns}) > 1:
             columns = [pa.chunked_array(as_text(column)) for column in columns]
-        first.columns[role] = pa.chunked_array([chunk for column in columns for chunk in column.chunks], columns[0].type)
+        first.columns[role] = pa.chunked_array(
+            [chunk for column in columns for chunk in column.chunks], columns[0].type
+        )
     return first
 
 
 def read_opened(opened: Opened, items: Any, options: ReadOptions) -> Interactions:
     tables = opened.tables
     events = _joined_events(tables, options)
-    report = ReadReport(list(dict.fromkeys(table.grid.name for table in tables)), tables[0].grid.form, tables[0].layout, events.names)
+    report = ReadReport(
+        list(dict.fromkeys(table.grid.name for table in tables)), tables[0].grid.form, tables[0].layout, events.names
+    )
     report.notes = list(dict.fromkeys(opened.notes + events.notes))
     report.warnings = [note for table in tables for note in table.grid.notes]
 

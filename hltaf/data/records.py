@@ -31,13 +31,17 @@ def json_grid(name: str, text: bytes) -> Grid:
             return grid_of_rows(name, "JSON", records)
         return table_of_records(name, "JSON", records)
     except json.JSONDecodeError as error:
-        raise HltafError(f"{name} is not valid JSON at line {error.lineno} ({error.msg}). It may be cut short; export it again.") from error
+        raise HltafError(
+            f"{name} is not valid JSON at line {error.lineno} ({error.msg}). It may be cut short; export it again."
+        ) from error
     except RecursionError as error:
         raise HltafError(f"{name} is nested too deeply to be a table. Export a flat list of records.") from error
 
 
 def table_of_records(name: str, form: str, records: list[Any]) -> Grid:
-    flat = [row for record in records for row in _flatten(record if isinstance(record, dict) else {"value": record}, "")]
+    flat = [
+        row for record in records for row in _flatten(record if isinstance(record, dict) else {"value": record}, "")
+    ]
     names = list(dict.fromkeys(key for row in flat for key in row))
     limits.check_columns(name, len(names))
     if len(names) * len(flat) > 4 * limits.MOST_CELLS:
@@ -64,7 +68,9 @@ def _records_in(value: Any) -> list[Any]:
     names_roles = any(max(name_scores(key).values(), default=0) >= 70 for key in value)
     tables = [part for part in parts if isinstance(part, list) and part and isinstance(part[0], dict)]
     if tables:
-        is_record = any({"user", "order"} & name_scores(key).keys() for key in value if not isinstance(value[key], list))
+        is_record = any(
+            {"user", "order"} & name_scores(key).keys() for key in value if not isinstance(value[key], list)
+        )
         return [value] if is_record else max(tables, key=len)
     if all(isinstance(part, list) for part in parts):
         if names_roles:

@@ -42,7 +42,11 @@ def as_text(values: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
 
 def distinct(column: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
     """Each row's place among the distinct values (-1 for null), and those values as trimmed text."""
-    if pa.types.is_null(column.type) or pa.types.is_float16(column.type) or isinstance(column.type, pa.BaseExtensionType):
+    if (
+        pa.types.is_null(column.type)
+        or pa.types.is_float16(column.type)
+        or isinstance(column.type, pa.BaseExtensionType)
+    ):
         column = pa.chunked_array([as_text(column)])
     encoded = column.unify_dictionaries() if pa.types.is_dictionary(column.type) else column.dictionary_encode()
     if not encoded.num_chunks:
@@ -61,8 +65,12 @@ def encode(column: pa.ChunkedArray, file: str, ids: bool = True) -> Coded:
     texts = pc.replace_with_mask(texts, foreign, pa.array(map(clean, texts.filter(foreign).to_pylist()), pa.string()))
     if ids and pc.any(pc.starts_with(texts, '="')).as_py():
         texts = pc.replace_substring_regex(texts, r'^="(\d+)"$', r"\1")
-    if ids and pc.any(pc.ends_with(texts, "0")).as_py() and pc.all(pc.match_substring_regex(texts, r"^(-?(0|[1-9]\d*)(\.0+)?)?$")).as_py():
-        texts = pc.replace_substring_regex(texts, r"\.0+$", "")
+    if (
+        ids
+        and pc.any(pc.ends_with(texts, "0")).as_py()
+        and pc.all(pc.match_substring_regex(texts, r"^(-?(0|[1-9]\d*)(\.0+|,00?)?)?$")).as_py()
+    ):
+        texts = pc.replace_substring_regex(texts, r"[.,]0+$", "")
     kept = pc.unique(texts.filter(pc.not_equal(texts, "")))
     kept = kept.take(pc.sort_indices(kept))
     places = pc.fill_null(pc.index_in(texts, kept), -1).to_numpy()

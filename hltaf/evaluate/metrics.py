@@ -39,10 +39,17 @@ def mix_match(lists: np.ndarray, histories: sp.csr_matrix, category_of: np.ndarr
         np.add.at(counts, (rows, codes[items]), 1)
         return np.asarray(counts / np.maximum(counts.sum(axis=1, keepdims=True), 1))
 
-    return np.asarray(np.minimum(shares(np.nonzero(lists >= 0)[0], lists[lists >= 0]), shares(*histories.nonzero())).sum(axis=1))
+    return np.asarray(
+        np.minimum(shares(np.nonzero(lists >= 0)[0], lists[lists >= 0]), shares(*histories.nonzero())).sum(axis=1)
+    )
 
 
 def resampled_means(per_user: np.ndarray, seed: int) -> np.ndarray:
     """(RESAMPLES, columns) from (users, columns). All columns share each resample, so they can be compared."""
     random, users = np.random.default_rng(seed), len(per_user)
-    return np.array([np.bincount(random.integers(users, size=users), minlength=users) @ per_user for _ in range(RESAMPLES)]) / users
+    return (
+        np.array(
+            [np.bincount(random.integers(users, size=users), minlength=users) @ per_user for _ in range(RESAMPLES)]
+        )
+        / users
+    )

@@ -40,21 +40,33 @@ class Evaluation:
     @property
     def helps(self) -> bool:
         has_hits = self.row(BASE_ALONE)["recall"] > 0
-        return has_hits and self.gain(LEARNED, "diversity") >= NOTICEABLE_GAIN and self.gain(LEARNED, "recall") >= -ACCEPTABLE_LOSS
+        return (
+            has_hits
+            and self.gain(LEARNED, "diversity") >= NOTICEABLE_GAIN
+            and self.gain(LEARNED, "recall") >= -ACCEPTABLE_LOSS
+        )
 
     def finding(self) -> str:
         alone, car = self.row(BASE_ALONE), self.row(LEARNED)
         if not alone["recall"]:
-            return "This data cannot show whether categories help: the recommender found none of the held-out items, with or without them."
+            return (
+                "This data cannot show whether categories help: the recommender found none of the held-out items, "
+                "with or without them."
+            )
         variety, recall = self.gain(LEARNED, "diversity"), self.gain(LEARNED, "recall")
-        shown = f"{abs(variety):.0%} {'more' if variety >= 0 else 'fewer'} different items ({car['diversity']:,} against {alone['diversity']:,})"
+        shown = (
+            f"{abs(variety):.0%} {'more' if variety >= 0 else 'fewer'} different items ({car['diversity']:,} "
+            f"against {alone['diversity']:,})"
+        )
         found = f"{abs(recall):.1%} {'more' if recall >= 0 else 'fewer'} of the items that people went on to choose"
         if car["recall_change_low"] <= 0 <= car["recall_change_high"]:
             found += ", which is within the margin of error"
         if self.helps:
             verdict = "Categories help here"
         else:
-            verdict = "Categories do not help here" if variety < NOTICEABLE_GAIN else "Categories cost too much accuracy here"
+            verdict = (
+                "Categories do not help here" if variety < NOTICEABLE_GAIN else "Categories cost too much accuracy here"
+            )
         caution = f" Only {self.users} users could be scored, so do not rely on it." if self.users < FEW_USERS else ""
         return f"{verdict}: the lists show {shown} and find {found}.{caution}"
 

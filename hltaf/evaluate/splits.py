@@ -31,7 +31,10 @@ def split_pairs(data: Interactions, split: str, seed: int) -> np.ndarray:
     order = np.random.default_rng(seed).permutation(pairs)
     if split != "random":
         if data.times is None:
-            raise HltafError("This data has no times, so it cannot be split by date. Use the random split, or read it with a time column.")
+            raise HltafError(
+                "This data has no times, so it cannot be split by date. Use the random split, or read it with "
+                "a time column."
+            )
         order = order[np.argsort(np.nan_to_num(data.times, nan=-np.inf)[order], kind="stable")]
     fraction = np.empty(pairs)
     if split == "user-time":

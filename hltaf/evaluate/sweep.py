@@ -41,11 +41,19 @@ class _Trial:
         self.shuffled = np.ascontiguousarray(self.tree.assignment[:, random.permutation(len(part.known.item_ids))])
         self.levels = range(1, self.tree.depth + 1)
 
-    def lists(self, base: str | Recommender, settings: list[_Setting], progress: Progress) -> dict[_Setting, np.ndarray]:
+    def lists(
+        self, base: str | Recommender, settings: list[_Setting], progress: Progress
+    ) -> dict[_Setting, np.ndarray]:
         data = self.stage.known
         model = fit_base(base, data, self.seed, within(progress, 0, 0.5))
-        rules = {setting: ListSettings(self.k, setting.level, setting.alpha or None).rules(self.tree) for setting in settings}
-        rules |= {setting: rules[setting]._replace(assignment=self.shuffled) for setting in settings if setting.tree == SHUFFLED}
+        rules = {
+            setting: ListSettings(self.k, setting.level, setting.alpha or None).rules(self.tree) for setting in settings
+        }
+        rules |= {
+            setting: rules[setting]._replace(assignment=self.shuffled)
+            for setting in settings
+            if setting.tree == SHUFFLED
+        }
         made: dict[_Setting, list[np.ndarray]] = {setting: [] for setting in settings}
         parts = blocks(self.users, len(data.item_ids))
         for done, users in enumerate(parts):
@@ -61,18 +69,32 @@ class _Trial:
         made, held_out = self.lists(base, [ALONE, *options], progress), self.stage.held_out[self.users]
         recall = {setting: metrics.accuracy(lists, held_out)["recall"].mean() for setting, lists in made.items()}
         accurate = [setting for setting in options if recall[setting] >= KEPT_RECALL * recall[ALONE]]
-        return max(accurate, key=lambda setting: metrics.diversity(made[setting])) if accurate else max(options, key=recall.__getitem__)
+        return (
+            max(accurate, key=lambda setting: metrics.diversity(made[setting]))
+            if accurate
+            else max(options, key=recall.__getitem__)
+        )
 
     def report(self, base: str | Recommender, name: str, alpha: int, progress: Progress) -> list[dict[str, Any]]:
         settings = [ALONE, *(_Setting(tree, level, alpha) for tree in (LEARNED, SHUFFLED) for level in self.levels)]
         held_out, histories = self.stage.held_out[self.users], self.stage.known.matrix[self.users]
-        rows, per_user = [], []
+        rows, per_user = [], list[np.ndarray]()
         for setting, lists in self.lists(base, settings, progress).items():
             measures = metrics.accuracy(lists, held_out)
-            row = {"base": name, "level": setting.level, "alpha": setting.alpha} | {key: float(values.mean()) for key, values in measures.items()}
-            row |= {"diversity": metrics.diversity(lists), "personalization": metrics.personalization(lists), "users": len(lists)}
+            row = {"base": name, "level": setting.level, "alpha": setting.alpha} | {
+                key: float(values.mean()) for key, values in measures.items()
+            }
+            row |= {
+                "diversity": metrics.diversity(lists),
+                "personalization": metrics.personalization(lists),
+                "users": len(lists),
+            }
             measures["mix_match"] = metrics.mix_match(lists, histories, self.tree.assignment[-1])
-            row |= {"tree": setting.tree, "categories": len(self.tree.at_level(setting.level)), "mix_match": float(measures["mix_match"].mean())}
+            row |= {
+                "tree": setting.tree,
+                "categories": len(self.tree.at_level(setting.level)),
+                "mix_match": float(measures["mix_match"].mean()),
+            }
             rows.append(row)
             per_user += measures.values()
         means = metrics.resampled_means(np.column_stack(per_user), self.seed).reshape(-1, len(rows), len(measures))
@@ -110,17 +132,39 @@ def evaluate_bases(
         part = stage(tree.data, parts, held_out)
         if not len(part.users):
             raise HltafError(
-                f"Split {SPLITS[split]}, no user has both a history and a known item in the {purpose} rows, so there is "
+                f"Split {SPLITS[split]}, no user has both a history and a known item in the {purpose} rows, so "
+                "there is "
                 "nothing to score. Try another split, or use more data."
             )
-        trials.append(_Trial(part, tree, k, seed, most_users, within(progress, 0.1 * n, 0.1 * n + 0.1, f"{purpose} tree, ")))
+        trials.append(
+            _Trial(part, tree, k, seed, most_users, within(progress, 0.1 * n, 0.1 * n + 0.1, f"{purpose} tree, "))
+        )
     validation, test = trials
     results = []
     for n, base in enumerate(bases):
         name = base if isinstance(base, str) else type(base).__name__
-        own = within(progress, 0.2 + 0.8 * n / len(bases), 0.2 + 0.8 * (n + 1) / len(bases), f"{name}, ")
-        best = validation.best_setting(base, ALPHAS if alpha is None else [int(alpha)], within(own, 0, 0.5, "validation: "))
+        own = within(
+            progress,
+            0.2 + 0.8 * n / len(bases),
+            0.2 + 0.8 * (n + 1) / len(bases),
+            f"{name.upper() if len(name) < 5 else name}, ",
+        )
+        best = validation.best_setting(
+            base, ALPHAS if alpha is None else [int(alpha)], within(own, 0, 0.5, "validation: ")
+        )
         level = test.tree.level_like(len(validation.tree.at_level(best.level)))
         rows = test.report(base, name, best.alpha, within(own, 0.5, 1, "test: "))
-        results.append(Evaluation(name, int(k), split, level, best.alpha, len(test.users), len(test.stage.users), test.stage.unknown_rows, rows))
+        results.append(
+            Evaluation(
+                name,
+                int(k),
+                split,
+                level,
+                best.alpha,
+                len(test.users),
+                len(test.stage.users),
+                test.stage.unknown_rows,
+                rows,
+            )
+        )
     return results

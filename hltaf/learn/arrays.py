@@ -41,7 +41,9 @@ def members_of(group_of: np.ndarray, groups: int, support: np.ndarray | None = N
     order = np.arange(len(group_of)) if support is None else np.argsort(-support, kind="stable")
     order = order[group_of[order] >= 0]
     # SciPy's conversion is a counting sort, which keeps the order and takes linear time.
-    places = sp.csr_matrix((np.ones(len(order), np.bool_), (group_of[order], np.arange(len(order)))), (groups, len(order)))
+    places = sp.csr_matrix(
+        (np.ones(len(order), np.bool_), (group_of[order], np.arange(len(order)))), (groups, len(order))
+    )
     return Rows(places.indptr.astype(np.int64), order[places.indices].astype(np.uint32), len(group_of))
 
 

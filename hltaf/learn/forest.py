@@ -14,7 +14,7 @@ from hltaf.learn.neighbours import contract, skeleton
 from hltaf.learn.paper import PaperGrouper
 from hltaf.learn.refined import RefinedGrouper
 from hltaf.learn.settings import LearnSettings
-from hltaf.progress import Progress, silent, within
+from hltaf.progress import Progress, silent, ticks, within
 
 
 class Grouper(Protocol):
@@ -23,7 +23,7 @@ class Grouper(Protocol):
     log: Log  # the data, with the items in the order that this method numbers them
 
     def propose(self, by_child: Rows, skeleton: sp.csr_matrix, tick: Callable[[float], None]) -> np.ndarray:
-        """A group for each of the skeleton's variables. One that has no link stays alone; of the rest some must merge."""
+        """A group for each variable of the skeleton. One with no link stays alone; of the rest some must merge."""
 
     def ascend(self, group_of: np.ndarray) -> None:
         """Take the groups as the next level's variables, leaving out group -1."""
@@ -42,8 +42,10 @@ def learn_forest(matrix: sp.csr_matrix, settings: LearnSettings, progress: Progr
         unplaced: list[np.ndarray] = []
         while True:
             level = len(unplaced) + 1
-            report = within(progress, 1 - (1 - begun) / 2 ** (level - 1), 1 - (1 - begun) / 2**level, f"level {level}: ")
-            proposed = grouper.propose(stack.by_child, links, lambda done, report=report: report(0.8 * done, "forming categories"))  # type: ignore[misc]
+            report = within(
+                progress, 1 - (1 - begun) / 2 ** (level - 1), 1 - (1 - begun) / 2**level, f"level {level}: "
+            )
+            proposed = grouper.propose(stack.by_child, links, ticks(within(report, 0, 0.8), "forming categories"))
             group_of = renumber(np.where(_strays(links, sizes, level, settings), -1, proposed))
             groups = int(group_of.max()) + 1
             # Unplaced is always the last of its level, and takes in the one below it.

@@ -33,7 +33,7 @@ class Forest(NamedTuple):
     strength: np.ndarray  # (categories,) 0 to 1
     item_table: np.ndarray  # (levels, items, 2) P(item | its category at that level off, on)
     top_links: np.ndarray  # (links, 2) the maximum spanning tree of the top level
-    top_link_information: np.ndarray  # (links,) mutual information, in nats
+    top_link_information: np.ndarray  # (links,) mutual information in nats; negative if their fans avoid each other
 
 
 def mutual_information(prior: np.ndarray | float, off: np.ndarray, on: np.ndarray) -> np.ndarray:
@@ -96,14 +96,25 @@ class Stack:
         leaning = self._leaning(items) if self.refined else None
         fitted, fans = self._fit(parent, count, leaning if self.levels else None)
         with_fans, users = np.zeros(len(child_of_item), np.int64), np.zeros(count, np.int64)
-        over_rows(count_overlaps, count, items, self.by_item, fans, with_fans, users, scratch=lambda: np.zeros(fans.width, np.int32))
+        over_rows(
+            count_overlaps,
+            count,
+            items,
+            self.by_item,
+            fans,
+            with_fans,
+            users,
+            scratch=lambda: np.zeros(fans.width, np.int32),
+        )
         prior, strength, table = fitted.prior, fitted.strength, fitted.table[: len(parent)]
         item_table = table
         if self.levels:
             below = self.levels[-1]
             if self.refined:
                 # Multiplying down the path would name a broad category after its one tightest corner.
-                item_table = _rates(with_fans, np.diff(self.by_item.start), fitted.fan_count[self.category_of_item], fans.width)
+                item_table = _rates(
+                    with_fans, np.diff(self.by_item.start), fitted.fan_count[self.category_of_item], fans.width
+                )
                 prior = (fitted.fan_count + PSEUDO_COUNT) / (fans.width + 2 * PSEUDO_COUNT)
             else:
                 step = table[child_of_item]
@@ -128,15 +139,31 @@ class Stack:
         voters = np.maximum(np.bincount(parent, support >= self.refined * VOTER_SHARE * largest[parent], count), 3)
         rank = support
         if guides:
-            by_child = Rows(starts(np.append(support, np.diff(guides.start))), np.append(by_child.column, guides.column), guides.width)
+            by_child = Rows(
+                starts(np.append(support, np.diff(guides.start))),
+                np.append(by_child.column, guides.column),
+                guides.width,
+            )
             parent, rank = np.append(parent, np.arange(count)), np.append(support, np.full(count, guides.width + 1))
             support, voters = np.diff(by_child.start), voters + 1
         members = members_of(np.where(support > 0, parent, -1), count, rank)  # what edits emptied takes no part
         voters = np.minimum(voters.astype(np.int64), np.minimum(np.diff(members.start), MOST_BITS))
         room, fan_count = _room(parent, support, count, by_child.width), np.zeros(count, np.int64)
-        out = Fitted(np.zeros(count), np.zeros(count), np.zeros((len(parent), 2)), room, fan_count, np.empty(room[-1], np.uint32))
+        out = Fitted(
+            np.zeros(count), np.zeros(count), np.zeros((len(parent), 2)), room, fan_count, np.empty(room[-1], np.uint32)
+        )
         tally = partial(new_tally, by_child.width, int(voters.max()))
-        over_rows(fit_categories, count, members, voters, int(bool(guides)), by_child, self.settings.em_steps, out, scratch=tally)
+        over_rows(
+            fit_categories,
+            count,
+            members,
+            voters,
+            int(bool(guides)),
+            by_child,
+            self.settings.em_steps,
+            out,
+            scratch=tally,
+        )
         return out, _packed(out.fans, room, fan_count, by_child.width)
 
     def forest(self, unplaced: np.ndarray) -> Forest:
@@ -145,7 +172,7 @@ class Stack:
         first = starts(np.array(counts))
         parents = [level.parent + first[n] for n, level in enumerate(levels)]
         linked = np.flatnonzero(~unplaced[first[-2] :] & (levels[-1].users > 0))
-        links, information = _link_top(as_matrix(self.by_child)[linked])
+        links, information = _link_top(as_matrix(self.by_child)[linked], self.refined)
         return Forest(
             item_parent=parents[0],
             parent=np.concatenate([*parents[1:], np.full(counts[-1], -1)]),
@@ -161,16 +188,18 @@ class Stack:
         )
 
 
-def _link_top(fans: sp.csr_matrix) -> tuple[np.ndarray, np.ndarray]:
+def _link_top(fans: sp.csr_matrix, prefer_shared_fans: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Mutual information is also high between categories whose fans avoid each other; it is then made negative."""
     counted = fans.astype(np.int64)
     both = (counted @ counted.T).toarray()
     own = np.broadcast_to(both.diagonal(), both.shape)
     rates = _rates(both, own, own.T, fans.shape[1])
     information = mutual_information(own.T / fans.shape[1], rates[..., 0], rates[..., 1])
-    graph = nx.Graph()
-    graph.add_weighted_edges_from((a, b, information[a, b]) for a, b in combinations(range(len(both)), 2))
+    signed = information * np.sign(rates[..., 1] - rates[..., 0])
+    graph, weight = nx.Graph(), signed if prefer_shared_fans else information
+    graph.add_weighted_edges_from((a, b, weight[a, b]) for a, b in combinations(range(len(both)), 2))
     links = np.array(sorted(nx.maximum_spanning_tree(graph).edges), np.int64).reshape(-1, 2)
-    return links, information[links[:, 0], links[:, 1]]
+    return links, signed[links[:, 0], links[:, 1]]
 
 
 def fit_shape(

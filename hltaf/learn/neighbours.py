@@ -28,16 +28,22 @@ def _item_budget(log: Log) -> int:
     return int(min(np.clip(caps.max(), LEAST_BUDGET, MOST_BUDGET), lengths.sum()))
 
 
-def _search(log: Log, weight: np.ndarray, terms: np.ndarray, core: int, k: int, tick: Callable[[float], None]) -> Neighbours:
+def _search(
+    log: Log, weight: np.ndarray, terms: np.ndarray, core: int, k: int, tick: Callable[[float], None]
+) -> Neighbours:
     items = log.by_user.width
     cosine = Cosine(weight.astype(np.float32), log.user_priority, _item_budget(log), core)
-    found = Neighbours(np.repeat(np.arange(items, dtype=np.uint32), k).reshape(items, k), np.zeros((items, k), np.float32))
+    found = Neighbours(
+        np.repeat(np.arange(items, dtype=np.uint32), k).reshape(items, k), np.zeros((items, k), np.float32)
+    )
     slots = np.column_stack((np.zeros(items), terms)).astype(np.float32)
     over_rows(nearest, items, log.by_item, log.by_user, cosine, *found, scratch=slots.copy, tick=tick)
     return found
 
 
-def scaled_overlap(log: Log, user_weight: np.ndarray, item_scale: np.ndarray, k: int, tick: Callable[[float], None]) -> Neighbours:
+def scaled_overlap(
+    log: Log, user_weight: np.ndarray, item_scale: np.ndarray, k: int, tick: Callable[[float], None]
+) -> Neighbours:
     """Similarity as the weight of two items' shared users, times both items' scales."""
     return _search(log, user_weight, np.column_stack((np.zeros(len(item_scale)), item_scale)), 0, k, tick)
 

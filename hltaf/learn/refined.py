@@ -91,7 +91,9 @@ class RefinedGrouper:
         start = starts(lengths)
         places = np.arange(start[-1]) + np.repeat(sides.start[2 * tested] - start[:-1], lengths)
         sets, verdict = Rows(start, sides.column[places], len(group_of)), np.zeros((len(tested), 2))
-        over_rows(weigh_cuts, len(tested), sets, by_child, verdict, scratch=lambda: new_tally(by_child.width, lengths.max()))
+        over_rows(
+            weigh_cuts, len(tested), sets, by_child, verdict, scratch=lambda: new_tally(by_child.width, lengths.max())
+        )
         margin = verdict[:, 0] - self.settings.split_threshold - CUT_EVIDENCE * verdict[:, 1]
         cut = tested[np.argsort(-margin, kind="stable")[: np.count_nonzero(margin > 0)]]
         if groups < self.settings.most_top_categories:  # a finished top level stays finished, with room for Unplaced

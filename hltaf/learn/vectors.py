@@ -54,7 +54,9 @@ def svd_vectors(log: Log, random: np.random.Generator, progress: Progress) -> np
         progress(done / SVD_PASSES, "finding broad tastes")
         image = basis if done < SVD_PASSES else basis.copy()
         in_threads(round_trip, np.hsplit(image, SVD_PROBES // BLOCK))
-        basis = image @ (_inverse_root(image, image) if done < SVD_PASSES else _inverse_root(basis, image)[:, :SVD_DIMENSIONS])
+        basis = image @ (
+            _inverse_root(image, image) if done < SVD_PASSES else _inverse_root(basis, image)[:, :SVD_DIMENSIONS]
+        )
     return to_unit(basis)
 
 

@@ -73,25 +73,39 @@ def checked_forest(forest: Forest, users: int, items: int) -> Forest:
     level = whole_numbers(forest.level, (count,), 1, MOST_LEVELS + 1, "levels").astype(np.int64)
     require(count and level[0] == 1 and np.isin(np.diff(level), (0, 1)).all(), "levels")
     depth = int(level[-1])
-    item_parent = whole_numbers(forest.item_parent, (items,), 0, np.count_nonzero(level == 1), "items' categories").astype(np.int64)
+    item_parent = whole_numbers(forest.item_parent, (items,), 0, int(np.sum(level == 1)), "items' categories").astype(
+        np.int64
+    )
     parent = whole_numbers(forest.parent, (count,), -1, count, "parents").astype(np.int64)
     require((np.where(parent < 0, depth + 1, level[parent]) == level + 1).all(), "parents")
     require(np.bincount(np.concatenate((item_parent, parent[parent >= 0])), minlength=count).all(), "parents")
     require(np.count_nonzero(parent < 0) <= MOST_TOP_CATEGORIES, "top level")
     require(forest.unplaced.dtype == np.bool_ and forest.unplaced.shape == (count,), "unplaced")
     whole_numbers(forest.users, (count,), 0, users + 1, "user counts")
-    whole_numbers(forest.top_links, (links, 2), np.count_nonzero(level < depth), count, "top links")
-    shapes = {"prior": (count,), "table": (count, 2), "strength": (count,), "item_table": (depth, items, 2), "top_link_information": (links,)}
+    whole_numbers(forest.top_links, (links, 2), int(np.sum(level < depth)), count, "top links")
+    shapes = {
+        "prior": (count,),
+        "table": (count, 2),
+        "strength": (count,),
+        "item_table": (depth, items, 2),
+        "top_link_information": (links,),
+    }
     for name, shape in shapes.items():
-        values = getattr(forest, name)
-        require(values.dtype.kind == "f" and values.shape == shape and ((values >= 0) & (values <= 1 + 1e-6)).all(), name)
+        values, least = getattr(forest, name), -1 if name == "top_link_information" else 0
+        require(
+            values.dtype.kind == "f" and values.shape == shape and ((values >= least) & (values <= 1 + 1e-6)).all(),
+            name,
+        )
     return forest._replace(level=level, item_parent=item_parent, parent=parent, users=forest.users.astype(np.int64))
 
 
 def _check_evaluation(result: Evaluation) -> None:
     require(result.split in SPLITS, "evaluations")
     for row in result.rows:
-        require(row.keys() == FIGURES | {"base", "tree"} and all(isinstance(row[name], int | float) for name in FIGURES), "evaluations")
+        require(
+            row.keys() == FIGURES | {"base", "tree"} and all(isinstance(row[name], int | float) for name in FIGURES),
+            "evaluations",
+        )
         require(row["tree"] in (BASE_ALONE, LEARNED, SHUFFLED) and isinstance(row["base"], str), "evaluations")
     present = {(row["tree"], row["level"]) for row in result.rows}
     require(present >= {(BASE_ALONE, 0), (LEARNED, result.level), (SHUFFLED, result.level)}, "evaluations")
@@ -106,6 +120,9 @@ def check_project(project: Project) -> None:
     require(data.report.layout in LAYOUTS and data.report.columns.keys() <= ROLES.keys(), "read report")
     require(project.own_categories is None or len(project.own_categories) == len(data.item_ids), "own categories")
     if adopted:
-        require(project.tree and adopted.base in BASES and 1 <= adopted.level <= project.tree.depth and adopted.alpha >= 1, "adopted setting")
+        require(
+            project.tree and adopted.base in BASES and 1 <= adopted.level <= project.tree.depth and adopted.alpha >= 1,
+            "adopted setting",
+        )
     for result in project.evaluations.values():
         _check_evaluation(result)

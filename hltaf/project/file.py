@@ -28,8 +28,25 @@ FORMAT, VERSION = "hltaf", 1
 MOST_UNPACKED_BYTES = 2 * 1024**3
 MOST_JSON_BYTES = 256 * 1024**2
 LARGEST_COMPRESSED = 1024**2  # every edit saves the file, and compressing large arrays would take seconds
-EXTRAS = {"name": str, "credit": str, "evaluations": dict[str, Evaluation], "adopted": Adopted | None, "unmatched_names": list[str]}
-UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, ValueError, TypeError, RuntimeError, OverflowError, SyntaxError, TokenError)
+EXTRAS = {
+    "name": str,
+    "credit": str,
+    "evaluations": dict[str, Evaluation],
+    "adopted": Adopted | None,
+    "unmatched_names": list[str],
+}
+UNREADABLE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    LookupError,
+    ValueError,
+    TypeError,
+    RuntimeError,
+    OverflowError,
+    SyntaxError,
+    TokenError,
+)
 
 Source = str | os.PathLike[str] | IO[bytes]
 
@@ -47,14 +64,20 @@ def write(project: Project, file: IO[bytes]) -> None:
     texts = {name: getattr(data, name).tolist() for name in ("user_ids", "item_ids", "item_names")}
     arrays = {"pairs/start": data.matrix.indptr, "pairs/items": data.matrix.indices, "pairs/times": data.times}
     if data.orders is not None:
-        arrays |= {"orders/start": data.orders.indptr, "orders/items": data.orders.indices, "orders/user": data.order_user}
+        arrays |= {
+            "orders/start": data.orders.indptr,
+            "orders/items": data.orders.indices,
+            "orders/user": data.order_user,
+        }
     if tree:
         arrays |= {f"tree/{name}": array for name, array in tree.learned._asdict().items()}
     documents = {"project.json": manifest, "texts.json": texts | {"own_categories": project.own_categories}}
     members = {name: json.dumps(document, default=asdict).encode() for name, document in documents.items()}
     size = sum(map(len, members.values())) + sum(array.nbytes + 128 for array in arrays.values() if array is not None)
     if size > MOST_UNPACKED_BYTES or max(map(len, members.values())) > MOST_JSON_BYTES:
-        raise HltafError("This project is too large for a project file, whose limit is 2 GB. Leave out the time or order column.")
+        raise HltafError(
+            "This project is too large for a project file, whose limit is 2 GB. Leave out the time or order column."
+        )
     with zipfile.ZipFile(file, "w") as archive:
         for name, content in members.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
@@ -76,8 +99,13 @@ def summary(source: Source) -> dict[str, Any]:
     """The name, counts and whether there is a tree, without reading the arrays."""
     with _Archive(source) as archive:
         about = archive.manifest()
-        found = {key: checks.typed(about[key], kind, key) for key, kind in (("name", str), ("users", int), ("items", int))}
-        return found | {"learned": about["settings"] is not None, "named": any(edit[0] == "rename" for edit in about["edits"])}
+        found = {
+            key: checks.typed(about[key], kind, key) for key, kind in (("name", str), ("users", int), ("items", int))
+        }
+        return found | {
+            "learned": about["settings"] is not None,
+            "named": any(edit[0] == "rename" for edit in about["edits"]),
+        }
 
 
 class _Archive:
@@ -85,22 +113,31 @@ class _Archive:
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.name = Path(source if isinstance(source, str | os.PathLike) else str(getattr(source, "name", "The file"))).name
+        self.name = Path(
+            source if isinstance(source, str | os.PathLike) else str(getattr(source, "name", "The file"))
+        ).name
 
     def __enter__(self) -> "_Archive":
         try:
             self.zip = zipfile.ZipFile(self.source)
         except OSError as error:
-            raise HltafError(f"Cannot open {self.name}: {error.strerror}. Check its path and that you may read it.") from error
+            raise HltafError(
+                f"Cannot open {self.name}: {error.strerror}. Check its path and that you may read it."
+            ) from error
         except UNREADABLE as error:
-            raise HltafError(f"{self.name} is not a hltaf project, or is damaged. Use another copy, or learn from the data again.") from error
+            raise HltafError(
+                f"{self.name} is not a hltaf project, or is damaged. Use another copy, or learn from the data again."
+            ) from error
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         self.zip.close()
         if isinstance(error, (checks.Damaged, OSError, *UNREADABLE)) and not isinstance(error, HltafError):
             part = f" (its {error})" if isinstance(error, checks.Damaged) else ""
-            raise HltafError(f"{self.name} is damaged{part} or is not a hltaf project. Use another copy, or learn from the data again.") from error
+            raise HltafError(
+                f"{self.name} is damaged{part} or is not a hltaf project. Use another copy, or learn from the "
+                "data again."
+            ) from error
 
     def read(self, member: str) -> bytes:
         with self.zip.open(member) as stream:
@@ -110,11 +147,19 @@ class _Archive:
         entries = self.zip.infolist()
         too_wordy = any(entry.file_size > MOST_JSON_BYTES for entry in entries if entry.filename.endswith(".json"))
         if too_wordy or sum(entry.file_size for entry in entries) > MOST_UNPACKED_BYTES:
-            raise HltafError(f"{self.name} unpacks to more than the limit of 2 GB, or 256 MB of text. Learn from the data instead.")
+            raise HltafError(
+                f"{self.name} unpacks to more than the limit of 2 GB, or 256 MB of text. Learn from the data instead."
+            )
         manifest: dict[str, Any] = checks.typed(json.loads(self.read("project.json")), dict, "description")
-        checks.require(manifest["format"] == FORMAT and type(manifest["version"]) is int and manifest["version"] >= 1, "description")
+        checks.require(
+            manifest["format"] == FORMAT and type(manifest["version"]) is int and manifest["version"] >= 1,
+            "description",
+        )
         if manifest["version"] > VERSION:
-            raise HltafError(f"{self.name} was saved by a newer hltaf (format version {manifest['version']}). Upgrade hltaf to open it.")
+            raise HltafError(
+                f"{self.name} was saved by a newer hltaf (format version {manifest['version']}). Upgrade hltaf "
+                "to open it."
+            )
         return manifest
 
     def array(self, name: str) -> np.ndarray:
@@ -123,23 +168,40 @@ class _Archive:
         stream = io.BytesIO(content)
         checks.require(np.lib.format.read_magic(stream) == (1, 0), name)
         shape, fortran, kind = np.lib.format.read_array_header_1_0(stream)
-        checks.require(kind.kind in "biuf" and not fortran and math.prod(shape) * kind.itemsize == len(content) - stream.tell(), name)
+        checks.require(
+            kind.kind in "biuf" and not fortran and math.prod(shape) * kind.itemsize == len(content) - stream.tell(),
+            name,
+        )
         return np.frombuffer(content, kind, offset=stream.tell()).reshape(shape).astype(kind.newbyteorder("="))
 
     def project(self) -> Project:
         manifest, texts, members = self.manifest(), json.loads(self.read("texts.json")), self.zip.namelist()
         users, items, names = (checks.checked_ids(texts[name], name) for name in ("user_ids", "item_ids", "item_names"))
-        matrix = checks.checked_matrix(self.array("pairs/start"), self.array("pairs/items"), (len(users), len(items)), "pairs")
+        matrix = checks.checked_matrix(
+            self.array("pairs/start"), self.array("pairs/items"), (len(users), len(items)), "pairs"
+        )
         times = self.array("pairs/times") if "pairs/times.npy" in members else None
-        data = Interactions(matrix, users, items, names, times, report=checks.typed(manifest["report"], ReadReport, "read report"))
+        data = Interactions(
+            matrix, users, items, names, times, report=checks.typed(manifest["report"], ReadReport, "read report")
+        )
         if "orders/user.npy" in members:
             owner = self.array("orders/user")
-            orders = checks.checked_matrix(self.array("orders/start"), self.array("orders/items"), (len(owner), len(items)), "orders")
-            data = replace(data, orders=orders, order_user=checks.whole_numbers(owner, (len(owner),), 0, len(users), "orders"))
+            orders = checks.checked_matrix(
+                self.array("orders/start"), self.array("orders/items"), (len(owner), len(items)), "orders"
+            )
+            data = replace(
+                data, orders=orders, order_user=checks.whole_numbers(owner, (len(owner),), 0, len(users), "orders")
+            )
         extras = {name: checks.typed(manifest[name], kind, name) for name, kind in EXTRAS.items()}
-        project = Project(data=data, own_categories=checks.typed(texts["own_categories"], list[str] | None, "own categories"), **extras)
+        project = Project(
+            data=data,
+            own_categories=checks.typed(texts["own_categories"], list[str] | None, "own categories"),
+            **extras,
+        )
         if manifest["settings"] is not None:
-            forest = checks.checked_forest(Forest(*(self.array(f"tree/{name}") for name in Forest._fields)), len(users), len(items))
+            forest = checks.checked_forest(
+                Forest(*(self.array(f"tree/{name}") for name in Forest._fields)), len(users), len(items)
+            )
             try:
                 tree = CategoryTree(data, LearnSettings(**manifest["settings"]), forest, forest)
                 project = replace(project, tree=replay(tree, [Edit(*edit) for edit in manifest["edits"]]))

@@ -39,5 +39,9 @@ class Project:
 
     def with_evaluations(self, results: list[Evaluation]) -> "Project":
         """Earlier results stay only if they can be compared with the new ones."""
-        kept = {base: old for base, old in self.evaluations.items() if (old.split, old.k) == (results[0].split, results[0].k)}
+        kept = {
+            base: old
+            for base, old in self.evaluations.items()
+            if (old.split, old.k) == (results[0].split, results[0].k)
+        }
         return replace(self, evaluations=kept | {result.base: result for result in results})

@@ -44,7 +44,9 @@ def new_key(name: str) -> str:
 
 
 def _missing() -> HltafError:
-    return HltafError("That project is not here: it was deleted, or it was private to another visit. Choose one on the Home page.")
+    return HltafError(
+        "That project is not here: it was deleted, or it was private to another visit. Choose one on the Home page."
+    )
 
 
 class MemoryStore:
@@ -59,7 +61,18 @@ class MemoryStore:
 
     def entries(self) -> list[Entry]:
         with self._lock:
-            return [Entry(key, p.name, *p.data.matrix.shape, p.tree is not None, bool(p.tree and p.tree.names)) for key, p in reversed(self._projects.items())]
+            projects = list(reversed(self._projects.items()))
+        return [
+            Entry(
+                key,
+                one.name,
+                len(one.data.user_ids),
+                len(one.data.item_ids),
+                bool(one.tree),
+                bool(one.tree and one.tree.names),
+            )
+            for key, one in projects
+        ]
 
     def get(self, key: str) -> Project:
         with self._lock:
@@ -110,7 +123,11 @@ class FolderStore:
     def entries(self) -> list[Entry]:
         """The most recently changed first."""
         found = self._waiting.entries()
-        keys = [path.stem for path in self.folder.glob("*.hltaf") if KEY.fullmatch(path.stem) and path.stem not in self._waiting]
+        keys = [
+            path.stem
+            for path in self.folder.glob("*.hltaf")
+            if KEY.fullmatch(path.stem) and path.stem not in self._waiting
+        ]
         for key in sorted(keys, key=lambda key: self._stamp(key) or (0, 0), reverse=True):
             try:
                 found.append(Entry(key, **file.summary(self._path(key))))
@@ -180,7 +197,9 @@ class FolderStore:
                 self._path(key).unlink(missing_ok=True)
             except OSError as error:
                 if self._stamp(key):
-                    raise HltafError(f"Could not delete the project: {error.strerror}. Check that you may write to {self.folder}.") from error
+                    raise HltafError(
+                        f"Could not delete the project: {error.strerror}. Check that you may write to {self.folder}."
+                    ) from error
             self._open.delete(key)
             self._waiting.delete(key)
             self.unsaved.pop(key, None)

@@ -57,7 +57,11 @@ class _Factors(_Base):
     iterations: int
 
     def _train(self, model: Any, matrix: sp.csr_matrix) -> None:
-        model.fit(matrix, show_progress=False, callback=lambda done, *_: self.progress(done / self.iterations, "training the recommender"))
+        model.fit(
+            matrix,
+            show_progress=False,
+            callback=lambda done, *_: self.progress(done / self.iterations, "training the recommender"),
+        )
         self.user_factors, self.item_factors = model.user_factors, model.item_factors
 
     def _fold_in(self, histories: sp.csr_matrix) -> np.ndarray:
@@ -65,7 +69,8 @@ class _Factors(_Base):
 
     def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
         tastes = self._fold_in(histories) if users is None else self.user_factors[self.data.user_positions(users)]
-        return np.asarray(tastes @ self.item_factors.T, np.float32)
+        with single_threaded_blas():  # its idle threads spin, and would slow the kernel that runs next
+            return np.asarray(tastes @ self.item_factors.T, np.float32)
 
 
 class Wrmf(_Factors):
@@ -79,13 +84,18 @@ class Wrmf(_Factors):
         # The full penalty would shrink a tiny data set's factors to nothing.
         self.penalty = min(self.regularization, np.sqrt(matrix.nnz) / 4)
         with single_threaded_blas():
-            model = AlternatingLeastSquares(self.factors, self.penalty, self.confidence, iterations=self.iterations, random_state=self.seed)
+            model = AlternatingLeastSquares(
+                self.factors, self.penalty, self.confidence, iterations=self.iterations, random_state=self.seed
+            )
             self._train(model, matrix)
         self.gram = self.item_factors.T @ self.item_factors + self.penalty * np.eye(self.factors)
 
     def _fold_in(self, histories: sp.csr_matrix) -> np.ndarray:
         owned = [self.item_factors[items] for items in np.split(histories.indices, histories.indptr[1:-1])]
-        tastes = [np.linalg.solve(self.gram + (self.confidence - 1) * own.T @ own, self.confidence * own.sum(axis=0)) for own in owned]
+        tastes = [
+            np.linalg.solve(self.gram + (self.confidence - 1) * own.T @ own, self.confidence * own.sum(axis=0))
+            for own in owned
+        ]
         return np.array(tastes, np.float32)
 
 
@@ -102,7 +112,9 @@ class Bpr(_Factors):
 
         with single_threaded_blas():  # and one thread, as only then does a seed repeat
             settings = {"iterations": self.iterations, "num_threads": 1, "random_state": self.seed}
-            self._train(BayesianPersonalizedRanking(self.factors, self.learning_rate, self.regularization, **settings), matrix)
+            self._train(
+                BayesianPersonalizedRanking(self.factors, self.learning_rate, self.regularization, **settings), matrix
+            )
         self.item_factors[:, -1] += self.popularity_weight * np.log(self.data.item_users)  # the last column is the bias
         self.item_tastes = (matrix.T @ self.user_factors / self.data.item_users[:, None]).astype(np.float32)
 
@@ -127,7 +139,9 @@ class ItemKnn(_Base):
         votes **= self.sharpness
         votes /= votes.sum(axis=1, keepdims=True) + 1e-30
         place, targets = np.argsort(log.item_order), log.item_order.astype(np.int32)[names]
-        self.votes = sp.csr_matrix((votes[place].ravel(), targets[place].ravel(), np.arange(items + 1) * k), shape=(items, items))
+        self.votes = sp.csr_matrix(
+            (votes[place].ravel(), targets[place].ravel(), np.arange(items + 1) * k), shape=(items, items)
+        )
         self.votes.eliminate_zeros()
 
     def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
@@ -155,7 +169,9 @@ class UserKnn(_Base):
 
     def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
         step = max(1, BLOCK_CELLS // self.matrix.shape[0])
-        nearest = sp.vstack([self._nearest(histories[at : at + step]) for at in range(0, histories.shape[0], step)], "csr")
+        nearest = sp.vstack(
+            [self._nearest(histories[at : at + step]) for at in range(0, histories.shape[0], step)], "csr"
+        )
         return self._with_popular_ties(nearest @ self.matrix)
 
 
@@ -175,7 +191,9 @@ def fit_base(base: str | Recommender, data: Interactions, seed: int = 0, progres
             raise HltafError(f"There is no base recommender “{base}”. Choose from: {', '.join(BASES)}.")
         base = BASES[base](seed, progress)
     elif not isinstance(base, Recommender):
-        raise HltafError("A base recommender needs the methods fit(data) and score(histories, users). Add the one that is missing.")
+        raise HltafError(
+            "A base recommender needs the methods fit(data) and score(histories, users). Add the one that is missing."
+        )
     base.fit(data)
     return base
 
@@ -184,7 +202,9 @@ def scores_of(base: Recommender, histories: sp.csr_matrix, users: pd.Index | Non
     """The base's scores, checked before any kernel indexes them."""
     scores = np.require(base.score(histories.astype(np.float32), users), np.float32, ["C", "W"])
     if scores.shape != histories.shape:
-        raise HltafError(f"The base recommender gave scores of shape {scores.shape}. Give one per row and item: {histories.shape}.")
+        raise HltafError(
+            f"The base recommender gave scores of shape {scores.shape}. Give one per row and item: {histories.shape}."
+        )
     return scores
 
 

@@ -34,7 +34,13 @@ class CAR:
     """
 
     def __init__(
-        self, tree: CategoryTree, base: str | Recommender = "wrmf", *, seed: int = 0, fitted: bool = False, progress: Progress = silent
+        self,
+        tree: CategoryTree,
+        base: str | Recommender = "wrmf",
+        *,
+        seed: int = 0,
+        fitted: bool = False,
+        progress: Progress = silent,
     ) -> None:
         self.tree, self.explainer = tree, Explainer(tree)
         self.base = base if fitted and not isinstance(base, str) else fit_base(base, tree.data, seed, progress)
@@ -76,4 +82,10 @@ class CAR:
         _, picked, columns = self.explainer.columns(lists, history)
         behind = [own_items(self.tree, history.indices, item, level) for item in picked]
         car = pd.DataFrame({"user": who} | columns | {"own_items": behind})
-        return Offer(history.indices, pd.DataFrame({"user": who} | self.explainer.columns(plain, history)[2]), car, level, int(lists.alpha[0]))
+        return Offer(
+            history.indices,
+            pd.DataFrame({"user": who} | self.explainer.columns(plain, history)[2]),
+            car,
+            level,
+            int(lists.alpha[0]),
+        )

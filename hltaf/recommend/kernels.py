@@ -29,7 +29,9 @@ class Lists(NamedTuple):
 
 
 @kernel
-def count_categories(history: np.ndarray, category_of: np.ndarray, allowed: np.ndarray, counts: np.ndarray, touched: np.ndarray) -> int:
+def count_categories(
+    history: np.ndarray, category_of: np.ndarray, allowed: np.ndarray, counts: np.ndarray, touched: np.ndarray
+) -> int:
     """Add the history to `counts` and list its categories in `touched`; return how many they are."""
     found = 0
     for item in history:
@@ -47,13 +49,15 @@ def automatic_level(history: np.ndarray, rules: Rules, counts: np.ndarray, touch
         for place in range(AUTO_CATEGORIES):
             largest[place] = 0
         total = covered = 0.0
-        for category in touched[: count_categories(history, rules.assignment[level - 1], rules.allowed, counts, touched)]:
+        for category in touched[
+            : count_categories(history, rules.assignment[level - 1], rules.allowed, counts, touched)
+        ]:
             if counts[category] > largest[0]:
                 offer(names, largest, category, np.float32(counts[category]))
             total += counts[category]
             counts[category] = 0
         for count in largest:
-            covered += count
+            covered += float(count)
         if covered >= AUTO_SHARE * total:
             return level
     return len(rules.assignment)
@@ -110,7 +114,7 @@ def choose(start: int, stop: int, scores: np.ndarray, histories: Rows, rules: Ru
         for why in range(3):
             first, last = (2 * k, edge[heaps]) if why == QUOTA else (k, 2 * k) if why == TOUCHED else (0, k)
             while filled < k:
-                top, top_score = -1, np.float32(-np.inf)
+                top, top_score = np.int64(-1), np.float32(-np.inf)
                 for place in range(first, last):
                     if best[place] > top_score and not barred[names[place]]:
                         top, top_score = np.int64(names[place]), best[place]

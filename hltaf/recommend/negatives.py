@@ -11,7 +11,12 @@ from hltaf.tree.categories import CategoryTree
 
 
 def sample_negatives(
-    tree: CategoryTree, per_user: int = 10, *, users: Iterable[Any] | None = None, level: int | None = None, seed: int = 0
+    tree: CategoryTree,
+    per_user: int = 10,
+    *,
+    users: Iterable[Any] | None = None,
+    level: int | None = None,
+    seed: int = 0,
 ) -> pd.DataFrame:
     """`user, item` rows: distinct items drawn evenly from each user's untouched categories at `level`.
 
@@ -25,7 +30,7 @@ def sample_negatives(
     starts = {n: np.searchsorted(tree.assignment[n, by_category[n]], np.arange(len(tree.sizes))) for n in levels}
     positions = np.arange(len(data.user_ids)) if users is None else data.user_positions(users)
     drawn = [np.zeros(0, np.int64)]
-    for user in positions:
+    for user in positions.tolist():
         for n in levels:
             touched = np.unique(tree.assignment[n, data.history(user)])
             skipped = np.concatenate(([0], np.cumsum(tree.sizes[touched])))

@@ -20,7 +20,10 @@ from hltaf.recommend.reasons import CHOSEN_BY, Explainer
 from hltaf.recommend.selection import ListSettings, select
 from hltaf.tree.categories import CategoryTree
 
-RANK_WORDS, SCORE_WORDS = ("rank", "position", "rang"), ("score", "pred", "rating", "relevance", "prob", "weight", "similarity")
+RANK_WORDS, SCORE_WORDS = (
+    ("rank", "position", "rang"),
+    ("score", "pred", "rating", "relevance", "prob", "weight", "similarity"),
+)
 NEW_ITEM = "It ranks high for you overall. It is not in the tree yet, so it has no category."
 
 
@@ -63,7 +66,13 @@ def _read(source: Any, score: str | None, rank: str | None) -> tuple[Coded, Code
 
 
 def rerank(
-    tree: CategoryTree, source: Any, *, score: str | None = None, rank: str | None = None, progress: Progress = silent, **settings: Any
+    tree: CategoryTree,
+    source: Any,
+    *,
+    score: str | None = None,
+    rank: str | None = None,
+    progress: Progress = silent,
+    **settings: Any,
 ) -> Reranked:
     """CAR over a table of `user, item, score or rank`. Only the items offered to a user can be chosen.
 
@@ -75,7 +84,10 @@ def rerank(
     user_row, column = data.user_ids.get_indexer(user_ids), data.item_ids.get_indexer(item_ids)
     usable, new_ids, known = np.flatnonzero(~np.isnan(merit)), item_ids[column < 0], len(data.item_ids)
     if not len(usable) or (column < 0).all():
-        raise HltafError(f"No row has an item of this project and a number. Its item ids look like “{data.item_ids[0]}”; use the same.")
+        raise HltafError(
+            f"No row has an item of this project and a number. Its item ids look like “{data.item_ids[0]}”; use "
+            "the same."
+        )
     column[column < 0] = known + np.arange(len(new_ids))
     if count := np.count_nonzero(user_row < 0):
         notes.append(f"{count:,} users are not in this project's data, so their lists keep their order.")
@@ -100,13 +112,25 @@ def rerank(
         scores, block = np.full((len(rows), width), -np.inf, np.float32), offered[rows].tocoo()
         scores[block.row, block.col] = -block.data
         lists = select(scores, histories, rules, chosen.k)
-        at, _, columns = explainer.columns(lists._replace(items=np.where(lists.items < known, lists.items, -1)), histories)
+        at, _, columns = explainer.columns(
+            lists._replace(items=np.where(lists.items < known, lists.items, -1)), histories
+        )
         new_at, new_places = np.nonzero(lists.items >= known)
         ids = new_ids.take(lists.items[new_at, new_places] - known)
-        unknown = {"rank": new_places + 1, "item": ids, "name": ids, "category": "", "reason": NEW_ITEM, "chosen_by": CHOSEN_BY[BASE_ORDER]}
+        unknown = {
+            "rank": new_places + 1,
+            "item": ids,
+            "name": ids,
+            "category": "",
+            "reason": NEW_ITEM,
+            "chosen_by": CHOSEN_BY[BASE_ORDER],
+        }
         frames.append(pd.DataFrame({"user": user_ids.take(rows[at])} | columns))
         frames.append(pd.DataFrame({"user": user_ids.take(rows[new_at])} | unknown | {"level": 0, "category_id": -1}))
     result = pd.concat(frames).sort_values(["user", "rank"], ignore_index=True)
     if count := len(user_ids) - np.count_nonzero(result["rank"] == chosen.k):
-        notes.append(f"{count:,} lists are shorter than {chosen.k}: the file offers those users too few items that they have not had.")
+        notes.append(
+            f"{count:,} lists are shorter than {chosen.k}: the file offers those users too few items that they "
+            "have not had."
+        )
     return Reranked(result, notes)

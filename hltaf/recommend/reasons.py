@@ -28,7 +28,9 @@ class Explainer:
         rows, places = np.nonzero(lists.items >= 0)
         items, why, level = lists.items[rows, places], lists.why[rows, places], lists.level[rows]
         owners = np.repeat(np.arange(histories.shape[0]), np.diff(histories.indptr))
-        has_leaf = np.isin(rows * categories + tree.assignment[0, items], owners * categories + tree.assignment[0, histories.indices])
+        has_leaf = np.isin(
+            rows * categories + tree.assignment[0, items], owners * categories + tree.assignment[0, histories.indices]
+        )
         case, cases = pd.factorize(((items * tree.depth + level - 1) * 3 + why) * 2 + has_leaf)
         category = tree.assignment[level - 1, items]
         place, distinct = pd.factorize(category)

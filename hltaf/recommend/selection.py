@@ -29,7 +29,9 @@ class ListSettings:
         if not isinstance(self.k, Integral) or not 1 <= self.k <= MOST_K:
             raise HltafError(f"k must be a whole number from 1 to {MOST_K}, not {self.k!r}.")
         if self.alpha is not None and (not isinstance(self.alpha, Integral) or not 1 <= self.alpha <= NEVER):
-            raise HltafError(f"alpha must be a whole number of 1 or more, not {self.alpha!r}. Leave it out to have it chosen.")
+            raise HltafError(
+                f"alpha must be a whole number of 1 or more, not {self.alpha!r}. Leave it out to have it chosen."
+            )
         for name in ("only", "without"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
 
@@ -37,7 +39,9 @@ class ListSettings:
         allowed = ~tree.hidden_items
         for categories, wanted in ((list(self.only), True), (list(self.without), False)):
             if categories:
-                allowed &= np.isin(tree.assignment, [tree.check(category) for category in categories]).any(axis=0) == wanted
+                allowed &= (
+                    np.isin(tree.assignment, [tree.check(category) for category in categories]).any(axis=0) == wanted
+                )
         rules = Rules(tree.assignment, len(tree.sizes), allowed, 0, int(self.alpha or 0), True)
         if self.level == 0:
             return base_alone(rules)
@@ -51,9 +55,15 @@ def base_alone(rules: Rules) -> Rules:
 def select(scores: np.ndarray, histories: sp.csr_matrix, rules: Rules, k: int) -> Lists:
     """Each row's list, best score first: a quota decides what is in a list, not where it stands."""
     rows, k = len(scores), int(k)
-    out = Lists(np.full((rows, k), -1), np.zeros((rows, k), np.int8), np.zeros(rows, np.int64), np.zeros(rows, np.int64))
+    out = Lists(
+        np.full((rows, k), -1), np.zeros((rows, k), np.int8), np.zeros(rows, np.int64), np.zeros(rows, np.int64)
+    )
     history_rows, step = as_rows(histories), -(-rows // thread_count())
-    in_threads(lambda start: choose(start, min(start + step, rows), scores, history_rows, rules, out), range(0, rows, step))
+    in_threads(
+        lambda start: choose(start, min(start + step, rows), scores, history_rows, rules, out), range(0, rows, step)
+    )
     chosen = np.where(out.items >= 0, np.take_along_axis(scores, out.items, axis=1), -np.inf)
     order = np.lexsort((out.items, -chosen))
-    return out._replace(items=np.take_along_axis(out.items, order, axis=1), why=np.take_along_axis(out.why, order, axis=1))
+    return out._replace(
+        items=np.take_along_axis(out.items, order, axis=1), why=np.take_along_axis(out.why, order, axis=1)
+    )

@@ -14,12 +14,18 @@ from hltaf.progress import Progress, silent
 from hltaf.tree.categories import CategoryTree
 
 
-def learn(data: Interactions, method: str = "refined", seed: int = 0, *, progress: Progress = silent, **settings: Any) -> CategoryTree:
+def learn(
+    data: Interactions, method: str = "refined", seed: int = 0, *, progress: Progress = silent, **settings: Any
+) -> CategoryTree:
     """Learn the category tree. `settings` are the other fields of `LearnSettings`."""
     if not isinstance(data, Interactions):
-        raise HltafError(f"learn needs the result of hltaf.read_interactions, not a {type(data).__name__}. Read the data first.")
+        raise HltafError(
+            f"learn needs the result of hltaf.read_interactions, not a {type(data).__name__}. Read the data first."
+        )
     if unknown := settings.keys() - LearnSettings.__dataclass_fields__.keys():
-        raise HltafError(f"There is no setting “{min(unknown)}”. Choose from: {', '.join(LearnSettings.__dataclass_fields__)}.")
+        raise HltafError(
+            f"There is no setting “{min(unknown)}”. Choose from: {', '.join(LearnSettings.__dataclass_fields__)}."
+        )
     chosen = LearnSettings(method, seed, **settings)
     if chosen.learn_from == "users":
         forest = learn_forest(data.matrix, chosen, progress)
@@ -27,7 +33,9 @@ def learn(data: Interactions, method: str = "refined", seed: int = 0, *, progres
         raise HltafError("This data has no order column. Choose one when reading it, or learn from users.")
     else:
         shape = learn_forest(data.orders, chosen, progress)
-        forest = fit_shape(data.matrix, shape.item_parent, shape.parent, shape, chosen)  # the figures describe customers
+        forest = fit_shape(
+            data.matrix, shape.item_parent, shape.parent, shape, chosen
+        )  # the figures describe customers
     progress(1, "done")
     return CategoryTree(data, chosen, forest, forest)
 

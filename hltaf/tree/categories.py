@@ -95,8 +95,14 @@ class CategoryTree:
         return np.asarray(self.forest.users / max(np.count_nonzero(np.diff(self.data.matrix.indptr)), 1))
 
     def check(self, category: Any) -> int:
-        if not isinstance(category, int | np.integer) or not 0 <= category < len(self.sizes) or not self.sizes[category]:
-            raise HltafError(f"There is no category {category!r} in this tree; it may have been merged or emptied. Choose another.")
+        if (
+            not isinstance(category, int | np.integer)
+            or not 0 <= category < len(self.sizes)
+            or not self.sizes[category]
+        ):
+            raise HltafError(
+                f"There is no category {category!r} in this tree; it may have been merged or emptied. Choose another."
+            )
         return int(category)
 
     def check_level(self, level: int) -> int:
@@ -116,7 +122,9 @@ class CategoryTree:
 
     def children(self, category: int, with_hidden: bool = False) -> np.ndarray:
         """The most used first, and Unplaced last."""
-        found = np.flatnonzero((self.forest.parent == category) & ((self.sizes if with_hidden else self.shown_sizes) > 0))
+        found = np.flatnonzero(
+            (self.forest.parent == category) & ((self.sizes if with_hidden else self.shown_sizes) > 0)
+        )
         return found[np.lexsort((-self.forest.users[found], self.forest.unplaced[found]))]
 
     def path(self, category: int) -> list[int]:
@@ -168,7 +176,11 @@ class CategoryTree:
         level = self.level_of(self.check(category))
         items = self.items_of(category)[:limit]
         off, on = self.forest.item_table[level - 1, items].T
-        columns = {"item": self.data.item_ids[items], "name": self.data.item_names[items], "users": self.data.item_users[items]}
+        columns = {
+            "item": self.data.item_ids[items],
+            "name": self.data.item_names[items],
+            "users": self.data.item_users[items],
+        }
         model = {"p_on": on, "p_off": off, "mutual_information": self._ranking(level).information[items]}
         return pd.DataFrame(columns | {"thin": self.thin_items[items]} | model)
 
@@ -177,7 +189,9 @@ class CategoryTree:
         live = np.flatnonzero(self.sizes)
         figures = {"level": self.forest.level, "parent": self.forest.parent, "items": self.sizes}
         figures |= {"user_share": self.user_share, "strength": self.forest.strength, "hidden": self.hidden}
-        frame = pd.DataFrame({name: values[live] for name, values in figures.items()}, index=pd.Index(live, name="category"))
+        frame = pd.DataFrame(
+            {name: values[live] for name, values in figures.items()}, index=pd.Index(live, name="category")
+        )
         frame.insert(0, "label", [self.label(category) for category in live.tolist()])
         return frame
 

@@ -6,9 +6,9 @@ from hltaf.tree.categories import ROOT, CategoryTree
 
 # All are dark enough for white text, and light enough to show on a dark page.
 PALETTE = (
-    "#2f6fb5 #b8541a #2e7d4f #a8386b #6a51b0 #13798a #946a0c #bb3f3f #4f7a1c #8c4a9e "
-    "#3d5a99 #8a5a3c #1d7a6c #b0407f #5963c4 #75701a #99454f #3a7391 #7a5c8f #5c6f3f"
-).split()
+    *("#2f6fb5", "#b8541a", "#2e7d4f", "#a8386b", "#6a51b0", "#13798a", "#946a0c", "#bb3f3f", "#4f7a1c", "#8c4a9e"),
+    *("#3d5a99", "#8a5a3c", "#1d7a6c", "#b0407f", "#5963c4", "#75701a", "#99454f", "#3a7391", "#7a5c8f", "#5c6f3f"),
+)
 GREY = "#6b7280"
 
 

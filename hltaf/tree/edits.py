@@ -87,9 +87,14 @@ class _Draft:
 
     def existing(self, category: object, level: int | None = None, rule: str = "") -> int:
         if self._live is None:
-            self._live = np.bincount(assignment_of(self.item_parent, self.parent, self.depth).ravel(), minlength=len(self.level)) > 0
+            self._live = (
+                np.bincount(assignment_of(self.item_parent, self.parent, self.depth).ravel(), minlength=len(self.level))
+                > 0
+            )
         if not isinstance(category, int) or not 0 <= category < len(self.level) or not self._live[category]:
-            raise HltafError(f"There is no category {category!r} in this tree; it may have been merged or emptied. Choose another.")
+            raise HltafError(
+                f"There is no category {category!r} in this tree; it may have been merged or emptied. Choose another."
+            )
         if level is not None and self.level[category] != level:
             raise HltafError(rule)
         return category
@@ -121,7 +126,9 @@ class _Draft:
             rule = "A category moves into one that is one level broader. Choose such a category, or merge instead."
             self.parent[category] = self.existing(edit.value, self.level[category] + 1, rule)
         elif edit.kind == "merge":
-            target = self.existing(edit.value, self.level[category], "Only categories of one level can merge. Choose another.")
+            target = self.existing(
+                edit.value, self.level[category], "Only categories of one level can merge. Choose another."
+            )
             if target == category:
                 raise HltafError("A category cannot merge with itself. Choose another.")
             self.item_parent[self.item_parent == category] = target

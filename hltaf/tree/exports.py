@@ -46,7 +46,10 @@ def _children(tree: CategoryTree) -> dict[int, list[int]]:
 
 
 def _links(tree: CategoryTree) -> list[tuple[int, int, float]]:
-    return [(int(a), int(b), float(weight)) for (a, b), weight in zip(tree.forest.top_links, tree.forest.top_link_information, strict=True)]
+    return [
+        (int(a), int(b), float(weight))
+        for (a, b), weight in zip(tree.forest.top_links, tree.forest.top_link_information, strict=True)
+    ]
 
 
 def to_json(tree: CategoryTree, title: str, credit: str) -> bytes:
@@ -58,8 +61,17 @@ def to_json(tree: CategoryTree, title: str, credit: str) -> bytes:
             return node | {"children": [nest(child) for child in children[category]]}
         return node | {"items": [items[item] for item in tree.items_of(category, with_hidden=True)]}
 
-    links = [{"between": [a, b], "mutual_information": weight} for a, b, weight in _links(tree)]
-    document = {"name": title, "credit": credit, "levels": tree.depth, "children": [nest(top) for top in children[ROOT]], "related": links}
+    links = [
+        {"between": [a, b], "mutual_information": abs(weight), "share_fans": weight > 0}
+        for a, b, weight in _links(tree)
+    ]
+    document = {
+        "name": title,
+        "credit": credit,
+        "levels": tree.depth,
+        "children": [nest(top) for top in children[ROOT]],
+        "related": links,
+    }
     return json.dumps(document, ensure_ascii=False, indent=1).encode()
 
 
@@ -67,16 +79,26 @@ def to_graphml(tree: CategoryTree, title: str, credit: str) -> bytes:
     graph = nx.DiGraph(name=NOT_XML.sub("", title), credit=NOT_XML.sub("", credit))
 
     def add(node: str, parent: int, **attributes: Any) -> None:
-        graph.add_node(node, **{key: NOT_XML.sub("", value) if isinstance(value, str) else value for key, value in attributes.items()})
+        graph.add_node(
+            node,
+            **{key: NOT_XML.sub("", value) if isinstance(value, str) else value for key, value in attributes.items()},
+        )
         if parent != ROOT:
             graph.add_edge(f"c{parent}", node, kind="contains")
 
     for category in np.flatnonzero(tree.sizes)[::-1].tolist():
         add(f"c{category}", tree.forest.parent[category], kind="category", **_figures(tree, category))
     for n, record in enumerate(_item_records(tree)):
-        add(f"i{n}", tree.forest.item_parent[n], kind="item", label=record["name"], hidden=bool(tree.hidden_items[n]), **record)
+        add(
+            f"i{n}",
+            tree.forest.item_parent[n],
+            kind="item",
+            label=record["name"],
+            hidden=bool(tree.hidden_items[n]),
+            **record,
+        )
     for a, b, weight in _links(tree):
-        graph.add_edge(f"c{a}", f"c{b}", kind="related", mutual_information=weight)
+        graph.add_edge(f"c{a}", f"c{b}", kind="related", mutual_information=abs(weight), share_fans=weight > 0)
     out = io.BytesIO()
     nx.write_graphml_xml(graph, out)
     return out.getvalue()
@@ -99,8 +121,15 @@ def to_html(tree: CategoryTree, title: str, credit: str) -> bytes:
         }
         for category in np.flatnonzero(tree.shown_sizes).tolist()
     ]
-    items = zip(tree.data.display_names[shown], tree.data.item_users[shown].tolist(), tree.forest.item_parent[shown].tolist(), strict=True)
-    payload = json.dumps({"categories": categories, "items": list(items), "thin": THIN_USERS}, ensure_ascii=False, separators=(",", ":"))
+    items = zip(
+        tree.data.display_names[shown],
+        tree.data.item_users[shown].tolist(),
+        tree.forest.item_parent[shown].tolist(),
+        strict=True,
+    )
+    payload = json.dumps(
+        {"categories": categories, "items": list(items), "thin": THIN_USERS}, ensure_ascii=False, separators=(",", ":")
+    )
     fills = {"TITLE": html.escape(title), "CREDIT": html.escape(credit), "DATA": payload.replace("<", "\\u003c")}
     template = Path(__file__).with_name("page.html").read_text("utf-8")
     return re.sub(r"@(TITLE|CREDIT|DATA)@", lambda found: fills[found[1]], template).encode()

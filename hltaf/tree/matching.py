@@ -52,10 +52,14 @@ def carry_names(old: CategoryTree, new: CategoryTree) -> Carried:
     return Carried(tree, [old.names[category] for category in named if category not in placed])
 
 
-def read_own_categories(source: Any, data: Interactions, id_column: str | None = None, column: str | None = None) -> tuple[list[str], str]:
+def read_own_categories(
+    source: Any, data: Interactions, id_column: str | None = None, column: str | None = None
+) -> tuple[list[str], str]:
     """The shop's category for each item ("" where it has none), and a note on the columns used."""
     options = ReadOptions(names_id=id_column, names_name=column)
-    found, note = names_from(open_grids(source, options), pa.array(list(data.item_ids), pa.string()), options, categories=True)
+    found, note = names_from(
+        open_grids(source, options), pa.array(list(data.item_ids), pa.string()), options, categories=True
+    )
     return list(found.fillna("")), note
 
 
@@ -81,19 +85,38 @@ def compare(tree: CategoryTree, own: list[str]) -> Comparison:
     leaders = rows.sort_values("same", kind="stable").groupby("category").last()
     rows["bought_with"] = rows["category"].map(leaders["own"])
     rows["share"] = rows["category"].map(leaders["same"] + 1) / rows["others"].clip(lower=1)
-    odd = (rows["own"] != rows["bought_with"]) & (rows["share"] >= CLEAR_MAJORITY) & (rows["others"] >= LEAST_NEIGHBOURS)
+    odd = (
+        (rows["own"] != rows["bought_with"]) & (rows["share"] >= CLEAR_MAJORITY) & (rows["others"] >= LEAST_NEIGHBOURS)
+    )
     misfits = rows[odd & ~tree.thin_items[items]].rename(columns={"own": "filed_under"})
     at = misfits["position"].to_numpy()
-    misfits = misfits.assign(item=tree.data.item_ids[at], name=tree.data.display_names[at], users=tree.data.item_users[at])
+    misfits = misfits.assign(
+        item=tree.data.item_ids[at], name=tree.data.display_names[at], users=tree.data.item_users[at]
+    )
     misfits = misfits[["item", "name", "users", "filed_under", "bought_with", "share", "category"]]
-    return Comparison(agreement, chance, _suggest(tree, items, labels), misfits.sort_values("users", ascending=False, ignore_index=True))
+    return Comparison(
+        agreement,
+        chance,
+        _suggest(tree, items, labels),
+        misfits.sort_values("users", ascending=False, ignore_index=True),
+    )
 
 
 def _suggest(tree: CategoryTree, items: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
     """The shop category behind most of a category's purchases, or the two largest where none dominates."""
     codes, texts = pd.factorize(labels[items])
-    votes = pd.DataFrame({"category": tree.assignment[:, items].ravel(), "own": np.tile(codes, tree.depth), "users": np.tile(tree.data.item_users[items], tree.depth)})
-    votes = votes.groupby(["category", "own"], as_index=False)["users"].sum().sort_values("users", ascending=False, kind="stable")
+    votes = pd.DataFrame(
+        {
+            "category": tree.assignment[:, items].ravel(),
+            "own": np.tile(codes, tree.depth),
+            "users": np.tile(tree.data.item_users[items], tree.depth),
+        }
+    )
+    votes = (
+        votes.groupby(["category", "own"], as_index=False)["users"]
+        .sum()
+        .sort_values("users", ascending=False, kind="stable")
+    )
     votes["share"] = votes["users"] / votes.groupby("category")["users"].transform("sum")
     votes["name"] = pd.array(texts[votes["own"]], "str")
     place = votes.groupby("category").cumcount()

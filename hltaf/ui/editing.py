@@ -39,14 +39,26 @@ def _button(label: str, tree: CategoryTree, edit: Edit | None, done: str, then: 
 def _rename(tree: CategoryTree, category: int) -> None:
     key = f"name-{category}"
     with st.form(f"rename-{category}", border=False):
-        st.text_input("Name", tree.names.get(category, ""), edits.MOST_NAME_CHARACTERS, key, placeholder="Leave empty to show its typical items")
-        st.form_submit_button("Save name", type="primary", on_click=state.guarded(lambda: make(tree, edits.rename(category, st.session_state[key])), done="Renamed."))
+        st.text_input(
+            "Name",
+            tree.names.get(category, ""),
+            edits.MOST_NAME_CHARACTERS,
+            key,
+            placeholder="Leave empty to show its typical items",
+        )
+        st.form_submit_button(
+            "Save name",
+            type="primary",
+            on_click=state.guarded(lambda: make(tree, edits.rename(category, st.session_state[key])), done="Renamed."),
+        )
 
 
 def _move_items(tree: CategoryTree, category: int) -> None:
     items = tree.items_of(category)[:MOST_MOVABLE]
     ids = dict(zip(tree.data.display_names[items], tree.data.item_ids[items], strict=True))
-    chosen = st.multiselect("Items to move", list(ids), key=f"movers-{category}", select_all=False, placeholder="Choose items")
+    chosen = st.multiselect(
+        "Items to move", list(ids), key=f"movers-{category}", select_all=False, placeholder="Choose items"
+    )
     target = pickers.category(tree, "To this most specific category", f"item-target-{category}", 1, category, category)
     edit = edits.move_items([ids[name] for name in chosen], target) if chosen and target is not None else None
     _button("Move the items", tree, edit, "Moved.", target)
@@ -56,7 +68,9 @@ def _move(tree: CategoryTree, category: int) -> None:
     if tree.level_of(category) == tree.depth:
         st.write("This is one of the broadest categories, so there is nothing above it. Merge it instead.")
         return
-    target = pickers.category(tree, "Move it into", f"parent-{category}", tree.level_of(category) + 1, category, tree.forest.parent[category])
+    target = pickers.category(
+        tree, "Move it into", f"parent-{category}", tree.level_of(category) + 1, category, tree.forest.parent[category]
+    )
     _button("Move the category", tree, None if target is None else edits.move_category(category, target), "Moved.")
 
 
@@ -66,7 +80,9 @@ def _merge(tree: CategoryTree, category: int) -> None:
 
 
 def _hide(tree: CategoryTree, category: int) -> None:
-    st.write("Its items leave this page, the recommendations and the exported web page. Other exports mark them as hidden.")
+    st.write(
+        "Its items leave this page, the recommendations and the exported web page. Other exports mark them as hidden."
+    )
     _button("Hide it", tree, edits.hide(category), "Hidden. Bring it back under Edit.")
 
 
@@ -81,11 +97,17 @@ def edit_menu(tree: CategoryTree, category: int) -> None:
         if category == ROOT:
             st.write("Open a category to rename, move, merge or hide it.")
         else:
-            action = st.segmented_control("Action", list(ACTIONS), default="Rename", required=True, label_visibility="collapsed")
+            action = st.segmented_control(
+                "Action", list(ACTIONS), default="Rename", required=True, label_visibility="collapsed"
+            )
             ACTIONS[action](tree, category)
         for hidden in sorted(hidden for hidden in tree.hidden_roots if tree.sizes[hidden]):
             label = safe.markdown(f"Show again: {words.short_label(tree, hidden)}")
-            st.button(label, key=f"show-{hidden}", on_click=state.guarded(make, tree, edits.hide(hidden, False), done="Back in view."))
+            st.button(
+                label,
+                key=f"show-{hidden}",
+                on_click=state.guarded(make, tree, edits.hide(hidden, False), done="Back in view."),
+            )
 
 
 def undo_button(tree: CategoryTree) -> None:
@@ -95,7 +117,13 @@ def undo_button(tree: CategoryTree) -> None:
         return edits.undo(latest)
 
     about = f"Undo {edits.describe(tree.edits[-1])}" if tree.edits else None
-    st.button("Undo", icon=":material/undo:", help=about, disabled=not tree.edits, on_click=state.guarded(state.update_tree, tree, undo, done="Undone."))
+    st.button(
+        "Undo",
+        icon=":material/undo:",
+        help=about,
+        disabled=not tree.edits,
+        on_click=state.guarded(state.update_tree, tree, undo, done="Undone."),
+    )
 
 
 def export_menu(project: Project) -> None:
@@ -115,7 +143,21 @@ def export_menu(project: Project) -> None:
         if state.can_change():
             st.text_input("Project name", project.name, 100, "project_name", on_change=state.guarded(rename_project))
         for form, (label, mime) in EXPORTS.items():
-            st.download_button(label, partial(export, tree, form, project.name, project.credit), f"{stem}.{form}", mime, on_click="ignore", width="stretch")
+            st.download_button(
+                label,
+                partial(export, tree, form, project.name, project.credit),
+                f"{stem}.{form}",
+                mime,
+                on_click="ignore",
+                width="stretch",
+            )
         if state.can_change():
-            st.download_button("The whole project (.hltaf)", project_file, f"{stem}.hltaf", "application/octet-stream", on_click="ignore", width="stretch")
+            st.download_button(
+                "The whole project (.hltaf)",
+                project_file,
+                f"{stem}.hltaf",
+                "application/octet-stream",
+                on_click="ignore",
+                width="stretch",
+            )
             st.caption("Only the whole project holds user ids.")

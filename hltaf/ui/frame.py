@@ -17,14 +17,16 @@ from hltaf.project.store import FolderStore
 from hltaf.ui import jobs, safe, state, warmup
 from hltaf.ui.jobs import worker
 
-PAGES = {"Home": "app.py"} | {name: f"pages/{name.lower()}.py" for name in ("Data", "Learn", "Browse", "Recommend", "Evaluate")}
+PAGES = {"Home": "app.py"} | {
+    name: f"pages/{name.lower()}.py" for name in ("Data", "Learn", "Browse", "Recommend", "Evaluate")
+}
 STYLE = Path(__file__).with_name("style.css").read_text("utf-8")
 ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#2f6fb5" d="M0 0h9v16H0z"/>'
     '<path fill="#b8541a" d="M10 0h6v9h-6z"/><path fill="#2e7d4f" d="M10 10h6v6h-6z"/></svg>'
 )
 LEARNING = "learn"
-POLL_SECONDS = 0.3
+POLL_SECONDS = 0.5
 
 
 @contextmanager
@@ -59,12 +61,17 @@ def _messages() -> None:
         st.toast(safe.markdown(success))
     projects = state.store()
     if isinstance(projects, FolderStore) and (reason := projects.unsaved.get(state.project_key())):
-        st.warning(f"**The latest changes are not saved**, and last only until the app stops. {safe.markdown(reason)} Or download the project under Export on the Browse page.")
+        st.warning(
+            f"**The latest changes are not saved**, and last only until the app stops. {safe.markdown(reason)} "
+            "Or download the project under Export on the Browse page."
+        )
         st.button("Try saving again", on_click=state.guarded(state.update, lambda project: project))
 
 
 def next_step(name: str, label: str, **query: object) -> None:
-    st.container(key=f"step-{name}", width="content").page_link(PAGES[name], label=label, icon=":material/arrow_forward:", query_params=state.link(**query))
+    st.container(key=f"step-{name}", width="content").page_link(
+        PAGES[name], label=label, icon=":material/arrow_forward:", query_params=state.link(**query)
+    )
 
 
 def dead_end(message: str, **steps: str) -> NoReturn:
@@ -80,7 +87,11 @@ def require_project() -> Project:
     if key and key not in state.store() and follow(state.job_key(LEARNING), "Learning the categories"):
         st.stop()
     if not key and state.can_change():
-        dead_end("No project is open. Try a sample, open a saved project, or upload your own data.", Home="Try a sample", Data="Upload data")
+        dead_end(
+            "No project is open. Try a sample, open a saved project, or upload your own data.",
+            Home="Try a sample",
+            Data="Upload data",
+        )
     if not key:
         dead_end("No project is open.", Home="Choose a project")
     return state.load(key)
@@ -125,7 +136,10 @@ def follow(key: jobs.Key, title: str) -> bool:
 def privacy_note() -> str:
     return {
         hosting.LOCAL: "Your data stays on this computer, and projects save themselves.",
-        hosting.PRIVATE: f"Only you see your uploads. They are not saved: reloading or closing this tab ends them, and only your last {state.MOST_PRIVATE_PROJECTS} projects stay open. Download a project to keep it.",
+        hosting.PRIVATE: (
+            "Only you see your uploads. They are not saved: reloading or closing this tab ends them, and only your "
+            f"last {state.MOST_PRIVATE_PROJECTS} projects stay open. Download a project to keep it."
+        ),
         hosting.SHARED: "This is a shared workspace: everyone who can open this page sees and can change its projects.",
         hosting.READ_ONLY: "These projects are presented read-only.",
     }[state.mode()]

@@ -106,6 +106,8 @@ class Worker:
             except Cancelled:
                 job.finish(CANCELLED)
             except Exception as error:
+                if not threading.main_thread().is_alive():
+                    return  # the server is stopping, and took the thread pools with it
                 job.error = explain(error)
                 job.finish(FAILED)
             gc.collect()  # large arrays in reference cycles would otherwise wait for a rare full collection

@@ -20,11 +20,16 @@ from hltaf.ui.jobs import worker
 METHODS = {"refined": "Refined (best categories)", "paper": "As published in the paper"}
 SOURCES = {"users": "Everything a customer bought", "orders": "What was bought together in one order"}
 SOURCE_HELP = (
-    "Recommendations are for customers either way. On a grocer's data, orders gave better categories of product types, and "
-    "customers gave better ones of single products, most of which are in few orders. docs/benchmarks.md has the figures."
+    "Recommendations are for customers either way. On a grocer's data, orders gave better categories of "
+    "product types, and "
+    "customers gave better ones of single products, most of which are in few orders. docs/benchmarks.md has "
+    "the figures."
 )
 NUMBERS = {
-    "largest_category": ("Largest category", "μ: the most items or smaller categories that a category grows to. Leftovers may add a few."),
+    "largest_category": (
+        "Largest category",
+        "μ: the most items or smaller categories that a category grows to. Leftovers may add a few.",
+    ),
     "most_top_categories": ("Most top categories", "τ: levels are added until the broadest has no more than this."),
     "em_steps": ("Fitting steps", "κ: the steps of EM for each category."),
     "seed": ("Random seed", "The same data and seed always give the same tree."),
@@ -35,13 +40,26 @@ def settings_form(project: Project) -> dict[str, Any]:
     chosen, key = asdict(project.tree.settings if project.tree else LearnSettings()), state.project_key()
     if project.data.orders is not None:
         index = list(SOURCES).index(chosen["learn_from"])
-        chosen["learn_from"] = st.radio("Learn from", list(SOURCES), index, SOURCES.__getitem__, f"source-{key}", SOURCE_HELP, horizontal=True)
+        chosen["learn_from"] = st.radio(
+            "Learn from", list(SOURCES), index, SOURCES.__getitem__, f"source-{key}", SOURCE_HELP, horizontal=True
+        )
     with st.expander("Settings"), st.container(horizontal=True):
-        chosen["method"] = st.selectbox("Method", list(METHODS), list(METHODS).index(chosen["method"]), METHODS.__getitem__, f"method-{key}", width=250)
+        chosen["method"] = st.selectbox(
+            "Method",
+            list(METHODS),
+            list(METHODS).index(chosen["method"]),
+            METHODS.__getitem__,
+            f"method-{key}",
+            width=250,
+        )
         for name, (label, about) in NUMBERS.items():
-            chosen[name] = st.number_input(label, *RANGES[name], chosen[name], key=f"{name}-{key}", help=about, width=170)
+            chosen[name] = st.number_input(
+                label, *RANGES[name], chosen[name], key=f"{name}-{key}", help=about, width=170
+            )
         about = "δ: how much better two categories must explain the data than one. Higher values split less."
-        chosen["split_threshold"] = st.number_input("Evidence to split", 0.0, None, chosen["split_threshold"], 1.0, key=f"delta-{key}", help=about, width=170)
+        chosen["split_threshold"] = st.number_input(
+            "Evidence to split", 0.0, None, chosen["split_threshold"], 1.0, key=f"delta-{key}", help=about, width=170
+        )
     return chosen
 
 
@@ -65,7 +83,9 @@ def start(project: Project, settings: dict[str, Any], names_from: str | None) ->
     if running and running.active:
         return
     if project.tree and project.tree.edits:  # corrections cannot be learned again, so the old tree is kept
-        key = state.add_project(Project(project.name, project.data, None, project.credit, own_categories=project.own_categories))
+        key = state.add_project(
+            Project(project.name, project.data, None, project.credit, own_categories=project.own_categories)
+        )
         state.open_project(key)
     before = projects.get(key).tree
 
@@ -76,7 +96,10 @@ def start(project: Project, settings: dict[str, Any], names_from: str | None) ->
 
         def adopt(latest: Project) -> Project:
             if latest.tree and latest.tree.edits != (before.edits if before else ()):
-                raise HltafError("The categories were edited while new ones were being learned, so they were kept. Learn again to get a copy.")
+                raise HltafError(
+                    "The categories were edited while new ones were being learned, so they were kept. Learn "
+                    "again to get a copy."
+                )
             if not latest.data.has_pairs_of(project.data):
                 raise HltafError("The data was changed while its categories were being learned. Learn again.")
             return latest.with_new_tree(replace(tree, data=latest.data), unmatched)
@@ -88,14 +111,30 @@ def start(project: Project, settings: dict[str, Any], names_from: str | None) ->
 
 def shape(tree: CategoryTree, unmatched_names: list[str]) -> None:
     if tree.forest.unplaced[tree.assignment[0]].all():
-        st.warning("No two items share a user, so nothing could be placed. Check the user and item columns on the Data page.")
-    rows = []
+        st.warning(
+            "No two items share a user, so nothing could be placed. Check the user and item columns on the Data page."
+        )
+    rows, unused = [], np.ones(len(tree.sizes))
     for level in range(tree.depth, 0, -1):
         found = tree.at_level(level)
-        sizes = {"Categories": len(found), "Typical size (items)": int(np.median(tree.sizes[found])), "Weak": safe.percent(np.mean(tree.forest.strength[found] < WEAK))}
-        rows.append({"Level": words.level(level, tree.depth)} | sizes | {"For example": tree.label(found[tree.forest.strength[found].argmax()], 3)})
+        tops = np.array([tree.path(category)[0] for category in found[np.argsort(-tree.forest.strength[found])[:200]]])
+        best = int(unused[tops].argmax())  # the strongest under a top category that has not served yet
+        unused[tops[best]] = 0
+        sizes = {
+            "Categories": len(found),
+            "Typical size (items)": int(np.median(tree.sizes[found])),
+            "Weak": safe.percent(np.mean(tree.forest.strength[found] < WEAK)),
+        }
+        rows.append(
+            {"Level": words.level(level, tree.depth)}
+            | sizes
+            | {"For example": tree.label(found[np.argsort(-tree.forest.strength[found])[best]], 3)}
+        )
     st.dataframe(pd.DataFrame(rows), hide_index=True)
-    st.caption("Weak categories are those that few users vouch for. They are usual among rarely chosen items, and are marked in Browse.")
+    st.caption(
+        "Weak categories are those that few users vouch for. They are usual among rarely chosen items, and are "
+        "marked in Browse."
+    )
     if unmatched_names:
         st.warning("No new category matches these earlier names:")
         st.dataframe(pd.DataFrame({"Name": unmatched_names}), hide_index=True)

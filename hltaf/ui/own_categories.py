@@ -12,7 +12,7 @@ from hltaf.tree import edits
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.matching import CLEAR_MAJORITY, Comparison, compare, read_own_categories
 from hltaf.ui import editing, safe, state
-from hltaf.ui.browsing import MOST_ROWS
+from hltaf.ui.category_panel import MOST_ROWS
 
 LEAST_SHARE = 0.5  # of a category's purchases, for a suggestion to be applied in bulk
 
@@ -42,17 +42,30 @@ def _upload(project: Project) -> None:
             own, _ = read_own_categories(upload, project.data, column=st.session_state.get(column_key))
             state.update(lambda latest: replace(latest, own_categories=own))
 
-    upload = st.file_uploader("A table with each item's id and your category for it", key="own_file", on_change=state.guarded(take, ""))
+    upload = st.file_uploader(
+        "A table with each item's id and your category for it", key="own_file", on_change=state.guarded(take, "")
+    )
     if upload:
         key, columns = f"own-column-{upload.file_id}", names_table(open_grids(upload, ReadOptions())[0]).names
         if len(columns) > 2:
-            st.selectbox("The category is in", columns, None, key=key, placeholder="The likeliest column", on_change=state.guarded(take, key), width=300)
+            st.selectbox(
+                "The category is in",
+                columns,
+                None,
+                key=key,
+                placeholder="The likeliest column",
+                on_change=state.guarded(take, key),
+                width=300,
+            )
 
 
 def panel(project: Project) -> None:
     if not (project.own_categories or state.can_change()):
         return
-    expander, tree = st.expander("Compare with your own categories", key="own", on_change="rerun"), project.require_tree()
+    expander, tree = (
+        st.expander("Compare with your own categories", key="own", on_change="rerun"),
+        project.require_tree(),
+    )
     if not expander.open:
         return
     with expander:
@@ -61,15 +74,41 @@ def panel(project: Project) -> None:
         if not project.own_categories:
             return
         result, known = _comparison(tree, project.own_categories), [name for name in project.own_categories if name]
-        safe.show(f"{len(known):,} of {len(project.own_categories):,} items are in {len(set(known)):,} categories of yours, such as “{known[0]}”.", kind="quiet")
-        st.write(f"Two items in one most specific category share your category **{result.agreement:.0%}** of the time. By chance it would be {safe.percent(result.chance)}.")
-        clear = result.suggestions[(result.suggestions["share"] >= LEAST_SHARE) & ~result.suggestions.index.isin(list(tree.names))]
+        safe.show(
+            (
+                f"{len(known):,} of {len(project.own_categories):,} items are in {len(set(known)):,} categories of "
+                f"yours, such as “{known[0]}”."
+            ),
+            kind="quiet",
+        )
+        st.write(
+            f"Two items in one most specific category share your category **{result.agreement:.0%}** of the "
+            f"time. By chance it would be {safe.percent(result.chance)}."
+        )
+        clear = result.suggestions[
+            (result.suggestions["share"] >= LEAST_SHARE) & ~result.suggestions.index.isin(list(tree.names))
+        ]
         if len(clear) and state.can_change():
             label = f"Name {safe.counted(len(clear), 'category', 'categories')} after yours"
-            about = "Those where at least half of what people chose is from the suggested category. Names that you gave stay, and Undo takes it all back."
-            st.button(label, help=about, on_click=state.guarded(editing.make, tree, edits.name_all(clear["name"].to_dict()), done="Named."))
+            about = (
+                "Those where at least half of what people chose is from the suggested category. Names that you "
+                "gave stay, and Undo takes it all back."
+            )
+            st.button(
+                label,
+                help=about,
+                on_click=state.guarded(editing.make, tree, edits.name_all(clear["name"].to_dict()), done="Named."),
+            )
         st.markdown(f"**{safe.counted(len(result.misfits), 'item')} that customers treat as belonging elsewhere**")
-        st.caption(f"At least {CLEAR_MAJORITY:.0%} of the other items in their learned category are in one other category of yours.")
+        st.caption(
+            f"At least {CLEAR_MAJORITY:.0%} of the other items in their learned category are in one other "
+            "category of yours."
+        )
         if len(result.misfits):
-            labels = {"name": "Item", "users": "Users", "filed_under": "You file it under", "bought_with": "It goes with"}
+            labels = {
+                "name": "Item",
+                "users": "Users",
+                "filed_under": "You file it under",
+                "bought_with": "It goes with",
+            }
             st.dataframe(result.misfits[list(labels)].head(MOST_ROWS).rename(columns=labels), hide_index=True)

@@ -16,7 +16,9 @@ MOST_SENT, MOST_HITS = 3000, 50
 def user(data: Interactions) -> str:
     """The user in the URL, or else one with a history of a good length."""
     lengths = np.diff(data.matrix.indptr)
-    chosen = st.query_params.get("user") or str(data.user_ids[np.argpartition(lengths, len(lengths) // 2)[len(lengths) // 2]])
+    chosen = st.query_params.get("user") or str(
+        data.user_ids[np.argpartition(lengths, len(lengths) // 2)[len(lengths) // 2]]
+    )
     offered = np.arange(len(lengths))
     if len(offered) > MOST_SENT:
         query = st.text_input("Search users", type="search", live=True, placeholder="Part of an id", width=170)
@@ -30,20 +32,33 @@ def user(data: Interactions) -> str:
         pick(data.user_ids[np.random.default_rng().choice(np.flatnonzero(lengths >= min(5, lengths.max())))])
 
     options = list(dict.fromkeys([chosen, *data.user_ids[offered]]))
-    st.selectbox("User", options, key=key, on_change=lambda: pick(st.session_state[key]), accept_new_options=True, width=210)
+    st.selectbox(
+        "User", options, key=key, on_change=lambda: pick(st.session_state[key]), accept_new_options=True, width=210
+    )
     st.button("Pick someone for me", on_click=surprise)
     return chosen
 
 
-def items(data: Interactions, label: str, key: str, chosen: Sequence[str], on_change: Callable[[list[str]], None]) -> None:
+def items(
+    data: Interactions, label: str, key: str, chosen: Sequence[str], on_change: Callable[[list[str]], None]
+) -> None:
     """`chosen` and what `on_change` gets are ids. Those no longer in the data keep the name that they had."""
     offered = np.argsort(-data.item_users, kind="stable")[:MOST_SENT]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if len(data.item_ids) > MOST_SENT:
-            query = st.text_input("Search all items", key=f"{key}-query", type="search", live=True, placeholder="For rarer ones", width=200)
+            query = st.text_input(
+                "Search all items",
+                key=f"{key}-query",
+                type="search",
+                live=True,
+                placeholder="For rarer ones",
+                width=200,
+            )
             offered = find_items(data, query)[:MOST_HITS] if query else offered
         remembered: dict[str, str] = st.session_state.get(f"{key}-names", {})
-        names = {item: remembered.get(item, item) for item in chosen} | dict(zip(data.item_ids[offered], data.display_names[offered], strict=True))
+        names = {item: remembered.get(item, item) for item in chosen} | dict(
+            zip(data.item_ids[offered], data.display_names[offered], strict=True)
+        )
         ids = {name: item for item, name in names.items()}
 
         def take() -> None:
@@ -51,13 +66,21 @@ def items(data: Interactions, label: str, key: str, chosen: Sequence[str], on_ch
             on_change([ids[name] for name in st.session_state[key]])
 
         st.session_state[key] = [names[item] for item in chosen]
-        st.multiselect(label, list(ids), key=key, on_change=state.guarded(take), placeholder="Type to find items", select_all=False)
+        st.multiselect(
+            label, list(ids), key=key, on_change=state.guarded(take), placeholder="Type to find items", select_all=False
+        )
 
 
 def category(tree: CategoryTree, label: str, key: str, level: int, near: int, without: int) -> int | None:
     """One of a level's categories; with no search, those closest in the tree to `near` come first."""
     offered = tree.at_level(level)
-    query = st.text_input("Search for it", key=f"{key}-query", type="search", live=True, placeholder="An item or category name") if len(offered) > MOST_HITS else ""
+    query = (
+        st.text_input(
+            "Find the target", key=f"{key}-query", type="search", live=True, placeholder="An item or category name"
+        )
+        if len(offered) > MOST_HITS
+        else ""
+    )
     if query:
         offered = np.array(find_categories(tree, query, level), int)
     else:
@@ -67,5 +90,7 @@ def category(tree: CategoryTree, label: str, key: str, level: int, near: int, wi
                 ancestor = tree.forest.parent[ancestor]
             shared += ancestor == step
         offered = offered[np.lexsort((-tree.forest.users[offered], -shared))]
-    choices = words.choices(tree, [found for found in offered[tree.shown_sizes[offered] > 0][: MOST_HITS + 1].tolist() if found != without])
+    choices = words.choices(
+        tree, [found for found in offered[tree.shown_sizes[offered] > 0][: MOST_HITS + 1].tolist() if found != without]
+    )
     return choices.get(st.selectbox(label, list(choices), None, key=key, placeholder="Choose a category") or "")

@@ -27,8 +27,17 @@ class Sample(NamedTuple):
 
 
 SAMPLES = {
-    "movies": Sample("Movies", "Which of 9,000 films 671 people watched.", "Data: MovieLens, by GroupLens (University of Minnesota). Non-commercial use only."),
-    "groceries": Sample("Groceries", "A year of shopping by 1,200 households.", "Data: The Complete Journey, by 84.51°. Licence: CC0.", "orders"),
+    "movies": Sample(
+        "Movies",
+        "Which of 9,000 films 671 people watched.",
+        "Data: MovieLens, by GroupLens (University of Minnesota). Non-commercial use only.",
+    ),
+    "groceries": Sample(
+        "Groceries",
+        "A year of shopping by 1,200 households.",
+        "Data: The Complete Journey, by 84.51°. Licence: CC0.",
+        "orders",
+    ),
 }
 PICTURE = (
     ("1 / 1 / 5 / 3", "Flour", "Sugar", "Baking powder", "Vanilla", "Icing"),
@@ -42,14 +51,21 @@ PICTURE = (
 
 def picture() -> None:
     tiles = (
-        tag("div", tag("b", first), *(tag("span", name) for name in rest), style=f"grid-area: {area}; background: {colour}")
+        tag(
+            "div",
+            tag("b", first),
+            *(tag("span", name) for name in rest),
+            style=f"grid-area: {area}; background: {colour}",
+        )
         for (area, first, *rest), colour in zip(PICTURE, PALETTE, strict=False)
     )
     safe.show(*tiles, kind="picture", role="img", title="An illustration of products in categories")
 
 
 def _visit(key: str, learned: bool = True) -> None:
-    st.switch_page(frame.PAGES["Browse" if learned else "Learn" if state.can_change() else "Data"], query_params={"project": key})
+    st.switch_page(
+        frame.PAGES["Browse" if learned else "Learn" if state.can_change() else "Data"], query_params={"project": key}
+    )
 
 
 def sample_card(name: str) -> None:
@@ -58,7 +74,15 @@ def sample_card(name: str) -> None:
     def work(progress: Progress) -> None:
         data = read_interactions(hosting.app_folder() / "sample_data" / f"{name}.parquet")
         warmup.wait(progress)
-        projects.put(key, Project(f"{sample.name} sample", data, learn(data, progress=progress, learn_from=sample.learn_from), sample.credit))
+        projects.put(
+            key,
+            Project(
+                f"{sample.name} sample",
+                data,
+                learn(data, progress=progress, learn_from=sample.learn_from),
+                sample.credit,
+            ),
+        )
 
     clicked = st.button(f"Explore the {name} sample", type="primary", width="stretch")
     safe.show(sample.about, tag("div", sample.credit, kind="quiet"))
@@ -78,18 +102,24 @@ def _delete(key: str) -> None:
 
 def _row(entry: Entry) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True):
-        facts = f"{safe.counted(entry.users, 'user')} · {safe.counted(entry.items, 'item')}" + ("" if entry.learned else " · no categories yet")
+        facts = f"{safe.counted(entry.users, 'user')} · {safe.counted(entry.items, 'item')}" + (
+            "" if entry.learned else " · no categories yet"
+        )
         safe.show(tag("b", entry.name), tag("div", entry.problem or facts, kind="quiet"))
         if not entry.problem and st.button("Open", key=f"open-{entry.key}"):
             _visit(entry.key, entry.learned)
         if state.can_change():
             with st.popover("Delete", type="tertiary", key=f"ask-{entry.key}"):
                 st.write("This removes its data, categories and edits for good.")
-                st.button("Delete it", key=f"delete-{entry.key}", on_click=state.guarded(_delete, entry.key, done="Deleted."))
+                st.button(
+                    "Delete it", key=f"delete-{entry.key}", on_click=state.guarded(_delete, entry.key, done="Deleted.")
+                )
 
 
 def saved_projects() -> None:
-    entries = [entry for entry in state.store().entries() if state.can_change() or hosting.is_shown(entry.key, entry.name)]
+    entries = [
+        entry for entry in state.store().entries() if state.can_change() or hosting.is_shown(entry.key, entry.name)
+    ]
     st.subheader("Your projects" if state.can_change() else "Projects", anchor=False)
     st.caption(("" if entries else "None yet. ") + frame.privacy_note())
     page = st.pagination(-(-len(entries) // PAGE_SIZE)) if len(entries) > PAGE_SIZE else 1

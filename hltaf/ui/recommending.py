@@ -19,23 +19,42 @@ from hltaf.ui import frame, pickers, safe, state, words
 from hltaf.ui.jobs import DONE, worker
 
 MOST_PLAIN_ROWS = 500_000  # more than this are zipped
-ALPHA_HELP = "α: a category earns places in the list only if the user has at least this many of its items. Automatic suits the length of each history."
+ALPHA_HELP = (
+    "α: a category earns places in the list only if the user has at least this many of its items. Automatic suits "
+    "the length of each history."
+)
 
 
 def visitor_basket(tree: CategoryTree) -> list[str]:
     key = f"basket-{state.project_key()}"
     basket = [item for item in st.session_state.get(f"{key}-ids", []) if item in tree.data.item_ids]
-    pickers.items(tree.data, "What the visitor likes", key, basket, lambda ids: st.session_state.update({f"{key}-ids": ids}))
+    pickers.items(
+        tree.data, "What the visitor likes", key, basket, lambda ids: st.session_state.update({f"{key}-ids": ids})
+    )
     return basket
 
 
 def _category_filters(tree: CategoryTree) -> dict[str, list[int]]:
     tops = tree.children(ROOT).tolist()
-    extra = [state.category(tree), *list(tree.names)[:200], *(child for top in tops for child in tree.children(top).tolist()[:20])]
-    choices = words.choices(tree, [category for category in dict.fromkeys(tops + extra) if category != ROOT and tree.shown_sizes[category]])
+    extra = [
+        state.category(tree),
+        *list(tree.names)[:200],
+        *(child for top in tops for child in tree.children(top).tolist()[:20]),
+    ]
+    choices = words.choices(
+        tree, [category for category in dict.fromkeys(tops + extra) if category != ROOT and tree.shown_sizes[category]]
+    )
     about = "Offered are the two broadest levels, the categories that you named, and the one last opened in Browse."
     labels = {"only": "Only these categories", "without": "Never these categories"}
-    return {name: [choices[label] for label in st.multiselect(text, list(choices), help=about, select_all=False, placeholder="Choose categories")] for name, text in labels.items()}
+    return {
+        name: [
+            choices[label]
+            for label in st.multiselect(
+                text, list(choices), help=about, select_all=False, placeholder="Choose categories"
+            )
+        ]
+        for name, text in labels.items()
+    }
 
 
 def controls(project: Project, known_user: bool, with_base: bool) -> tuple[str, dict[str, Any]]:
@@ -46,10 +65,16 @@ def controls(project: Project, known_user: bool, with_base: bool) -> tuple[str, 
     base = adopted.base if adopted else "wrmf"
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if with_base:
-            base = st.selectbox("Recommender", list(words.BASES), list(words.BASES).index(base), words.BASES.__getitem__, width=240)
+            base = st.selectbox(
+                "Recommender", list(words.BASES), list(words.BASES).index(base), words.BASES.__getitem__, width=240
+            )
         about = "Automatic is the most specific level at which most of the history falls into five categories."
-        level = levels[st.selectbox("Categories", list(levels), list(levels.values()).index(level), help=about, width=220)]
-        alpha = st.number_input("Least items in a taste", 1, None, alpha, help=ALPHA_HELP, placeholder="Automatic", width=190)
+        level = levels[
+            st.selectbox("Categories", list(levels), list(levels.values()).index(level), help=about, width=220)
+        ]
+        alpha = st.number_input(
+            "Least items in a taste", 1, None, alpha, help=ALPHA_HELP, placeholder="Automatic", width=190
+        )
         k = st.number_input("List length", 1, 100, 10, width=130)
         with st.popover("Limit to categories"), st.container(width=420):
             filters = _category_filters(tree)
@@ -74,7 +99,12 @@ def _await(kind: str, title: str, work: Callable[[Progress], object], own: bool)
 def fitted_car(tree: CategoryTree, base: str) -> CAR:
     fitted = tree.data.derived
     if ("base", base) not in fitted:
-        _await(f"fit-{base}-{id(tree.data)}", "Preparing the recommender", lambda progress: fitted.update({("base", base): fit_base(base, tree.data, progress=progress)}), own=False)
+        _await(
+            f"fit-{base}-{id(tree.data)}",
+            "Preparing the recommender",
+            lambda progress: fitted.update({("base", base): fit_base(base, tree.data, progress=progress)}),
+            own=False,
+        )
     return CAR(tree, fitted["base", base], fitted=True)
 
 
@@ -97,7 +127,10 @@ def all_users_download(car: CAR, base: str, settings: dict[str, Any]) -> None:
     def work(progress: Progress) -> None:
         buffer, blocks = io.BytesIO(), (block[COLUMNS] for block in car.recommend_all(progress, **settings))
         if is_large:
-            with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("recommendations.csv", "w", force_zip64=True) as file:
+            with (
+                zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+                archive.open("recommendations.csv", "w", force_zip64=True) as file,
+            ):
                 write_csv(blocks, file)
         else:
             write_csv(blocks, buffer)
@@ -107,21 +140,48 @@ def all_users_download(car: CAR, base: str, settings: dict[str, Any]) -> None:
         return
     if "file" in holder:
         name = "recommendations.zip" if is_large else "recommendations.csv"
-        st.download_button("Download lists for all users", lambda: holder["file"], name, type="primary", on_click="ignore", icon=":material/download:")
+        st.download_button(
+            "Download lists for all users",
+            lambda: holder["file"],
+            name,
+            type="primary",
+            on_click="ignore",
+            icon=":material/download:",
+        )
     else:
-        st.button(f"Make lists for all {safe.counted(len(tree.data.user_ids), 'user')}", on_click=state.guarded(worker.submit, holder["job"], work))
+        st.button(
+            f"Make lists for all {safe.counted(len(tree.data.user_ids), 'user')}",
+            on_click=state.guarded(worker.submit, holder["job"], work),
+        )
 
 
 def outside_lists(tree: CategoryTree, settings: dict[str, Any]) -> None:
     about = "Give each user many more candidates than the list is long, or the categories have nothing to choose from."
     upload = st.file_uploader("Lists from your own recommender: user, item, and score or rank", help=about)
     if not upload:
-        st.info("Upload any system's recommendations for this project's users, and get them back more varied and with a reason for each item.")
+        st.info(
+            "Upload any system's recommendations for this project's users, and get them back more varied and "
+            "with a reason for each item."
+        )
         return
     holder = _session_result("outside", state.project_key(), tree.fingerprint, tree.edits, upload.file_id, settings)
     if "result" not in holder:
-        _await(holder["kind"], "Re-ranking", lambda progress: holder.update(result=rerank(tree, upload, progress=progress, **settings)), own=True)
+        _await(
+            holder["kind"],
+            "Re-ranking",
+            lambda progress: holder.update(result=rerank(tree, upload, progress=progress, **settings)),
+            own=True,
+        )
     result: Reranked = holder["result"]
-    st.download_button("Download the re-ranked lists", lambda: csv_bytes(result.lists[COLUMNS]), "reranked.csv", type="primary", on_click="ignore", icon=":material/download:")
+    st.download_button(
+        "Download the re-ranked lists",
+        lambda: csv_bytes(result.lists[COLUMNS]),
+        "reranked.csv",
+        type="primary",
+        on_click="ignore",
+        icon=":material/download:",
+    )
     safe.show(" ".join(result.notes), kind="quiet")
-    st.dataframe(result.lists[["user", "rank", "name", "reason"]].head(500).rename(columns=str.capitalize), hide_index=True)
+    st.dataframe(
+        result.lists[["user", "rank", "name", "reason"]].head(500).rename(columns=str.capitalize), hide_index=True
+    )

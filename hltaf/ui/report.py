@@ -11,7 +11,12 @@ from hltaf.ui.safe import tag
 
 def headline(project: Project) -> None:
     data, report = project.data, project.data.report
-    figures = {"Users": len(data.user_ids), "Items": len(data.item_ids), "Rows kept": report.kept, "Repeats": report.repeated}
+    figures = {
+        "Users": len(data.user_ids),
+        "Items": len(data.item_ids),
+        "Rows kept": report.kept,
+        "Repeats": report.repeated,
+    }
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         for label, number in (figures | {"Rows dropped": sum(entry.rows for entry in report.dropped)}).items():
             st.metric(label, f"{number:,}", width="content")
@@ -30,13 +35,25 @@ def details(project: Project) -> None:
     with left:
         st.subheader("How it was read", anchor=False)
         lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}."]
-        lines += ["Columns: " + "; ".join(f"“{column}” is the {ROLES[role]}" for role, column in report.columns.items()) + "."] * bool(report.columns)
-        lines += [f"{safe.counted(report.rows, 'row')} in all. The same user and item count once.", *report.notes, project.credit]
+        lines += [
+            "Columns: " + "; ".join(f"“{column}” is the {ROLES[role]}" for role, column in report.columns.items()) + "."
+        ] * bool(report.columns)
+        lines += [
+            f"{safe.counted(report.rows, 'row')} in all. The same user and item count once.",
+            *report.notes,
+            project.credit,
+        ]
         safe.show(tag("ul", *(tag("li", line) for line in lines if line)))
         for entry in report.dropped:
-            safe.show(tag("b", f"{safe.counted(entry.rows, 'row')} dropped for {entry.reason}"), *(tag("div", example, kind="quiet") for example in entry.examples))
+            safe.show(
+                tag("b", f"{safe.counted(entry.rows, 'row')} dropped for {entry.reason}"),
+                *(tag("div", example, kind="quiet") for example in entry.examples),
+            )
         best = pd.Series(data.item_users).nlargest(5)
-        st.dataframe(pd.DataFrame({"Most popular items": data.display_names[best.index], "Users": best.to_numpy()}), hide_index=True)
+        st.dataframe(
+            pd.DataFrame({"Most popular items": data.display_names[best.index], "Users": best.to_numpy()}),
+            hide_index=True,
+        )
     with right:
         st.subheader("How popular the items are", anchor=False)
         charts.show(charts.popularity(data))

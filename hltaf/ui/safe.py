@@ -2,6 +2,7 @@
 
 import html
 import re
+import unicodedata
 
 import streamlit as st
 
@@ -28,7 +29,9 @@ class Html(str):
 
 def tag(name: str, *children: object, **attributes: str) -> Html:
     """An element whose children are escaped unless they are elements. `kind` sets the class."""
-    spelled = "".join(f' {"class" if key == "kind" else key}="{html.escape(value)}"' for key, value in attributes.items())
+    spelled = "".join(
+        f' {"class" if key == "kind" else key}="{html.escape(value)}"' for key, value in attributes.items()
+    )
     inside = "".join(child if isinstance(child, Html) else html.escape(str(child)) for child in children)
     return Html(f"<{name}{spelled}>{inside}</{name}>")
 
@@ -37,8 +40,15 @@ def show(*children: object, **attributes: str) -> None:
     st.html(tag("div", *children, **attributes))
 
 
+def width(text: str) -> int:
+    """In Latin letters, of which an East Asian character takes two."""
+    return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+
+
 def shorten(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1].rstrip() + "…"
+    if width(text) <= most:
+        return text
+    return next(text[:end] for end in range(most - 1, -1, -1) if width(text[:end]) < most).rstrip() + "…"
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

@@ -9,13 +9,22 @@ from hltaf.errors import HltafError
 from hltaf.ui import warmup
 
 
-def serve(address: str | None, port: int | None, mode: str | None, show: tuple[str, ...], allow_host: tuple[str, ...], browser: bool) -> None:
+def serve(
+    address: str | None,
+    port: int | None,
+    mode: str | None,
+    show: tuple[str, ...],
+    allow_host: tuple[str, ...],
+    browser: bool,
+) -> None:
     os.environ |= {name: value for name, value in (("HLTAF_MODE", mode), ("HLTAF_SHOW", ",".join(show))) if value}
     address = address or os.environ.get("STREAMLIT_SERVER_ADDRESS") or "127.0.0.1"
     if show and not mode:
         os.environ["HLTAF_MODE"] = hosting.READ_ONLY
     if hosting.mode_for(address) == hosting.READ_ONLY and not os.environ.get("HLTAF_SHOW"):
-        raise HltafError("Read-only mode shows only the projects that you choose. Add --show PROJECT, or --show '*' for all.")
+        raise HltafError(
+            "Read-only mode shows only the projects that you choose. Add --show PROJECT, or --show '*' for all."
+        )
     flags = [f"--server.address={address}"]
     flags += [f"--server.port={port}"] if port else []
     flags += [] if browser else ["--server.headless=true"]

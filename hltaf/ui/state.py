@@ -21,7 +21,9 @@ MOST_PRIVATE_PROJECTS = 3
 
 
 def mode() -> str:
-    return hosting.mode_for(st.get_option("server.address"), st.get_option("server.allowedHosts") or (), st.context.headers)
+    return hosting.mode_for(
+        st.get_option("server.address"), st.get_option("server.allowedHosts") or (), st.context.headers
+    )
 
 
 def can_change() -> bool:
@@ -58,7 +60,9 @@ def job_key(kind: str, project: str | None = None, own: bool = False) -> Key:
 
 
 def load(key: str) -> Project:
-    if not can_change() and not any(entry.key == key and hosting.is_shown(key, entry.name) for entry in store().entries()):
+    if not can_change() and not any(
+        entry.key == key and hosting.is_shown(key, entry.name) for entry in store().entries()
+    ):
         raise HltafError("That project is not on show here. Choose one on the Home page.")
     return store().get(key)
 
@@ -67,7 +71,11 @@ def add_project(project: Project) -> str:
     """Save it under a name that no other project has, and return its key."""
     projects, key = writable_store(), new_key(project.name)
     taken = {entry.name for entry in projects.entries()}
-    name = next(name for n in range(1, len(taken) + 2) if (name := f"{project.name} ({n})" if n > 1 else project.name) not in taken)
+    name = next(
+        name
+        for n in range(1, len(taken) + 2)
+        if (name := f"{project.name} ({n})" if n > 1 else project.name) not in taken
+    )
     projects.put(key, replace(project, name=name))
     return key
 
@@ -85,7 +93,9 @@ def update_tree(seen: CategoryTree, change: Callable[[CategoryTree], CategoryTre
 
     def checked(project: Project) -> Project:
         if project.require_tree().fingerprint != seen.fingerprint:
-            raise HltafError("The categories were learned again in another tab, so this change was not made. Here are the new ones.")
+            raise HltafError(
+                "The categories were learned again in another tab, so this change was not made. Here are the new ones."
+            )
         return replace(project, tree=change(project.require_tree()))
 
     update(checked)
@@ -108,7 +118,9 @@ def category(tree: CategoryTree) -> int:
 
 def go_to(category: int, item: str | None = None) -> None:
     query = {name: value for name, value in st.query_params.items() if name not in ("category", "item")}
-    st.query_params.from_dict(query | ({} if category == ROOT else {"category": str(category)}) | ({"item": item} if item else {}))
+    st.query_params.from_dict(
+        query | ({} if category == ROOT else {"category": str(category)}) | ({"item": item} if item else {})
+    )
 
 
 def guarded(action: Callable[..., object], *arguments: Any, done: str = "") -> Callable[[], None]:

@@ -25,12 +25,29 @@ GUESS = {"Work it out": None}
 FILE_CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
     "layout": ("Layout", {words.capitalize(): name for name, words in LAYOUTS.items()}),
     "header": ("First row", {"Column names": True, "Data": False}),
-    "separator": ("Separator", {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Pipe": "|", "Two colons": "::", "Spaces": " "}),
+    "separator": (
+        "Separator",
+        {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Pipe": "|", "Two colons": "::", "Spaces": " "},
+    ),
     "day_first": ("Dates", {"Day first": True, "Month first": False}),
     "encoding": (
         "Encoding",
-        {"UTF-8": "utf-8", "UTF-16": "utf-16", "Western": "cp1252", "Central European": "cp1250", "Cyrillic": "cp1251", "Greek": "cp1253"}
-        | {"Turkish": "cp1254", "Old Mac": "mac-roman", "Japanese": "cp932", "Chinese": "gb18030", "Traditional Chinese": "big5", "Korean": "cp949"},
+        {
+            "UTF-8": "utf-8",
+            "UTF-16": "utf-16",
+            "Western": "cp1252",
+            "Central European": "cp1250",
+            "Cyrillic": "cp1251",
+            "Greek": "cp1253",
+        }
+        | {
+            "Turkish": "cp1254",
+            "Old Mac": "mac-roman",
+            "Japanese": "cp932",
+            "Chinese": "gb18030",
+            "Traditional Chinese": "big5",
+            "Korean": "cp949",
+        },
     ),
 }
 PREVIEW_ROWS, PREVIEW_COLUMNS, MOST_CHOICES = 4, 30, 500
@@ -77,8 +94,16 @@ def _take_names() -> None:
 
 def uploaders() -> None:
     left, right = st.columns([3, 2])
-    about = "CSV or other text, Excel, ODS, Parquet or JSON, also zipped. Several files with the same columns are joined."
-    left.file_uploader("Orders, plays or ratings: who had what", accept_multiple_files=True, key="log_files", on_change=state.guarded(_take_uploads), help=about)
+    about = (
+        "CSV or other text, Excel, ODS, Parquet or JSON, also zipped. Several files with the same columns are joined."
+    )
+    left.file_uploader(
+        "Orders, plays or ratings: who had what",
+        accept_multiple_files=True,
+        key="log_files",
+        on_change=state.guarded(_take_uploads),
+        help=about,
+    )
     about = "A table with each item's id and name, if the log has only ids."
     right.file_uploader("Item names (optional)", key="names_file", on_change=state.guarded(_take_names), help=about)
 
@@ -107,7 +132,12 @@ def read(draft: Draft) -> None:
             return
         learning, projects = worker.find(state.job_key(frame.LEARNING)), state.writable_store()
         # Once categories are learned or on their way, other choices make another project.
-        if draft.data and draft.origin in projects and not projects.get(draft.origin).tree and not (learning and learning.active):
+        if (
+            draft.data
+            and draft.origin in projects
+            and not projects.get(draft.origin).tree
+            and not (learning and learning.active)
+        ):
             state.update(lambda project: Project(project.name, data))
         else:
             draft.origin = state.add_project(Project(draft.files[0].name.partition(".")[0][:80] or "My data", data))
@@ -126,7 +156,9 @@ def _select(draft: Draft, option: str, label: str, choices: dict[str, Any], show
 def _guessed_columns(draft: Draft, table: Table) -> dict[str, Any]:
     found = {role: getattr(draft.options, role) for role in ROLES}
     with suppress(HltafError):
-        found = dict.fromkeys(ROLES, "") | {role: table.names[at] for role, at in assign_roles(table, draft.options)[0].items()}
+        found = dict.fromkeys(ROLES, "") | {
+            role: table.names[at] for role, at in assign_roles(table, draft.options)[0].items()
+        }
     return found
 
 
@@ -134,7 +166,15 @@ def problem(draft: Draft) -> None:
     error = draft.error
     if isinstance(error, UnclearColumn):
         st.warning(f"Which column holds the {ROLES[error.role]}? More than one could.")
-        _select(draft, error.role, f"The {ROLES[error.role]} is in", {name: name for name in error.candidates}, "?", placeholder="Choose a column", width=400)
+        _select(
+            draft,
+            error.role,
+            f"The {ROLES[error.role]} is in",
+            {name: name for name in error.candidates},
+            "?",
+            placeholder="Choose a column",
+            width=400,
+        )
     elif error:
         st.error(safe.markdown(str(error)) + (" Your open project is unchanged." if state.project_key() else ""))
 
@@ -145,13 +185,30 @@ def columns(draft: Draft) -> None:
     table = draft.opened.tables[0]
     if len(draft.opened.parts) > 1:
         parts = {part: part for part in draft.opened.parts} | {"All that match, joined": ALL_SHEETS}
-        _select(draft, "sheet", "Sheet or file", parts, table.grid.part if len(draft.opened.tables) == len(draft.files) else ALL_SHEETS, width=400)
+        _select(
+            draft,
+            "sheet",
+            "Sheet or file",
+            parts,
+            table.grid.part if len(draft.opened.tables) == len(draft.files) else ALL_SHEETS,
+            width=400,
+        )
     if table.layout == "events":
         names, guessed = {name: name for name in table.names[:MOST_CHOICES]}, _guessed_columns(draft, table)
         with st.container(horizontal=True):
             for role, words in ROLES.items():
-                _select(draft, role, words.capitalize(), names if role in ("user", "item") else {"(none)": ""} | names, guessed[role], placeholder="Choose", width=140)
-    preview = pd.DataFrame([row[:PREVIEW_COLUMNS] for row in table.body[:PREVIEW_ROWS]], columns=table.names[:PREVIEW_COLUMNS])
+                _select(
+                    draft,
+                    role,
+                    words.capitalize(),
+                    names if role in ("user", "item") else {"(none)": ""} | names,
+                    guessed[role],
+                    placeholder="Choose",
+                    width=140,
+                )
+    preview = pd.DataFrame(
+        [row[:PREVIEW_COLUMNS] for row in table.body[:PREVIEW_ROWS]], columns=table.names[:PREVIEW_COLUMNS]
+    )
     st.dataframe(preview, hide_index=True, row_height=28)
 
 
@@ -173,10 +230,29 @@ def filters(draft: Draft) -> None:
             if kinds := list(data.report.event_counts):
                 key = f"{draft.token}-events"
                 change = state.guarded(lambda: _choose(draft, events=st.session_state[key] or None))
-                st.multiselect("Event types that count", kinds, options.events, key=key, on_change=change, placeholder="All")
-            pickers.items(data, "Items to leave out, such as postage or carrier bags", f"{draft.token}-out", options.leave_out, lambda ids: _choose(draft, leave_out=ids))
+                st.multiselect(
+                    "Event types that count", kinds, options.events, key=key, on_change=change, placeholder="All"
+                )
+            pickers.items(
+                data,
+                "Items to leave out, such as postage or carrier bags",
+                f"{draft.token}-out",
+                options.leave_out,
+                lambda ids: _choose(draft, leave_out=ids),
+            )
     with st.expander("If the file was misread"), st.container(horizontal=True):
         for option, (label, choices) in FILE_CHOICES.items():
             _select(draft, option, label, GUESS | choices, getattr(options, option), width=200)
-        for option, label in (("names_id", "Id in the names file"), ("names_name", "Name in the names file")) if draft.name_columns else ():
-            _select(draft, option, label, GUESS | {name: name for name in draft.name_columns}, getattr(options, option), width=200)
+        for option, label in (
+            (("names_id", "Id in the names file"), ("names_name", "Name in the names file"))
+            if draft.name_columns
+            else ()
+        ):
+            _select(
+                draft,
+                option,
+                label,
+                GUESS | {name: name for name in draft.name_columns},
+                getattr(options, option),
+                width=200,
+            )

@@ -18,7 +18,9 @@ def _in_subprocess(statement: str) -> None:
     """Compiling holds the interpreter lock, so another process fills the cache and pages stay quick."""
     code = f"import sys; sys.path.insert(0, sys.argv[1]); import hltaf; {statement}"
     with suppress(OSError):
-        subprocess.run([sys.executable, "-c", code, str(Path(hltaf.__file__).parents[1])], capture_output=True, check=False)
+        subprocess.run(
+            [sys.executable, "-c", code, str(Path(hltaf.__file__).parents[1])], capture_output=True, check=False
+        )
 
 
 def _compile() -> None:

@@ -10,18 +10,29 @@ BASES = {
     "user-knn": "Similar users (user-kNN)",
     "popular": "Most popular",
 }
-STRENGTH_HELP = "How consistently the same people choose this category's parts, from 0 to 1. It is low where only a few users vouch for it."
+STRENGTH_HELP = (
+    "How consistently the same people choose this category's parts, from 0 to 1. It is low where only a few users "
+    "vouch for it."
+)
 
 
 def level(number: int, depth: int) -> str:
-    kind = "broadest" if number == depth else "most specific" if number == 1 else "broad" if 2 * number > depth else "specific"
+    kind = (
+        "broadest"
+        if number == depth
+        else "most specific"
+        if number == 1
+        else "broad"
+        if 2 * number > depth
+        else "specific"
+    )
     return f"Level {number} ({kind})"
 
 
 def short_label(tree: CategoryTree, category: int, most: int = 44) -> str:
     """As many representatives as fit."""
     labels = (tree.label(category, count) for count in (3, 2))
-    return next((label for label in labels if len(label) <= most), safe.shorten(tree.label(category, 1), most))
+    return next((label for label in labels if safe.width(label) <= most), safe.shorten(tree.label(category, 1), most))
 
 
 def choices(tree: CategoryTree, categories: list[int]) -> dict[str, int]:

@@ -11,9 +11,11 @@ SETTLING_STEPS = 40  # the model that progressive EM freezes has to be close to 
 
 
 @kernel
-def nearest_free(members: np.ndarray, names: np.ndarray, scores: np.ndarray, group_of: np.ndarray) -> tuple[int, int]:
+def nearest_free(
+    members: np.ndarray, names: np.ndarray, scores: np.ndarray, group_of: np.ndarray
+) -> tuple[np.int64, int]:
     """The free variable X most similar to any member, and the place of that member W; (-1, -1) if none."""
-    best, place, best_score = -1, -1, np.float32(0)
+    best, place, best_score = np.int64(-1), -1, np.float32(0)
     for m in range(len(members)):
         for k in range(names.shape[1]):
             if scores[members[m], k] > best_score and group_of[names[members[m], k]] < 0:
@@ -47,14 +49,19 @@ def grow(
                 if x < 0:
                     break
                 if size == 3:
-                    fit_class_model(tally, count_patterns(by_child, members[:size], tally), size, np.int64(SETTLING_STEPS), model)
+                    fit_class_model(
+                        tally, count_patterns(by_child, members[:size], tally), size, np.int64(SETTLING_STEPS), model
+                    )
                 members[size] = x
                 if size >= 3:
                     last = size - 1
                     members[w], members[last] = members[last], members[w]
                     for state in range(2):
                         model[w, state], model[last, state] = model[last, state], model[w, state]
-                    if ud_test(tally, count_patterns(by_child, members[: size + 1], tally), size + 1, model) > threshold:
+                    if (
+                        ud_test(tally, count_patterns(by_child, members[: size + 1], tally), size + 1, model)
+                        > threshold
+                    ):
                         if size > 3:  # W leaves with X, unless that would leave too few for a model
                             group_of[members[last]] = -1
                         break
@@ -74,6 +81,8 @@ def weigh_cuts(start: int, stop: int, sets: Rows, by_child: Rows, out: np.ndarra
     for row in range(start, stop):
         members = sets.column[sets.start[row] : sets.start[row + 1]]
         size = len(members)
-        fit_class_model(tally, count_patterns(by_child, members[: size - 1], tally), size - 1, np.int64(SETTLING_STEPS), model)
+        fit_class_model(
+            tally, count_patterns(by_child, members[: size - 1], tally), size - 1, np.int64(SETTLING_STEPS), model
+        )
         out[row, 0] = ud_test(tally, count_patterns(by_child, members, tally), size, model)
         out[row, 1] = tally.touched[0]

@@ -22,7 +22,7 @@ class Tally(NamedTuple):
     touched: np.ndarray  # (users + 1,) uint32: how many users have something, then those users
     slot: np.ndarray  # (2 ** bits,) uint32, all zero between calls
     pattern: np.ndarray  # (patterns,) int64
-    count: np.ndarray  # (patterns,) float64
+    users: np.ndarray  # (patterns,) float64
     posterior: np.ndarray  # (patterns,) float64: P(state 1 | pattern)
 
 
@@ -49,14 +49,14 @@ def count_patterns(by_child: Rows, children: np.ndarray, tally: Tally) -> int:
             place[user] |= 1 << bit
     touched[0] = users
     patterns = 1
-    tally.pattern[0], tally.count[0] = 0, by_child.width - users
+    tally.pattern[0], tally.users[0] = 0, by_child.width - users
     for user in touched[1 : users + 1]:
         pattern = place[user]
         if tally.slot[pattern] == 0:
-            tally.slot[pattern], tally.pattern[patterns], tally.count[patterns] = patterns, pattern, 0
+            tally.slot[pattern], tally.pattern[patterns], tally.users[patterns] = patterns, pattern, 0
             patterns += 1
         place[user] = tally.slot[pattern]
-        tally.count[place[user]] += 1
+        tally.users[place[user]] += 1
     for p in range(patterns):
         tally.slot[tally.pattern[p]] = 0
     return patterns
@@ -96,8 +96,8 @@ def fit_class_model(tally: Tally, patterns: int, children: int, steps: int, mode
             model[child, 0] = model[child, 1] = 0.0
         off_users = on_users = 0.0
         for p in range(patterns):
-            on = tally.count[p] * tally.posterior[p]
-            off = tally.count[p] - on
+            on = tally.users[p] * tally.posterior[p]
+            off = tally.users[p] - on
             off_users, on_users = off_users + off, on_users + on
             for child in range(children):
                 has = tally.pattern[p] >> child & 1

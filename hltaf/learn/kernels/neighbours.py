@@ -40,7 +40,14 @@ def history_window(by_user: Rows, user: int, item: int) -> tuple[int, int]:
 
 @kernel
 def nearest(
-    start: int, stop: int, by_item: Rows, by_user: Rows, cosine: Cosine, names: np.ndarray, scores: np.ndarray, slots: np.ndarray
+    start: int,
+    stop: int,
+    by_item: Rows,
+    by_user: Rows,
+    cosine: Cosine,
+    names: np.ndarray,
+    scores: np.ndarray,
+    slots: np.ndarray,
 ) -> None:
     """Fill rows start..stop of `names` and `scores`, (items, k), in no order; a score of 0 is an empty place.
 
@@ -69,10 +76,15 @@ def nearest(
             for line in range(0, 64, 16):
                 prefetch(by_user.column, ahead + line)
             user = users[p]
-            weight = np.float32(cosine.user_weight[user] * max(1.0, (by_user.start[user + 1] - by_user.start[user]) / threshold))
+            weight = np.float32(
+                cosine.user_weight[user] * max(1.0, (by_user.start[user + 1] - by_user.start[user]) / threshold)
+            )
             first, last = history_window(by_user, user, item)
             for q in range(last - first):
-                others[np.uint64(entries + q)], weights[np.uint64(entries + q)] = by_user.column[np.uint64(first + q)], weight
+                others[np.uint64(entries + q)], weights[np.uint64(entries + q)] = (
+                    by_user.column[np.uint64(first + q)],
+                    weight,
+                )
             entries += last - first
         met = 0
         for q in range(entries):

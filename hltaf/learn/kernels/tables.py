@@ -26,7 +26,7 @@ def reliability(tally: Tally, patterns: int, first: int, children: int) -> float
     having = np.zeros(children)
     users = total = total_square = witnesses = 0.0
     for p in range(patterns):
-        count, held = tally.count[p], 0
+        count, held = tally.users[p], 0
         for child in range(children):
             has = tally.pattern[p] >> first + child & 1
             having[child] += has * count
@@ -44,7 +44,15 @@ def reliability(tally: Tally, patterns: int, first: int, children: int) -> float
 
 @kernel
 def fit_categories(
-    start: int, stop: int, members: Rows, voters: np.ndarray, guides: int, by_child: Rows, steps: int, out: Fitted, tally: Tally
+    start: int,
+    stop: int,
+    members: Rows,
+    voters: np.ndarray,
+    guides: int,
+    by_child: Rows,
+    steps: int,
+    out: Fitted,
+    tally: Tally,
 ) -> None:
     """Fit each category on its first `voters` members; any further ones get a table from its posterior.
 
@@ -58,7 +66,7 @@ def fit_categories(
         fit_class_model(tally, patterns, bits, steps, model)
         on_users = surest = 0.0
         for p in range(patterns):
-            on_users += tally.count[p] * tally.posterior[p]
+            on_users += tally.users[p] * tally.posterior[p]
             if p:
                 surest = max(surest, tally.posterior[p])
         out.prior[category] = smoothed(on_users, float(by_child.width))
@@ -81,7 +89,14 @@ def fit_categories(
 
 @kernel
 def count_overlaps(
-    start: int, stop: int, items: Rows, by_item: Rows, fans: Rows, with_fans: np.ndarray, reach: np.ndarray, mark: np.ndarray
+    start: int,
+    stop: int,
+    items: Rows,
+    by_item: Rows,
+    fans: Rows,
+    with_fans: np.ndarray,
+    reach: np.ndarray,
+    mark: np.ndarray,
 ) -> None:
     """Per item, its users who are fans of its category; per category, the users of any of its items.
 
@@ -106,7 +121,14 @@ def count_overlaps(
 
 @kernel
 def find_leaning(
-    start: int, stop: int, items: Rows, by_item: Rows, room: np.ndarray, out: np.ndarray, count: np.ndarray, tallies: np.ndarray
+    start: int,
+    stop: int,
+    items: Rows,
+    by_item: Rows,
+    room: np.ndarray,
+    out: np.ndarray,
+    count: np.ndarray,
+    tallies: np.ndarray,
 ) -> None:
     """Per category, the users who have a standard deviation more of it than their history's length predicts.
 

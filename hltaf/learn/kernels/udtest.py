@@ -28,7 +28,7 @@ def project_on_anchors(tally: Tally, patterns: int, size: int, model: np.ndarray
     cells = np.zeros((16, 3))
     for p in range(patterns):
         pattern = tally.pattern[p]
-        cells[(pattern >> first & 1) | (pattern >> second & 1) << 1 | (pattern >> size - 2) << 2, 0] += tally.count[p]
+        cells[(pattern >> first & 1) | (pattern >> second & 1) << 1 | (pattern >> size - 2) << 2, 0] += tally.users[p]
     for cell in range(16):
         for state in range(2):
             anchors = chance(model[first, state], cell, np.int64(0)) * chance(model[second, state], cell, np.int64(1))
@@ -57,7 +57,9 @@ def pem_lcm(cells: np.ndarray) -> tuple[float, float]:
 def pair_given(branch: np.ndarray, state: int, y: int, pair: int) -> float:
     """P(Y = y, W, X | state); bit 0 of `pair` is W and bit 1 is X."""
     w, x = branch[1, y], branch[2, y]
-    return float((branch[0, state] if y else 1 - branch[0, state]) * (w if pair & 1 else 1 - w) * (x if pair & 2 else 1 - x))
+    return float(
+        (branch[0, state] if y else 1 - branch[0, state]) * (w if pair & 1 else 1 - w) * (x if pair & 2 else 1 - x)
+    )
 
 
 @kernel
@@ -102,6 +104,6 @@ def ud_test(tally: Tally, patterns: int, size: int, model: np.ndarray) -> float:
             one += rest[state] * chance(model[w, state], pattern, w) * chance(model[x, state], pattern, x)
             for y in range(2):
                 two += rest[state] * pair_given(branch, state, y, pattern >> w)
-        gain += tally.count[p] * np.log(two / one)
-        users += tally.count[p]
+        gain += tally.users[p] * np.log(two / one)
+        users += tally.users[p]
     return float(gain - np.log(users))  # two more parameters, at half the log of the sample size each

@@ -37,7 +37,14 @@ def merge_gain(a: Groups, i: int, b: Groups, j: int) -> float:
 
 @kernel
 def relink(
-    start: int, stop: int, members: Rows, old: Graph, unchanged: np.ndarray, group_of: np.ndarray, groups: Groups, out: Links
+    start: int,
+    stop: int,
+    members: Rows,
+    old: Graph,
+    unchanged: np.ndarray,
+    group_of: np.ndarray,
+    groups: Groups,
+    out: Links,
 ) -> None:
     """Give each group the best of its members' old links. A link to a node of group -1 is dropped.
 
@@ -84,7 +91,9 @@ def best_partner(group: int, groups: Groups, links: Links, limits: Limits, free:
         other = links.target[group, place]
         if links.gain[group, place] > best_gain and mate[other] == other:
             mine, theirs = groups.children[group], groups.children[other]
-            fits = mine + theirs <= limits.most_children and groups.items[group] + groups.items[other] <= limits.most_items
+            fits = (
+                mine + theirs <= limits.most_children and groups.items[group] + groups.items[other] <= limits.most_items
+            )
             if fits and (free or min(mine, theirs) < limits.fewest_children):
                 best, best_gain = place, links.gain[group, place]
     return best
