@@ -61,8 +61,8 @@ def sniff_separator(text: bytes) -> str:
         )
         cuts = 1 - widths[1] / len(unquoted)
         header = any(abs(len(cut(line)) - width) <= 1 and names_a_log(cut(line)) for line in lines[:30])
-        if separator == " ":  # names hold spaces, so this is the last resort
-            return (0.45 * (even > 0) * (0.6 + 0.4 * header),)
+        if separator == " ":  # names hold spaces, so without a header this is the last resort
+            return (2.1 if header and even > 0.9 * len(unquoted) else 0.3 * (even > 0),)
         return (even and 2 * header + cuts + even / len(unquoted), separator in ("\t", "::", ";"), width)
 
     best = max(SEPARATORS, key=merit)

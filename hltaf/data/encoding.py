@@ -114,7 +114,7 @@ def _guess(content: bytes) -> str | None:
     if len(re.findall("[^\x00-\x7f]", as_utf8)) >= 2 * broken:
         return None
     runs = re.findall(rb"[\x80-\xff](?:[\x80-\xff]|[\x40-\x7e](?=[\x80-\xff]))*", sample)
-    in_long_runs = sum(len(run) for run in runs if sum(byte > 127 for byte in run) > 2)
+    in_long_runs = sum(len(run) for run in runs if sum(byte > 127 for byte in run) > 3)
     fits = {page: _latin_fit(sample, page) + 0.15 * (page == "cp1252") for page in LATIN_PAGES}
     latin = max(fits, key=fits.__getitem__)
     if in_long_runs < 0.5 * sum(map(len, runs)) and fits[latin] > 0.6:
@@ -135,8 +135,8 @@ def _script_fit(sample: bytes, page: str) -> float:
     """The share of non-ASCII text that reads as words of the page's script."""
     text = sample.decode(page, "replace")
     words = re.findall(f"[^\x00-\x7f{SYMBOLS}№]+", text)
-    if page == "gb18030":  # nearly any two bytes are some rare character, so only the common set counts
-        words = [word.encode("gb2312", "replace").decode("gb2312") for word in words]
+    if page in ("gb18030", "cp949"):  # nearly any two bytes are some rare character; common ones are both above A0
+        words = [word if min(word.encode(page, "replace")) > 0xA0 else "?" * len(word) for word in words]
     return sum(len(word) for word in words if re.fullmatch(OTHER_PAGES[page], word)) / max(sum(map(len, words)), 1)
 
 

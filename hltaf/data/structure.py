@@ -39,12 +39,7 @@ def find_table(grid: Grid, options: ReadOptions) -> Table:
     rows = [(at, row) for at, row in enumerate(grid.sample) if any(row) or (grid.has_names and at == 0)]
     if not rows:
         raise HltafError(f"{grid.name} is empty. Export it again, and check that it has rows.")
-    while (
-        len(rows) > 1
-        and not grid.has_names
-        and re.match(r"(#|%|//)(\s|$)", "".join(rows[0][1][:1]))
-        and _filled(rows[0][1]) == 1
-    ):
+    while len(rows) > 1 and not grid.has_names and _is_comment(rows[0][1], grid):
         rows.pop(0)
     cells = [row for _, row in rows]
     named = next(
@@ -135,6 +130,11 @@ def _filled(row: Row) -> int:
     return sum(map(bool, row))
 
 
+def _is_comment(row: Row, grid: Grid) -> bool:
+    """Elsewhere than in space-separated text, "#" before more cells is the name of a column."""
+    return bool(re.match(r"(#|%|//)(\s|$)", row[0])) and (_filled(row) == 1 or grid.form.startswith("space"))
+
+
 def _heads_a_log(row: Row, below: list[Row]) -> bool:
     if _numbers_items(row) or not names_a_log(row):
         return False
@@ -155,11 +155,24 @@ def _numbers_items(row: Row) -> bool:
     return numbers[0] <= 2 and all(b == a + 1 for a, b in pairwise(numbers))
 
 
+def _heads_an_index(row: Row, below: list[Row]) -> bool:
+    """pandas and R leave the column of row numbers without a name."""
+    is_numbered = len(below) > 1 and all(other[0].isdigit() and len(other) == len(row) for other in below[:50])
+    return is_numbered and len(row) > 2 and not row[0] and all(row[1:]) and not any(map(NUMBER.fullmatch, row))
+
+
 def _first_full_row(rows: list[Row]) -> int:
     """Titles above a table have fewer cells than its rows."""
     usual = Counter(map(_filled, rows[len(rows) // 2 :])).most_common(1)[0][0]
     least = usual if usual <= 3 else max(3, usual // 2 + 1)
-    return next((n for n, row in enumerate(rows[:MOST_TITLE_ROWS]) if _filled(row) >= least), 0)
+    return next(
+        (
+            n
+            for n, row in enumerate(rows[:MOST_TITLE_ROWS])
+            if _filled(row) >= least or _heads_an_index(row, rows[n + 1 :])
+        ),
+        0,
+    )
 
 
 def _is_mark(cell: str) -> bool:
@@ -261,7 +274,7 @@ def _is_header(row: Row, below: list[Row]) -> bool:
     pairs = [(cell, column) for cell, column in zip(row, columns, strict=True) if cell]
     if any(cell in column or NUMBER.fullmatch(cell) for cell, column in pairs):
         return False
-    if sure_roles(row):
+    if sure_roles(row) or _heads_an_index(row, below):
         return True
     chance = 1.0
     for cell, column in pairs:

@@ -146,5 +146,3 @@ def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:
         )
         if child in path:
             _outline(tree, child, path)
-
-

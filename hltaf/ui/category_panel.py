@@ -1,6 +1,5 @@
 """What the Browse page says about the selected category: its figures, its children and its items."""
 
-
 import numpy as np
 import pandas as pd
 import streamlit as st

@@ -1,0 +1,116 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import hltaf
+from hltaf.evaluate import metrics, splits, sweep
+from hltaf.evaluate.result import COLUMNS
+from tests.conftest import from_pairs, pairs_of
+from tests.test_bases import CoOccurrence
+
+LISTS = np.array([[0, 1, 2], [0, 3, -1], [0, 1, 4]])
+HELD_OUT = sp.csr_matrix(np.array([[0, 1, 0, 0, 0, 1], [1, 0, 0, 0, 0, 1], [1, 1, 1, 0, 1, 0]], bool))
+
+
+def test_accuracy_worked_out_on_paper():
+    found, second = metrics.accuracy(LISTS, HELD_OUT), 1 / np.log2(3)
+    np.testing.assert_allclose(found["precision"], [1 / 3, 1 / 3, 1])
+    np.testing.assert_allclose(found["recall"], [1 / 2, 1 / 2, 3 / 4])
+    np.testing.assert_allclose(found["ndcg"], [second / (1 + second), 1 / (1 + second), 1])
+
+
+def test_variety_worked_out_on_paper():
+    assert metrics.diversity(LISTS) == 5
+    assert metrics.personalization(LISTS) == pytest.approx(1 - (1 + 2 + 1) / 3 / 3)
+    lists = np.array([np.random.default_rng(seed).permutation(20)[:6] for seed in range(9)])
+    assert metrics.personalization(lists) == pytest.approx(
+        1 - np.mean([len(set(a) & set(b)) / 6 for a, b in combinations(lists, 2)])
+    )
+    np.testing.assert_allclose(metrics.mix_match(LISTS, HELD_OUT, np.array([0, 0, 0, 1, 1, 1])), [1 / 2, 1, 11 / 12])
+
+
+def test_the_splits(data):
+    for split in splits.SPLITS:
+        np.testing.assert_allclose(
+            np.bincount(splits.split_pairs(data, split, 0)) / data.matrix.nnz, [0.7, 0.15, 0.15], atol=0.02
+        )
+    parts = splits.split_pairs(data, "time", 0)
+    assert data.times[parts == 0].max() <= data.times[parts == 1].min() <= data.times[parts == 2].min()
+    parts = splits.split_pairs(data, "user-time", 0)
+    assert (
+        np.diff(parts[np.lexsort((parts, data.times, data.pair_users()))])[np.diff(data.pair_users()) == 0] >= 0
+    ).all()
+
+
+def test_the_split_suits_the_data(data):
+    assert splits.sensible_split(data, 0) == "time"
+    assert splits.sensible_split(replace(data, times=data.pair_users().astype(float)), 0) == "user-time"
+    assert splits.sensible_split(replace(data, times=None), 0) == "random"
+    with pytest.raises(hltaf.HltafError, match="no times"):
+        splits.split_pairs(replace(data, times=None), "time", 0)
+
+
+@pytest.mark.parametrize("split", splits.SPLITS)
+def test_no_held_out_row_reaches_a_tree_or_a_recommender(data, split, monkeypatch):
+    tree, shown = hltaf.learn(data, learn_from="orders"), []
+
+    def spy_learn(known, **settings):
+        order, item = known.orders.nonzero()
+        in_orders = set(zip(known.user_ids[known.order_user[order]], known.item_ids[item], strict=True))
+        shown.append(set(pairs_of(known)) | in_orders)
+        return hltaf.learn(known, **settings)
+
+    class Spy(CoOccurrence):
+        def fit(self, known):
+            super().fit(known)
+            self.items = known.item_ids
+            shown.append(set(pairs_of(known)))
+
+        def score(self, histories, users):
+            rows, columns = histories.nonzero()
+            shown[-1] |= set(zip(users[rows], self.items[columns], strict=True))
+            return super().score(histories, users)
+
+    monkeypatch.setattr(sweep, "learn", spy_learn)
+    hltaf.evaluate_bases(tree, [Spy()], split=split, k=5)
+    frame, parts = data.to_frame(), splits.split_pairs(data, split, 0)
+    training, before_test = (set(frame[parts <= last].itertuples(index=False, name=None)) for last in (0, 1))
+    assert shown == [training, before_test, training, before_test]
+
+
+@pytest.fixture(scope="module")
+def result(tree):
+    return hltaf.evaluate_bases(tree, ["popular"], k=10, most_users=300)[0]
+
+
+def test_the_sweep_reports_levels_intervals_and_a_control(result):
+    frame, full = result.to_frame(), result.to_frame(full=True)
+    assert list(frame.columns) == COLUMNS and frame["level"].tolist() == [0, 1, 2]
+    assert ((full["recall_low"] <= full["recall"]) & (full["recall"] <= full["recall_high"])).all()
+    assert result.row("learned")["recall"] > 2 * result.row("shuffled")["recall"]
+    assert result.users == 300 and "a seeded sample" in result.method()
+
+
+@pytest.mark.parametrize(
+    ("diversity", "recall", "opening"),
+    [
+        (2, 1, "Categories help here"),
+        (1, 1, "Categories do not help here"),
+        (2, 0.5, "Categories cost too much accuracy here"),
+    ],
+)
+def test_the_finding_is_as_plain_when_car_does_not_help(result, diversity, recall, opening):
+    alone = result.row("none")
+    rows = [
+        row | {"diversity": alone["diversity"] * diversity, "recall": alone["recall"] * recall}
+        for row in result.rows[1:]
+    ]
+    assert replace(result, rows=[alone, *rows]).finding().startswith(opening)
+
+
+def test_too_little_data_is_explained():
+    with pytest.raises(hltaf.HltafError, match="nothing to score"):
+        hltaf.evaluate_bases(hltaf.learn(from_pairs([(1, 1), (2, 2)])))

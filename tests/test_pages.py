@@ -1,0 +1,204 @@
+"""Every page, by Streamlit's AppTest."""
+
+import threading
+import time
+from dataclasses import replace
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import hltaf
+from hltaf import edits, hosting
+from hltaf.project.store import FolderStore
+from hltaf.ui.frame import PAGES
+from hltaf.ui.jobs import worker
+from tests.conftest import INPUTS, ROOT, from_pairs
+from tests.test_learn import DEGENERATE
+
+
+@pytest.fixture
+def store(home, tree):
+    store = FolderStore(home)
+    store.put("shop", hltaf.Project("Shop", tree.data, tree))
+    return store
+
+
+def settle(app):
+    """Run again until no job shows its progress."""
+    for _ in range(1200):
+        assert not app.exception and not any("Something went wrong" in error.value for error in app.error)
+        if not app.get("progress"):
+            return app
+        time.sleep(0.1)
+        app.run()
+    raise AssertionError("a job did not finish")
+
+
+def visit(page, wait=True, **query):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app.query_params.update(query)
+    app.switch_page(PAGES[page]).run()
+    return settle(app) if wait else app
+
+
+def widget(widgets, label):
+    return next(one for one in widgets if one.label.startswith(label))
+
+
+def press(app, label):
+    return settle(widget(app.button, label).click().run())
+
+
+def words(app):
+    return " ".join(
+        element.proto.body
+        for kind in ("html", "markdown", "caption", "info", "warning", "error")
+        for element in app.get(kind)
+    )
+
+
+def upload(app, name, content=None):
+    return settle(
+        app.file_uploader(key="log_files")
+        .set_value([(name, (INPUTS / name).read_bytes() if content is None else content, "text/csv")])
+        .run()
+    )
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_opens_empty_and_full(store, page):
+    assert len(visit(page).get("page_link")) > len(PAGES) - (page == "Home")
+    assert not visit(page, project="shop").error
+    assert page == "Home" or "not here" in visit(page, project="../shop").error[0].value
+
+
+@pytest.mark.parametrize("shape", ["one pair", "one item", "no overlap", "everyone has everything"])
+def test_degenerate_data_shows_on_every_page(store, shape):
+    data = from_pairs(DEGENERATE[shape])
+    store.put("odd", hltaf.Project("Odd", data, hltaf.learn(data)))
+    for page in PAGES:
+        assert not visit(page, project="odd", category="0").error
+    for view in ("sunburst", "outline", "links"):
+        assert not visit("Browse", project="odd", view=view).error
+    app = press(visit("Evaluate", project="odd"), "Run the evaluation")
+    assert "nothing to score" in words(app) or "Categories" in words(app) or "cannot show" in words(app)
+
+
+def test_a_sample_is_one_click(home):
+    app = press(visit("Home"), "Explore the groceries")
+    assert "CC0" in words(app) and app.get("plotly_chart") and (home / "sample-groceries.hltaf").exists()
+
+
+def test_a_bad_upload_leaves_the_project_as_it_was(store):
+    app = upload(visit("Data", project="shop"), "cut_short.csv.gz")
+    assert "cut short" in app.error[0].value and "unchanged" in app.error[0].value
+    assert [entry.key for entry in store.entries()] == ["shop"]
+
+
+def test_an_unclear_column_is_asked_for_and_choices_apply(home):
+    app = upload(visit("Data"), "plays.csv", b"user_id,artist_id,track_id\n1,a,x\n1,a,y\n2,b,y\n")
+    assert "Which column holds the item" in app.warning[0].value
+    settle(widget(app.selectbox, "The item is in").select("track_id").run())
+    settle(widget(app.number_input, "Least users per item").set_value(2).run())
+    (saved,) = home.glob("*.hltaf")
+    assert list(hltaf.load(saved).data.item_ids) == ["y"] and widget(app.metric, "Rows dropped").value == "1"
+
+
+def test_learning_waits_its_turn_survives_leaving_and_can_be_cancelled(store, data):
+    store.put("new", hltaf.Project("New", data))
+    release = threading.Event()
+    worker.submit(("busy",), lambda progress: release.wait(120))
+    try:
+        app = widget(visit("Learn", project="new").button, "Learn categories").click().run()
+        assert "number 1 in the queue" in app.get("progress")[0].proto.text
+        assert "Cancelled" in words(press(app, "Cancel")) and store.get("new").tree is None
+        widget(app.button, "Learn categories").click().run()
+        assert not upload(visit("Data", project="new"), "quoted.csv").error
+    finally:
+        release.set()
+    assert visit("Browse", project="new").get("plotly_chart")
+    assert {entry.name: entry.learned for entry in store.entries()} == {"Shop": True, "New": True, "quoted": False}
+
+
+def test_learning_again_keeps_the_edited_tree_and_carries_its_names(store):
+    store.update("shop", lambda project: replace(project, tree=edits.apply(project.tree, edits.rename(0, "Teas"))))
+    press(visit("Learn", project="shop"), "Learn again")
+    assert [(entry.name, list(store.get(entry.key).tree.names.values())) for entry in store.entries()] == [
+        ("Shop (2)", ["Teas"]),
+        ("Shop", ["Teas"]),
+    ]
+
+
+def editor(category):
+    app = visit("Browse", project="shop", category=str(category))
+    app.session_state["edit"] = True
+    return app.run()
+
+
+def rename(app, name):
+    widget(app.text_input, "Name").set_value(name)
+    return press(app, "Save name")
+
+
+def test_two_tabs_both_keep_their_edits(store):
+    first, second = editor(0), editor(1)
+    rename(first, "Teas")
+    rename(second, "Jams")
+    assert "another tab" in press(first, "Undo").error[0].value
+    assert store.get("shop").tree.names == {0: "Teas", 1: "Jams"}
+    press(first, "Undo")
+    assert store.get("shop").tree.names == {0: "Teas"}
+
+
+def test_an_edit_to_a_tree_that_was_replaced_is_not_applied(store, data):
+    app = editor(0)
+    store.update("shop", lambda project: project.with_new_tree(hltaf.learn(data, "paper"), []))
+    assert "learned again" in rename(app, "Teas").error[0].value and not store.get("shop").tree.edits
+
+
+def test_recommend_for_a_user_a_stranger_and_a_visitor(store):
+    app = visit("Recommend", project="shop", user="user3")
+    assert "Because of your interest" in words(app) and "You have had Thing" in words(app)
+    assert press(app, "Make lists for all").get("download_button")
+    assert "There is no user" in visit("Recommend", project="shop", user="nobody").warning[0].value
+    settle(app.button_group[0].set_value("A new visitor").run())
+    assert "You have had Thing 1.2.3" in words(
+        settle(widget(app.multiselect, "What the visitor").select("Thing 1.2.3").run())
+    )
+
+
+def test_an_evaluation_is_saved_and_can_be_adopted(store):
+    app = press(visit("Evaluate", project="shop"), "Run the evaluation")
+    result = store.get("shop").evaluations["wrmf"]
+    assert f"{result.users:,} users scored" in words(app) and len(app.get("plotly_chart")) == 3
+    press(app, "Use this setting")
+    assert widget(visit("Recommend", project="shop").number_input, "Least items").value == result.alpha
+    store.update("shop", lambda project: project.with_new_tree(project.tree, []))
+    assert not visit("Evaluate", project="shop").get("plotly_chart")
+
+
+def test_private_uploads_are_neither_shown_nor_kept(store, monkeypatch):
+    monkeypatch.setenv("HLTAF_MODE", hosting.PRIVATE)
+    app = upload(visit("Data"), "quoted.csv")
+    assert app.metric and [entry.key for entry in store.entries()] == ["shop"]
+    for key in (*app.query_params["project"], "shop"):
+        assert "not here" in visit("Data", project=key).error[0].value
+    assert "Shop" not in words(visit("Home"))
+
+
+def test_a_shared_workspace_keeps_uploads_for_all(store, monkeypatch):
+    monkeypatch.setenv("HLTAF_MODE", hosting.SHARED)
+    upload(visit("Data"), "quoted.csv")
+    assert "quoted" in words(visit("Home")) and "shared workspace" in words(visit("Home"))
+
+
+def test_read_only_presents_only_the_chosen_projects(store, monkeypatch):
+    store.put("secret", replace(store.get("shop"), name="Secret"))
+    monkeypatch.setenv("HLTAF_MODE", hosting.READ_ONLY)
+    monkeypatch.setenv("HLTAF_SHOW", "Shop")
+    assert "not on show" in visit("Browse", project="secret").error[0].value
+    for page in PAGES:
+        app = visit(page, project="shop")
+        labels = {button.label for button in app.button}
+        assert not app.error and not app.file_uploader and "Secret" not in words(app)
+        assert not labels & {"Undo", "Delete it", "Learn again", "Run the evaluation", "Explore the movies sample"}

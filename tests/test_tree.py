@@ -1,0 +1,138 @@
+"""Edits, search, related categories, matching and exports."""
+
+import contextlib
+import csv
+import io
+import json
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import hltaf
+from hltaf import edits
+from hltaf.tree.matching import compare, read_own_categories
+from hltaf.tree.related import related
+from tests.conftest import assert_whole, from_pairs
+from tests.planted import planted_log, truth
+
+NUMBER = st.integers(0, 21)
+EDITS = st.one_of(
+    st.builds(edits.rename, NUMBER, st.text(max_size=5)),
+    st.builds(edits.move_items, st.lists(st.integers(0, 111).map("p{}".format), min_size=1, max_size=9), NUMBER),
+    st.builds(edits.move_category, NUMBER, st.integers(16, 21)),
+    st.builds(edits.merge, NUMBER, NUMBER),
+    st.builds(edits.hide, NUMBER, st.booleans()),
+)
+
+
+def home_of(tree, name, level=1):
+    return int(tree.assignment[level - 1, tree.data.item_names.get_loc(name)])
+
+
+@given(st.lists(EDITS, max_size=8))
+def test_edits_keep_the_tree_whole_and_undo_restores_it(tree, sequence):
+    history = [tree]
+    for edit in sequence:
+        with contextlib.suppress(hltaf.HltafError):
+            history.append(edits.apply(history[-1], edit))
+            assert_whole(history[-1])
+    latest = history.pop()
+    while history:
+        latest, before = edits.undo(latest), history.pop()
+        assert latest.to_frame().equals(before.to_frame())
+        pd.testing.assert_frame_equal(latest.categories(), before.categories())
+
+
+def test_an_edited_category_is_refitted(tree):
+    first, second = home_of(tree, "Thing 0.0.0"), home_of(tree, "Thing 1.0.0")
+    merged = edits.apply(tree, edits.merge(first, second))
+    items = merged.items_of(second)
+    assert len(items) == 14 and merged.sizes[first] == 0
+    assert merged.forest.users[second] == np.count_nonzero(tree.data.matrix[:, items].getnnz(axis=1))
+    assert merged.forest.strength[second] < tree.forest.strength[second] - 0.05
+
+
+def test_an_edit_that_would_break_the_levels_is_refused(tree):
+    top = int(tree.at_level(tree.depth)[0])
+    for edit in (
+        edits.merge(0, top),
+        edits.merge(0, 0),
+        edits.move_category(0, 1),
+        edits.move_items(["p1"], top),
+        edits.hide(999),
+    ):
+        with pytest.raises(hltaf.HltafError, match="Choose"):
+            edits.apply(tree, edit)
+
+
+def test_search_forgives_case_and_accents():
+    tree = hltaf.learn(
+        from_pairs((user, item) for user in "ab" for item in ["Motörhead", "Motor", "Große Straße", "Björk"])
+    )
+    assert [hit.item for hit in hltaf.search(tree, "MOTOR")] == ["Motor", "Motörhead"]
+    assert [hit.item for hit in hltaf.search(tree, "strasse gross")] == ["Große Straße"]
+    named = edits.apply(tree, edits.rename(0, "Música"))
+    assert hltaf.search(named, "musica") == [(0, None, "Música")]
+    assert hltaf.search(tree, "(") == hltaf.search(tree, " ") == []
+
+
+def test_related_categories_are_the_planted_siblings(tree):
+    found = related(tree, home_of(tree, "Thing 2.0.0"), 3)
+    assert {other for other, _ in found} == {home_of(tree, f"Thing 2.{family}.0") for family in (1, 2, 3)}
+    assert min(lift for _, lift in found) > 2
+
+
+def test_names_carry_over_and_lost_ones_are_listed(tree):
+    names = {
+        home_of(tree, "Thing 0.1.0"): "Teas",
+        home_of(tree, "Thing 1.0.0", 2): "Garden",
+        home_of(tree, "Thing 3.3.0"): "Gone",
+    }
+    later = planted_log(seed=5)
+    new = hltaf.learn(
+        hltaf.read_interactions(later[~later["item name"].str.startswith("Thing 3.3")]), seed=1, most_top_categories=6
+    )
+    carried, unmatched = hltaf.carry_names(edits.apply(tree, edits.name_all(names)), new)
+    assert carried.names == {home_of(new, "Thing 0.1.0"): "Teas", home_of(new, "Thing 1.0.0", 2): "Garden"}
+    assert unmatched == ["Gone"]
+
+
+def test_own_categories_give_names_and_misfits(tree):
+    data, labels = tree.data, truth(tree.data, 2)
+    labels[data.item_names.get_loc("Thing 0.0.0")] = "Thing 3.3"
+    own, _ = read_own_categories(
+        pd.DataFrame({"sku": data.item_ids, "title": data.item_names, "category": labels}), data
+    )
+    result = compare(tree, own)
+    assert result.agreement == pytest.approx(1 - 2 / 112) and result.chance < 0.06
+    assert result.misfits[["name", "filed_under", "bought_with"]].to_numpy().tolist() == [
+        ["Thing 0.0.0", "Thing 3.3", "Thing 0.0"]
+    ]
+    assert result.suggestions.loc[home_of(tree, "Thing 1.2.0"), "name"] == "Thing 1.2"
+
+
+def test_csv_runs_no_formula_and_json_is_exact(markup_tree):
+    content = hltaf.export(markup_tree, "csv")
+    rows = list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
+    assert content.startswith(b"\xef\xbb\xbf") and rows[0] == ["item", "name", "level_1", "label_1"]
+    assert {"'=1+1", "東京"} < {row[0] for row in rows} and not any(
+        cell.startswith("=") for row in rows for cell in row
+    )
+    document = json.loads(hltaf.export(markup_tree, "json"))
+    assert {item["name"] for top in document["children"] for item in top["items"]} == set(markup_tree.data.item_names)
+    graph = nx.parse_graphml(hltaf.export(markup_tree, "graphml"))
+    assert {node["name"] for node in graph.nodes.values() if node["kind"] == "item"} == set(markup_tree.data.item_names)
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "graphml", "html"])
+def test_edits_reach_every_export_and_user_ids_none(tree, form):
+    edited = edits.apply(
+        tree, edits.rename(home_of(tree, "Thing 0.0.0"), "Fine teas"), edits.hide(home_of(tree, "Thing 1.1.1"))
+    )
+    text = hltaf.export(edited, form).decode()
+    assert "Fine teas" in text and "user1" not in text
+    assert ("Thing 1.1.1" not in text) if form == "html" else ("hidden" in text and "true" in text.lower())
