@@ -98,7 +98,7 @@ def test_a_rename_survives_a_killed_server_and_a_project_travels(page, tree, hom
         page.get_by_text("Open a .hltaf project file").click()
         upload(page, download.value.path(), "project_file")
         expect(page.locator(".project-name")).to_have_text("Shop (2)")
-        expect(page.locator("g.slice", has_text="Fine teas")).to_have_count(1)
+        assert [hltaf.load(path).tree.names for path in home.glob("*.hltaf")] == [{0: "Fine teas"}] * 2
 
 
 @pytest.mark.parametrize("path", ["home", "data", "learn", "recommend", "evaluate"])

@@ -1,5 +1,5 @@
-import numba
 import networkx as nx
+import numba
 import numpy as np
 import pytest
 from hypothesis import given

@@ -244,29 +244,17 @@ def _first_events(
     users: np.ndarray, items: np.ndarray, shape: tuple[int, int], times: np.ndarray | None
 ) -> tuple[sp.csr_matrix, np.ndarray | None]:
     """The distinct pairs as a matrix, and the earliest time of each."""
-    item_bits, row_bits = shape[1].bit_length(), len(users).bit_length()
-    keys = users.astype(np.int64)
-    keys <<= item_bits
-    keys |= items
-    if times is None:
-        keys.sort()
-    elif shape[0].bit_length() + item_bits + row_bits < 64:
-        # Sorting with the row number packed in is several times faster than argsort.
-        keys <<= row_bits
-        keys |= np.arange(len(keys), dtype=np.int32)
-        keys.sort()
-        times = times[keys & (1 << row_bits) - 1]
-        keys >>= row_bits
-    else:
-        order = np.argsort(keys)
-        keys, times = keys[order], times[order]
-    first = np.concatenate(([True], keys[1:] != keys[:-1]))
-    if not first.all():
-        keys = keys[first]
-        if times is not None:
-            repeats, earliest = np.flatnonzero(~first), times[first]
-            np.fmin.at(earliest, repeats - np.arange(1, len(repeats) + 1), times[repeats])
-            times = earliest
-    starts = np.searchsorted(keys, np.arange(shape[0] + 1) << item_bits)
-    keys &= (1 << item_bits) - 1
-    return sp.csr_matrix((np.ones(len(keys), np.bool_), keys.astype(np.int32), starts), shape=shape), times
+    # Transposing is a counting sort. Twice over, it orders by user and item far faster than a comparison sort.
+    rows = len(users)
+    by_item = sp.csr_matrix((users, items, np.arange(rows + 1, dtype=np.int32)), (rows, shape[1])).tocsc()
+    values = np.ones(rows, np.bool_) if times is None else times[by_item.indices]
+    by_user = sp.csc_matrix((values, by_item.data, by_item.indptr), shape).tocsr()
+    del by_item, values
+    is_repeat = np.append(False, by_user.indices[1:] == by_user.indices[:-1])
+    is_repeat[by_user.indptr[:-1]] = False
+    repeats, columns = np.flatnonzero(is_repeat), by_user.indices[~is_repeat]
+    if times is not None:
+        times = by_user.data[~is_repeat]
+        np.fmin.at(times, repeats - np.arange(1, len(repeats) + 1), by_user.data[repeats])
+    starts = by_user.indptr - np.searchsorted(repeats, by_user.indptr)
+    return sp.csr_matrix((np.ones(len(columns), np.bool_), columns, starts), shape), times

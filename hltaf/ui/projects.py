@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from hltaf import hosting
@@ -39,27 +40,28 @@ SAMPLES = {
         "orders",
     ),
 }
-PICTURE = (
-    ("1 / 1 / 5 / 3", "Flour", "Sugar", "Baking powder", "Vanilla", "Icing"),
-    ("1 / 3 / 3 / 5", "Dog food", "Chews", "Treats"),
-    ("1 / 5 / 3 / 7", "Nappies", "Baby food", "Wipes"),
-    ("3 / 3 / 5 / 5", "Limes", "Avocado", "Coriander"),
-    ("3 / 5 / 4 / 7", "Shampoo"),
-    ("4 / 5 / 5 / 7", "Gift wrap"),
-)
+PICTURE = {
+    "<b>Flour</b><br>Sugar<br>Baking powder<br>Vanilla<br>Icing": 6,
+    "<b>Dog food</b><br>Chews<br>Treats": 4,
+    "<b>Nappies</b><br>Baby food<br>Wipes": 3.5,
+    "<b>Limes</b><br>Avocado<br>Coriander": 3,
+    "<b>Shampoo</b><br>Soap": 2,
+    "<b>Gift wrap</b><br>Cards": 2,
+}
 
 
 def picture() -> None:
-    tiles = (
-        tag(
-            "div",
-            tag("b", first),
-            *(tag("span", name) for name in rest),
-            style=f"grid-area: {area}; background: {colour}",
-        )
-        for (area, first, *rest), colour in zip(PICTURE, PALETTE, strict=False)
+    """A real chart, so that the browser has Plotly loaded by the time a sample is clicked."""
+    tiles = go.Treemap(
+        labels=list(PICTURE), values=list(PICTURE.values()), parents=[""] * len(PICTURE), tiling={"pad": 4}
     )
-    safe.show(*tiles, kind="picture", role="img", title="An illustration of products in categories")
+    tiles.update(
+        marker={"colors": PALETTE, "cornerradius": 8, "line": {"width": 0}, "pad": dict.fromkeys("lrtb", 0)},
+        textfont={"color": "#fff", "size": 15},
+        root_color="rgba(0,0,0,0)",
+    )
+    figure = go.Figure(tiles, {"height": 220, "margin": dict.fromkeys("lrtb", 0), "template": "none"})
+    st.plotly_chart(figure, config={"staticPlot": True}, alt="An illustration of products sorted into categories")
 
 
 def _visit(key: str, learned: bool = True) -> None:

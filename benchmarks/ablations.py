@@ -1,0 +1,85 @@
+"""What each part of the refined method adds, found by switching it off; and learning from orders."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
+
+import hltaf
+from benchmarks import datasets
+from benchmarks.harness import parser, print_table
+from benchmarks.scoring import score
+from hltaf.learn import agglomerate, model, neighbours, refined, vectors
+from hltaf.learn.arrays import Log
+
+SETS, SEEDS = (*datasets.REAL, "dense"), range(3)
+SVD = vectors.SVD_DIMENSIONS
+
+
+def plain_cosine(log: Log, core: int, k: int, tick: Any) -> neighbours.Neighbours:
+    users = np.diff(log.by_item.start)
+    return neighbours._search(log, np.ones(log.by_item.width), np.column_stack((0 * users, users**-0.5)), core, k, tick)
+
+
+def only(columns: slice) -> Any:
+    return lambda *arguments: np.ascontiguousarray(vectors.item_vectors(*arguments)[:, columns])
+
+
+WITHOUT: dict[str, list[tuple[Any, str, Any]]] = {
+    "Nothing changed": [],
+    "Plain cosine for the corrected one": [(refined, "corrected_cosine", plain_cosine)],
+    "Rare items shape the graph too": [(refined, "core_size", lambda log: log.by_user.width)],
+    "No diffusion vectors": [(refined, "item_vectors", only(slice(SVD)))],
+    "No SVD vectors": [(refined, "item_vectors", only(slice(SVD, None)))],
+    "Fewest diffusion dimensions": [(vectors, "MOST_DIMENSIONS", vectors.FEWEST_DIMENSIONS)],
+    "All items have the same mass": [(refined, "HALF_MASS_USERS", 0)],
+    "No sweeps": [(agglomerate, "SWEEPS", 0)],
+    "No UD-test": [(refined, "CUT_EVIDENCE", np.inf)],
+}
+
+
+def figures(name: str, data: hltaf.Interactions, **settings: Any) -> str:
+    runs = [
+        list(score(hltaf.learn(data, seed=seed, **settings).assignment, datasets.labels(name), data).values())
+        for seed in SEEDS
+    ]
+    return " ".join(f"{value:.3f}"[1:] for value in np.mean(runs, axis=0))
+
+
+def switched_off(sets: dict[str, hltaf.Interactions]) -> Iterator[dict[str, Any]]:
+    for change, patches in WITHOUT.items():
+        with ExitStack() as stack:
+            for where in patches:
+                stack.enter_context(patch.object(*where))
+            yield {"change": change} | {name: figures(name, data) for name, data in sets.items()}
+
+
+def label_fame(sets: dict[str, hltaf.Interactions]) -> Iterator[dict[str, Any]]:
+    """The median number of users of the items that name the top categories, for one tree under both models."""
+    for name, data in sets.items():
+        tree, row = hltaf.learn(data), {"set": name}
+        for method in ("paper", "refined"):
+            settings = type(tree.settings)(method)
+            forest = model.fit_shape(data.matrix, tree.forest.item_parent, tree.forest.parent, tree.forest, settings)
+            refit = hltaf.CategoryTree(data, settings, forest, forest)
+            named = np.concatenate([refit.items_of(top)[:5] for top in refit.at_level(refit.depth)])
+            row[f"users of a top label, {method} model"] = f"{np.median(data.item_users[named]):.0f}"
+        yield row
+
+
+def main(folder: Path) -> None:
+    sets = {name: datasets.read(name, folder) for name in (*SETS, "types")}
+    print("known@10 known@100 all@10 all@100, mean of three seeds")
+    print_table(switched_off({name: sets[name] for name in SETS}))
+    print_table(
+        {"set": name} | {source: figures(name, sets[name], learn_from=source) for source in ("users", "orders")}
+        for name in ("types", "dense", "groceries")
+    )
+    print_table(label_fame({name: sets[name] for name in datasets.REAL}))
+
+
+if __name__ == "__main__":
+    main(parser(__doc__).parse_args().data)

@@ -1,0 +1,138 @@
+"""The app in Chromium: the way to a sample, clicks at 120,000 items, ten visitors at once, and 50 uploads."""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import psutil
+from playwright.sync_api import Browser, Page
+
+import hltaf
+from benchmarks import datasets
+from benchmarks.harness import parser, print_table
+from hltaf.project.store import FolderStore
+from tests.serving import chromium, click_tile, new_page, server, settle, upload
+
+Rows = Iterator[dict[str, Any]]
+HEADING = "document.querySelector('g.slice text')?.textContent"
+# From the mouse going up to the first frame that has the new treemap's labels.
+STOPWATCH = f"""() => {{
+    const before = document.querySelector('.js-plotly-plot');
+    window.elapsed = new Promise(done => addEventListener('mouseup', event => {{
+        const check = () => document.querySelector('.js-plotly-plot') !== before && {HEADING}
+            ? done(performance.now() - event.timeStamp) : requestAnimationFrame(check);
+        check();
+    }}, {{once: true, capture: true}}));
+}}"""
+
+
+def _press(page: Page, name: str) -> None:
+    page.get_by_role("button", name=name).click()
+
+
+def first_minutes(browser: Browser, folder: Path) -> Rows:
+    for run in ("very first run", "later run"):
+        with server(folder / run, NUMBA_CACHE_DIR=str(folder / "cache")) as (url, _):
+            page = new_page(browser)
+            for sample in ("movies", "groceries"):
+                page.goto(url)
+                page.get_by_role("button", name=f"Explore the {sample}").wait_for()
+                start = time.perf_counter()
+                _press(page, f"Explore the {sample}")
+                page.get_by_text("Click a tile").wait_for()
+                page.locator(".st-key-view g.slice").first.wait_for()
+                yield {"from the click to the treemap": f"{run}, {sample}", "seconds": time.perf_counter() - start}
+                page.wait_for_timeout(8000)  # lets the last kernels compile
+            page.context.close()
+
+
+def clicks(browser: Browser, folder: Path) -> Rows:
+    data = datasets.read("xing")
+    FolderStore(folder / "large").put("xing", hltaf.Project("xing", data, tree := hltaf.learn(data)))
+    with server(folder / "large") as (url, _):
+        page, frames, times, sizes = new_page(browser), [], [], []
+        page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: frames.append(len(frame))))
+        for top in range(1, 6):
+            page.goto(f"{url}/browse?project=xing")
+            for step in range(tree.depth):
+                page.locator("g.slice").first.wait_for()
+                settle(page)
+                frames.clear()
+                page.evaluate(STOPWATCH)
+                click_tile(page, page.locator("g.slice").nth(1 if step else top))
+                times.append(page.evaluate("window.elapsed"))
+                settle(page)
+                sizes.append(sum(frames) / 1000)
+        yield {"items": f"{len(data.item_ids):,}", "clicks": len(times), "median ms": float(np.median(times))} | {
+            "90th percentile ms": float(np.quantile(times, 0.9)),
+            "slowest ms": max(times),
+            "most kB": max(sizes),
+        }
+        page.context.close()
+
+
+def crowd(browser: Browser, folder: Path) -> Rows:
+    store, large = FolderStore(folder / "large"), datasets.read("xing")
+    for key in ("first", "second"):
+        store.put(key, hltaf.Project(key, large))
+    with server(folder / "large", NUMBA_THREADING_LAYER="workqueue") as (url, _):
+        pages = [new_page(browser) for _ in range(10)]
+        for page, path in zip(
+            pages, ["learn?project=first", "learn?project=second"] + ["browse?project=xing"] * 8, strict=True
+        ):
+            page.goto(f"{url}/{path}")
+            page.get_by_role("button", name="Learn categories" if "learn" in path else "Open").first.wait_for()
+        for page in pages[:2]:
+            _press(page, "Learn categories")
+        pages[1].get_by_text("number 1 in the queue").wait_for()
+        waits = []
+        for page in pages[2:]:
+            start = time.perf_counter()
+            page.locator(".st-key-card-0 button").dispatch_event("click")
+            page.get_by_text("Up from").wait_for()
+            waits.append(time.perf_counter() - start)
+        was_learning = not store.get("second").tree
+        for page in pages[:2]:
+            page.get_by_text("The shape of your tree").wait_for()
+        yield {
+            "sessions": 10,
+            "learning throughout": was_learning,
+            "median answer, s": float(np.median(waits)),
+            "slowest, s": max(waits),
+        }
+        for page in pages:
+            page.context.close()
+
+
+def uploads(browser: Browser, folder: Path) -> Rows:
+    log = datasets.read("small").to_frame()
+    with server(folder / "uploads") as (url, process):
+        page, memory = new_page(browser), {}
+        page.goto(f"{url}/data")
+        for number in range(1, 51):
+            log.sample(frac=0.9, random_state=number).to_csv(folder / "log.csv", index=False)
+            upload(page, folder / "log.csv")
+            page.get_by_text("How popular the items are").wait_for()
+            page.get_by_text("Next: learn").click()
+            _press(page, "Learn categories")
+            page.get_by_text("The shape of your tree").wait_for()
+            page.locator(".st-key-menu-Data a").click()
+            page.get_by_text("Item names (optional)").wait_for()
+            settle(page)
+            if number == 1 or number % 10 == 0:
+                memory[f"MB after {number}"] = psutil.Process(process.pid).memory_info().rss // 10**6
+        yield memory
+
+
+PARTS = {"first-minutes": first_minutes, "clicks": clicks, "crowd": crowd, "uploads": uploads}
+
+if __name__ == "__main__":
+    options = parser(__doc__, needs_data=False)
+    options.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS), help="crowd needs clicks before it")
+    parts = options.parse_args().parts
+    with tempfile.TemporaryDirectory() as scratch, chromium() as running:
+        for part in parts:
+            print_table(PARTS[part](running, Path(scratch)))
