@@ -1,7 +1,7 @@
 """Set up a private environment in .venv, then start the app or run the tests. It needs only Python 3.11+.
 
-python run.py [ARGUMENTS]       the hltaf command; with no arguments, the app
-python run.py test [ARGUMENTS]  pytest
+python3 run.py [ARGUMENTS]       the hltaf command; with no arguments, the app
+python3 run.py test [ARGUMENTS]  pytest
 """
 
 import hashlib

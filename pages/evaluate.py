@@ -20,6 +20,6 @@ with frame.page("Evaluate"):
         st.header("What does the variety cost?", anchor=False)
         st.write(
             "The evaluation hides some of your rows and learns from the rest. It then checks how many of the "
-            "hidden items "
-            "the lists find, and how varied they are, with and without categories. Press **Run the evaluation**."
+            "hidden items the lists find, and how varied they are, with and without categories. "
+            "Press **Run the evaluation**."
         )

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from hltaf.ui import frame, learning, safe, state
+from hltaf.phrases import counted
+from hltaf.ui import frame, learning, state
 
 with frame.page("Learn"):
     if not state.can_change():
@@ -10,9 +11,7 @@ with frame.page("Learn"):
     project = frame.require_project()
     st.header("Learn the categories", anchor=False)
     users, items = project.data.matrix.shape
-    st.write(
-        f"From {safe.counted(users, 'user')} and {safe.counted(items, 'item')}. You can leave this page while it runs."
-    )
+    st.write(f"From {counted(users, 'user')} and {counted(items, 'item')}. You can leave this page while it runs.")
     if frame.follow(state.job_key(frame.LEARNING), "Learning"):
         st.stop()
 

@@ -25,6 +25,11 @@ def movies() -> None:
     write(pd.DataFrame(columns | {"timestamp": ratings["timestamp"]}), "movies.parquet")
 
 
+def tidy(names: pd.Series) -> pd.Series:
+    """The source cuts names off at 30 letters, often inside a bracket."""
+    return names.str.replace(r"\([^)]*$", "", regex=True).str.split().str.join(" ").str.rstrip(" -/&:")
+
+
 def groceries() -> None:
     shop = get_data(["transactions", "products"])
     rows = shop["transactions"].merge(shop["products"]).dropna(subset=["product_type", "product_category"])
@@ -32,7 +37,7 @@ def groceries() -> None:
     rows = rows[rows["household_id"].isin(rows["household_id"].drop_duplicates().sample(HOUSEHOLDS, random_state=0))]
     # Baskets are numbered afresh, as the eleven-digit originals would take most of the file.
     rows = rows.sort_values(["household_id", "transaction_timestamp", "basket_id", "product_type"])
-    kind, aisle = (rows[name].str.split().str.join(" ") for name in ("product_type", "product_category"))
+    kind, aisle = (tidy(rows[name]) for name in ("product_type", "product_category"))
     log = pd.DataFrame(
         {
             "household_id": rows["household_id"],

@@ -128,7 +128,7 @@ def test_outside_strangers_are_kept_and_counted(tree):
     offers = pd.DataFrame({"user": "stranger", "item": ["p1", "brand new", "p2"], "score": [3, 2, 1]})
     lists, notes = hltaf.rerank(tree, offers)
     assert lists["item"].tolist() == ["p1", "brand new", "p2"] and not lists["reason"].str.contains("interest").any()
-    assert "1 users are not in" in " ".join(notes) and "shorter than 10" in " ".join(notes)
+    assert "keep their order: 1." in " ".join(notes) and "shorter than 10" in " ".join(notes)
 
 
 @pytest.mark.parametrize("level", [None, 1])

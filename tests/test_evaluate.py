@@ -111,6 +111,16 @@ def test_the_finding_is_as_plain_when_car_does_not_help(result, diversity, recal
     assert replace(result, rows=[alone, *rows]).finding().startswith(opening)
 
 
+@pytest.mark.parametrize(("shuffled_variety", "is_admitted"), [(2, True), (1.5, False)])
+def test_the_finding_admits_when_random_categories_do_as_well(result, shuffled_variety, is_admitted):
+    alone, gains = result.row("none"), {"learned": 2, "shuffled": shuffled_variety}
+    rows = [
+        row | {"diversity": alone["diversity"] * gains[row["tree"]], "recall": alone["recall"]}
+        for row in result.rows[1:]
+    ]
+    assert ("Random categories" in replace(result, rows=[alone, *rows]).finding()) == is_admitted
+
+
 def test_too_little_data_is_explained():
     with pytest.raises(hltaf.HltafError, match="nothing to score"):
         hltaf.evaluate_bases(hltaf.learn(from_pairs([(1, 1), (2, 2)])))

@@ -7,7 +7,7 @@ import json
 import pandas as pd
 import pytest
 import xlwt
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import hltaf
@@ -75,6 +75,7 @@ SEEDS = [path.read_bytes() for path in sorted(INPUTS.iterdir())] + [
 
 @pytest.mark.parametrize("form", WRITERS)
 @given(TABLES)
+@example([("0", "::"), ("a::b", '"::"')])
 def test_any_table_in_any_form_reads_back(form, rows):
     assert pairs_of(hltaf.read_interactions(File("log", WRITERS[form](rows)))) == sorted(set(rows))
 

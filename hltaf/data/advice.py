@@ -4,6 +4,7 @@ import numpy as np
 
 from hltaf.data.interactions import Interactions
 from hltaf.data.options import LAYOUTS, ROLES
+from hltaf.phrases import counted
 
 FEW_USERS, FEW_ITEMS, ENOUGH_USERS_PER_ITEM = 50, 10, 5
 
@@ -22,15 +23,13 @@ def warnings_about(data: Interactions) -> list[str]:
         )
     elif users < FEW_USERS:
         found.append(
-            f"With only {users:,} user{'s' * (users > 1)}, the data is too thin and the categories will be "
-            "mostly chance. "
+            f"With only {counted(users, 'user')}, the data is too thin and the categories will be mostly chance. "
             "A few hundred users with several items each would help: export a longer period."
         )
     elif np.mean(lengths > 1) < 0.2:
         found.append(
             f"The data is thin: only {np.mean(lengths > 1):.0%} of users have two items or more, and only they "
-            "show what "
-            "goes together. A longer period would help, as would using customers instead of orders as users."
+            "show what goes together. A longer period would help, as would using customers instead of orders as users."
         )
     elif np.mean(data.item_users >= ENOUGH_USERS_PER_ITEM) < 0.1:
         found.append(
@@ -71,9 +70,10 @@ def report_text(data: Interactions) -> str:
     report = data.report
     lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}"]
     lines += [f"  {ROLES[role]}: {column}" for role, column in report.columns.items()]
-    lines.append(f"{len(data.user_ids):,} users, {len(data.item_ids):,} items")
+    lines.append(f"{counted(len(data.user_ids), 'user')}, {counted(len(data.item_ids), 'item')}")
     dropped = sum(entry.rows for entry in report.dropped)
-    lines.append(f"{report.rows:,} rows: {report.kept:,} kept, {report.repeated:,} repeated, {dropped:,} dropped")
+    rows = counted(report.rows, "row")
+    lines.append(f"{rows}: {report.kept:,} kept, {report.repeated:,} repeated, {dropped:,} dropped")
     for entry in report.dropped:
         lines += [
             f"  {entry.rows:,} dropped for {entry.reason}",

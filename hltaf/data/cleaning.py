@@ -18,6 +18,7 @@ from hltaf.data.options import ROLES, ReadOptions
 from hltaf.data.values import Coded, clean, encode, numbers
 from hltaf.data.vocabulary import fold
 from hltaf.errors import HltafError
+from hltaf.phrases import counted
 
 EXAMPLES = 3
 MOST_EVENT_TYPES = 100
@@ -55,7 +56,7 @@ class _Cleaner:
         if np.isnan(dates.seconds).all():
             self.report.warnings.append(f"No date in “{column}” could be read, so the data has no times.")
             return None
-        self.report.notes.append(f"“{column}” was read as {dates.style}.")
+        self.report.notes += [f"“{column}” was read as {dates.style}."] if dates.style else []
         self.report.warnings += [dates.doubt] if dates.doubt else []
         return dates.seconds
 
@@ -119,7 +120,7 @@ class _Cleaner:
                 pa.chunked_array([pc.coalesce(known.column(), name.column())]), self.file, ids=False
             )
             self.report.notes.append(
-                f"{count:,} rows have no “{self.events.names['item']}”, so their name identifies the item."
+                f"In {counted(count, 'row')} with no “{self.events.names['item']}”, the name identifies the item."
             )
 
     def fill_orders(self) -> None:
@@ -140,7 +141,7 @@ class _Cleaner:
             owner[-1] = -1
             user.codes[blank] = owner[order[blank]]
             if count := np.count_nonzero(user.codes[blank] >= 0):
-                self.report.notes.append(f"{count:,} rows took their customer from another line of the same order.")
+                self.report.notes.append(f"{counted(count, 'row')} took the customer from another line of the order.")
         if self.times is not None and np.isnan(self.times).any():
             earliest = np.full(len(self.coded["order"].texts) + 1, np.nan)
             np.fmin.at(earliest, order[order >= 0], self.times[order >= 0])
@@ -157,7 +158,7 @@ class _Cleaner:
         if "quantity" in self.measured:
             self.drop(self.measured["quantity"] <= 0, "a quantity of 0 or less")
             if count := np.count_nonzero(np.isnan(self.measured["quantity"]) & self.keep):
-                self.report.notes.append(f"{count:,} rows have no readable quantity and were kept.")
+                self.report.notes.append(f"Kept {counted(count, 'row')} with no readable quantity.")
         if options.min_rating is not None:
             self.require("rating")
             self.drop(np.isnan(self.measured["rating"]), "no rating")
@@ -215,7 +216,7 @@ class _Cleaner:
         self.report.kept, self.report.repeated = matrix.nnz, len(users) - matrix.nnz
         if times is not None and (count := np.count_nonzero(np.isnan(times))):
             self.report.warnings.append(
-                f"{count:,} pairs have no readable date. They are kept, and count as the oldest."
+                f"Kept {counted(count, 'pair')} with no readable date. Such pairs count as the oldest."
             )
         orders = order_user = None
         if "order" in self.coded:

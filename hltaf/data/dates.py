@@ -18,13 +18,13 @@ MOST_ONE_BY_ONE = 50_000  # dates that share no format are parsed singly, which 
 
 class Dates(NamedTuple):
     seconds: np.ndarray  # (rows,) NaN where unknown
-    style: str
+    style: str  # empty where the file itself says that they are dates
     doubt: str = ""
 
 
 def read_dates(column: pa.ChunkedArray, day_first: bool | None) -> Dates:
     if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
-        return Dates(_timestamp_seconds(column), "dates")
+        return Dates(_timestamp_seconds(column), "")
     plain = plain_numbers(column)
     if plain is not None:
         return _from_numbers(plain)

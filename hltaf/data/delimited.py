@@ -75,7 +75,12 @@ def _single_byte_separated(text: bytes, separator: str) -> tuple[bytes, bytes]:
             gaps = rb"(" + QUOTED + rb")|(?<![^\r\n])[ \t]+|[ \t]+(?![^\r\n])|([ \t]+)"
             text = re.sub(gaps, lambda found: found[1] or (b" " if found[2] else b""), text)
     elif len(separator.encode()) > 1:
-        return text.replace(separator.encode(), UNIT), UNIT
+        mark = re.escape(separator.encode())
+        if b'"' not in text:
+            return text.replace(separator.encode(), UNIT), UNIT
+        quoted_cell = rb'"(?:[^"\r\n]|"")*+"(?=%s|[\r\n]|\Z)' % mark
+        cells = rb"(?:(?<![^\r\n])|(%s))(%s)|%s" % (mark, quoted_cell, mark)
+        return re.sub(cells, lambda found: UNIT * bool(found[1]) + found[2] if found[2] else UNIT, text), UNIT
     return text, separator.encode()
 
 

@@ -44,15 +44,11 @@ class Interactions:
     user_ids: pd.Index
     item_ids: pd.Index
     item_names: pd.Index  # the id where no name is known
-    times: np.ndarray | None = (
-        None  # (pairs,) seconds of each pair's first event, beside matrix.indices; NaN if unknown
-    )
+    times: np.ndarray | None = None  # (pairs,) seconds of each pair's first event, beside matrix.indices; or NaN
     orders: sp.csr_matrix | None = None  # (orders, items) bool
     order_user: np.ndarray | None = None  # (orders,)
     report: ReadReport = field(default_factory=ReadReport)
-    derived: dict[Any, Any] = field(
-        default_factory=dict, init=False
-    )  # search indexes and fitted models, freed with the data
+    derived: dict[Any, Any] = field(default_factory=dict, init=False)  # search indexes and fitted models
 
     def __repr__(self) -> str:
         return f"Interactions({len(self.user_ids):,} users, {len(self.item_ids):,} items, {self.matrix.nnz:,} pairs)"

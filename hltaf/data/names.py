@@ -14,6 +14,7 @@ from hltaf.data.structure import MOST_TITLE_ROWS, Table
 from hltaf.data.values import Coded, encode
 from hltaf.data.vocabulary import fold, name_scores, sure_roles
 from hltaf.errors import HltafError
+from hltaf.phrases import counted
 
 MOST_CANDIDATES = 40
 CATEGORY = re.compile("[ck]ategor|genre|department|aisle|group|type|class|collection|family|label")
@@ -116,7 +117,7 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
         f"“{table.names[id_column]}”)."
     )
     if loaded.overlong:
-        note += f" {len(loaded.overlong):,} of its rows had more cells than columns and were left out."
+        note += f" Left out {counted(len(loaded.overlong), 'row')} with more cells than columns."
     return names, note
 
 

@@ -6,10 +6,12 @@ from typing import Any
 import pandas as pd
 
 from hltaf.evaluate.splits import SPLITS
+from hltaf.phrases import counted
 
 COLUMNS = ["base", "level", "alpha", "precision", "recall", "ndcg", "diversity", "personalization", "users"]
 BASE_ALONE, LEARNED, SHUFFLED = "none", "learned", "shuffled"
 NOTICEABLE_GAIN, ACCEPTABLE_LOSS, FEW_USERS = 0.05, 0.05, 50
+AS_GOOD = 0.99  # of the learned categories' figures, for the shuffled control to match them
 
 
 @dataclass(frozen=True)
@@ -67,13 +69,20 @@ class Evaluation:
             verdict = (
                 "Categories do not help here" if variety < NOTICEABLE_GAIN else "Categories cost too much accuracy here"
             )
-        caution = f" Only {self.users} users could be scored, so do not rely on it." if self.users < FEW_USERS else ""
-        return f"{verdict}: the lists show {shown} and find {found}.{caution}"
+        return f"{verdict}: the lists show {shown} and find {found}.{self._caution()}"
+
+    def _caution(self) -> str:
+        if self.users < FEW_USERS:
+            return f" Only {counted(self.users, 'user')} could be scored, so do not rely on it."
+        learned, shuffled = self.row(LEARNED), self.row(SHUFFLED)
+        if self.helps and all(shuffled[name] >= AS_GOOD * learned[name] for name in ("recall", "diversity")):
+            return " Random categories do as well, so what the learned ones add here is the reasons."
+        return ""
 
     def method(self) -> str:
         sample = f", a seeded sample of {self.eligible_users:,}" if self.users < self.eligible_users else ""
         return (
-            f"Split {SPLITS[self.split]}; {self.users:,} users scored{sample}, on lists of {self.k}. "
+            f"Split {SPLITS[self.split]}; {counted(self.users, 'user')} scored{sample}, on lists of {self.k}. "
             f"Level {self.level} and α = {self.alpha} were settled before the test rows were looked at. "
-            f"{self.unknown_rows:,} test rows were left out because nobody had their item earlier."
+            f"Test rows left out because nobody had their item earlier: {self.unknown_rows:,}."
         )

@@ -133,8 +133,7 @@ def evaluate_bases(
         if not len(part.users):
             raise HltafError(
                 f"Split {SPLITS[split]}, no user has both a history and a known item in the {purpose} rows, so "
-                "there is "
-                "nothing to score. Try another split, or use more data."
+                "there is nothing to score. Try another split, or use more data."
             )
         trials.append(
             _Trial(part, tree, k, seed, most_users, within(progress, 0.1 * n, 0.1 * n + 0.1, f"{purpose} tree, "))

@@ -13,6 +13,7 @@ from hltaf.data.structure import Table
 from hltaf.data.values import Coded, encode, numbers, parse_number
 from hltaf.data.vocabulary import fold
 from hltaf.errors import HltafError
+from hltaf.phrases import counted
 from hltaf.progress import Progress, silent
 from hltaf.recommend.bases import blocks
 from hltaf.recommend.kernels import BASE_ORDER
@@ -61,7 +62,7 @@ def _read(source: Any, score: str | None, rank: str | None) -> tuple[Coded, Code
         notes.append(f"“{table.names[at]}” was read as a {'rank: lower' if is_rank else 'score: higher'} is better.")
     merit = np.where((users.codes < 0) | (items.codes < 0), np.nan, merit)
     if unusable := np.count_nonzero(np.isnan(merit)) + len(loaded.overlong):
-        notes.append(f"{unusable:,} rows lack a user, an item or a number, and were left out.")
+        notes.append(f"Left out {counted(unusable, 'row')} with no user, item or number.")
     return users, items, merit, notes
 
 
@@ -90,9 +91,9 @@ def rerank(
         )
     column[column < 0] = known + np.arange(len(new_ids))
     if count := np.count_nonzero(user_row < 0):
-        notes.append(f"{count:,} users are not in this project's data, so their lists keep their order.")
+        notes.append(f"Users who are not in this project's data, and whose lists keep their order: {count:,}.")
     if len(new_ids):
-        notes.append(f"{len(new_ids):,} items are not in the tree, so they can only fill places that are left over.")
+        notes.append(f"Items that are not in the tree, and can only fill places left over: {len(new_ids):,}.")
 
     # Places within each user's list stand in for the scores, which float32 might not tell apart.
     usable = usable[np.lexsort((-merit[usable], users.codes[usable]))]
@@ -130,7 +131,6 @@ def rerank(
     result = pd.concat(frames).sort_values(["user", "rank"], ignore_index=True)
     if count := len(user_ids) - np.count_nonzero(result["rank"] == chosen.k):
         notes.append(
-            f"{count:,} lists are shorter than {chosen.k}: the file offers those users too few items that they "
-            "have not had."
+            f"Lists shorter than {chosen.k}, as the file offers too few items that the user has not had: {count:,}."
         )
     return Reranked(result, notes)

@@ -4,16 +4,13 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from hltaf.phrases import spoken_list
 from hltaf.recommend.kernels import BASE_ORDER, QUOTA, Lists
 from hltaf.tree.categories import CategoryTree
 
 NAMED = 3
 CHOSEN_BY = np.array(["quota", "touched category", "base order"], object)
 MOST_REMEMBERED = 500_000
-
-
-def spoken_list(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 class Explainer:

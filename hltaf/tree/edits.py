@@ -7,6 +7,7 @@ import numpy as np
 
 from hltaf.errors import HltafError
 from hltaf.learn.model import fit_shape
+from hltaf.phrases import counted
 from hltaf.tree.categories import CategoryTree, Edit, assignment_of
 
 MOST_NAME_CHARACTERS = 200
@@ -70,7 +71,7 @@ def describe(edit: Edit) -> str:
     count = len(edit.subject) if isinstance(edit.subject, list) else 1
     return {
         "rename": "renaming" if count == 1 else f"naming {count:,} categories",
-        "move_items": f"moving {count:,} item{'s' * (count > 1)}",
+        "move_items": f"moving {counted(count, 'item')}",
         "move_category": "moving a category",
         "merge": "merging",
         "hide": "hiding" if edit.value else "showing again",

@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from hltaf.phrases import counted
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours
 from hltaf.tree.search import search
@@ -135,7 +136,7 @@ def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:
     for child in tree.children(category)[: treemap.MOST_TILES].tolist():
         label = safe.markdown(words.short_label(tree, child, 70))
         mark = f':color[{"▼" if child in path else "▶"}]{{foreground="{top_colours(tree)[tree.path(child)[0]]}"}}'
-        facts = safe.counted(int(tree.shown_sizes[child]), "item") + ", weak" * (tree.strength_word(child) == "weak")
+        facts = counted(int(tree.shown_sizes[child]), "item") + ", weak" * (tree.strength_word(child) == "weak")
         text = f"{safe.WORD_JOINER}{indent}{mark} {f'**{label}**' if child in path else label} :gray[({facts})]"
         st.button(
             text,

@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from hltaf.learn.settings import THIN_USERS
+from hltaf.phrases import counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import GREY, top_colours
 from hltaf.tree.related import related
@@ -61,7 +62,7 @@ def summary(tree: CategoryTree, category: int, name: str, credit: str) -> None:
     )
     figures = _figures(
         (f"{tree.shown_sizes[category]:,}", "items", ""),
-        (safe.percent(tree.user_share[category]), "of users", "The users who have any of its items"),
+        (percent(tree.user_share[category]), "of users", "The users who have any of its items"),
         strength,
     )
     _card(
@@ -74,7 +75,7 @@ def summary(tree: CategoryTree, category: int, name: str, credit: str) -> None:
     if tree.forest.unplaced[category]:
         st.caption("These share no user with the rest of the catalogue, so there is nothing to place them by.")
     elif tree.strength_word(category) == "weak":
-        st.caption("Few people choose several of its parts, so do not read much into this grouping.")
+        st.caption("Few people have more than one thing from this category, so it may be chance.")
     if found := related(tree, category, 4):
         with st.container(key="related", gap=None):
             st.markdown(
@@ -90,7 +91,7 @@ def child_cards(tree: CategoryTree, category: int) -> None:
     children = tree.children(category).tolist()
     if not children:
         return
-    st.subheader(safe.counted(len(children), "category", "categories") + " inside", anchor=False)
+    st.subheader(counted(len(children), "category", "categories") + " inside", anchor=False)
     page = st.pagination(-(-len(children) // MOST_CARDS), key=f"cards-{category}") if len(children) > MOST_CARDS else 1
     with st.grid(min_column_width=270):
         for n, child in enumerate(children[(page - 1) * MOST_CARDS :][:MOST_CARDS]):
@@ -104,7 +105,7 @@ def child_cards(tree: CategoryTree, category: int) -> None:
 
 def item_table(tree: CategoryTree, category: int) -> None:
     data, items = tree.data, tree.items_of(category)
-    st.subheader(safe.counted(len(items), "item"), anchor=False)
+    st.subheader(counted(len(items), "item"), anchor=False)
     found = (
         np.asarray(data.item_ids[items] == st.query_params["item"])
         if "item" in st.query_params
@@ -129,10 +130,9 @@ def item_table(tree: CategoryTree, category: int) -> None:
         and (deeper := st.expander("The model behind this category", key="model", on_change="rerun")).open
     ):
         deeper.caption(
-            f"The category is a hidden switch, on for {safe.percent(tree.forest.prior[category])} of users. Its "
-            "five names are the items "
-            "that say most about the switch (mutual information, in nats); items with few users name it only "
-            "for want of others."
+            f"The category is a hidden switch, on for {percent(tree.forest.prior[category])} of users. Its "
+            "five names are the items that say most about the switch (mutual information, in nats); items with few "
+            "users name it only for want of others."
         )
         model = tree.item_table(category, MOST_ROWS).assign(name=data.display_names[items[:MOST_ROWS]])
         labels = {

@@ -9,12 +9,13 @@ import streamlit as st
 
 from hltaf.errors import HltafError
 from hltaf.learn.settings import RANGES, LearnSettings
+from hltaf.phrases import percent
 from hltaf.progress import Progress
 from hltaf.project.model import Project
 from hltaf.tree.build import learn
 from hltaf.tree.categories import WEAK, CategoryTree
 from hltaf.tree.matching import carry_names
-from hltaf.ui import frame, safe, state, warmup, words
+from hltaf.ui import frame, state, warmup, words
 from hltaf.ui.jobs import worker
 
 METHODS = {"refined": "Refined (best categories)", "paper": "As published in the paper"}
@@ -123,7 +124,7 @@ def shape(tree: CategoryTree, unmatched_names: list[str]) -> None:
         sizes = {
             "Categories": len(found),
             "Typical size (items)": int(np.median(tree.sizes[found])),
-            "Weak": safe.percent(np.mean(tree.forest.strength[found] < WEAK)),
+            "Weak": percent(np.mean(tree.forest.strength[found] < WEAK)),
         }
         rows.append(
             {"Level": words.level(level, tree.depth)}

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from hltaf.phrases import counted, spoken_list
 from hltaf.recommend.car import Offer
-from hltaf.recommend.reasons import spoken_list
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.colours import GREY, top_colours
 from hltaf.ui import frame, safe, state, words
@@ -45,8 +45,8 @@ def _tastes(tree: CategoryTree, offer: Offer) -> None:
         ]
     st.subheader("Their tastes", anchor=False)
     st.caption(
-        f"{safe.counted(len(offer.history), 'item')} so far. {words.level(offer.level, tree.depth)}; a taste "
-        f"needs {safe.counted(offer.alpha, 'item')}."
+        f"{counted(len(offer.history), 'item')} so far. {words.level(offer.level, tree.depth)}; a taste "
+        f"needs {counted(offer.alpha, 'item')}."
     )
     safe.show(tag("table", *rows, kind="mix"))
 

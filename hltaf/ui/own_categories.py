@@ -7,6 +7,7 @@ import streamlit as st
 from hltaf.data.names import names_table
 from hltaf.data.options import ReadOptions
 from hltaf.data.reader import open_grids
+from hltaf.phrases import counted, percent
 from hltaf.project.model import Project
 from hltaf.tree import edits
 from hltaf.tree.categories import CategoryTree
@@ -83,13 +84,13 @@ def panel(project: Project) -> None:
         )
         st.write(
             f"Two items in one most specific category share your category **{result.agreement:.0%}** of the "
-            f"time. By chance it would be {safe.percent(result.chance)}."
+            f"time. By chance it would be {percent(result.chance)}."
         )
         clear = result.suggestions[
             (result.suggestions["share"] >= LEAST_SHARE) & ~result.suggestions.index.isin(list(tree.names))
         ]
         if len(clear) and state.can_change():
-            label = f"Name {safe.counted(len(clear), 'category', 'categories')} after yours"
+            label = f"Name {counted(len(clear), 'category', 'categories')} after yours"
             about = (
                 "Those where at least half of what people chose is from the suggested category. Names that you "
                 "gave stay, and Undo takes it all back."
@@ -99,7 +100,7 @@ def panel(project: Project) -> None:
                 help=about,
                 on_click=state.guarded(editing.make, tree, edits.name_all(clear["name"].to_dict()), done="Named."),
             )
-        st.markdown(f"**{safe.counted(len(result.misfits), 'item')} that customers treat as belonging elsewhere**")
+        st.markdown(f"**{counted(len(result.misfits), 'item')} that customers treat as belonging elsewhere**")
         st.caption(
             f"At least {CLEAR_MAJORITY:.0%} of the other items in their learned category are in one other "
             "category of yours."

@@ -7,6 +7,7 @@ import streamlit as st
 
 from hltaf import hosting
 from hltaf.data.reader import read_interactions
+from hltaf.phrases import counted
 from hltaf.progress import Progress
 from hltaf.project import file
 from hltaf.project.model import Project
@@ -104,7 +105,7 @@ def _delete(key: str) -> None:
 
 def _row(entry: Entry) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True):
-        facts = f"{safe.counted(entry.users, 'user')} · {safe.counted(entry.items, 'item')}" + (
+        facts = f"{counted(entry.users, 'user')} · {counted(entry.items, 'item')}" + (
             "" if entry.learned else " · no categories yet"
         )
         safe.show(tag("b", entry.name), tag("div", entry.problem or facts, kind="quiet"))

@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from hltaf.output import csv_bytes, write_csv
+from hltaf.phrases import counted
 from hltaf.progress import Progress
 from hltaf.project.model import Project
 from hltaf.recommend.bases import fit_base
@@ -150,7 +151,7 @@ def all_users_download(car: CAR, base: str, settings: dict[str, Any]) -> None:
         )
     else:
         st.button(
-            f"Make lists for all {safe.counted(len(tree.data.user_ids), 'user')}",
+            f"Make lists for all {counted(len(tree.data.user_ids), 'user')}",
             on_click=state.guarded(worker.submit, holder["job"], work),
         )
 

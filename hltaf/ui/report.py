@@ -4,6 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from hltaf.data.options import LAYOUTS, ROLES
+from hltaf.phrases import counted
 from hltaf.project.model import Project
 from hltaf.ui import charts, frame, safe, state
 from hltaf.ui.safe import tag
@@ -39,14 +40,14 @@ def details(project: Project) -> None:
             "Columns: " + "; ".join(f"“{column}” is the {ROLES[role]}" for role, column in report.columns.items()) + "."
         ] * bool(report.columns)
         lines += [
-            f"{safe.counted(report.rows, 'row')} in all. The same user and item count once.",
+            f"{counted(report.rows, 'row')} in all. The same user and item count once.",
             *report.notes,
             project.credit,
         ]
         safe.show(tag("ul", *(tag("li", line) for line in lines if line)))
         for entry in report.dropped:
             safe.show(
-                tag("b", f"{safe.counted(entry.rows, 'row')} dropped for {entry.reason}"),
+                tag("b", f"{counted(entry.rows, 'row')} dropped for {entry.reason}"),
                 *(tag("div", example, kind="quiet") for example in entry.examples),
             )
         best = pd.Series(data.item_users).nlargest(5)

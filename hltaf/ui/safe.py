@@ -49,11 +49,3 @@ def shorten(text: str, most: int) -> str:
     if width(text) <= most:
         return text
     return next(text[:end] for end in range(most - 1, -1, -1) if width(text[:end]) < most).rstrip() + "…"
-
-
-def counted(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
-def percent(share: float) -> str:
-    return "under 1%" if 0 < share < 0.005 else f"{share:.0%}"

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
+from hltaf.phrases import counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours
 from hltaf.ui import safe, words
@@ -32,9 +33,7 @@ class _Label(NamedTuple):
 
 
 def category_facts(tree: CategoryTree, category: int) -> str:
-    return (
-        f"{safe.counted(int(tree.shown_sizes[category]), 'item')} · {safe.percent(tree.user_share[category])} of users"
-    )
+    return f"{counted(int(tree.shown_sizes[category]), 'item')} · {percent(tree.user_share[category])} of users"
 
 
 def category_names(tree: CategoryTree, category: int) -> list[str]:
@@ -52,7 +51,7 @@ def _tiles(tree: CategoryTree, category: int, by_users: bool) -> list[Tile]:
             Tile(
                 f"i{item}",
                 [data.display_names[item]],
-                safe.counted(int(data.item_users[item]), "user"),
+                counted(int(data.item_users[item]), "user"),
                 data.item_users[item] if by_users else 1,
                 colour,
                 tree.thin_items[item],
@@ -99,6 +98,14 @@ def _rectangles(shares: list[float], width: float, height: float) -> list[tuple[
     return found
 
 
+def _wrapped(name: str, across: int, most: int, indented: bool) -> list[str]:
+    """At most `most` lines. A long word is shortened, not split, except in scripts that have no spaces."""
+    letters = max(2, across * len(name) // max(safe.width(name), 1))
+    lines = textwrap.wrap(name[:300], letters, subsequent_indent=" " * indented, break_long_words=letters < across)
+    lines[most - 1 :] = [" ".join(lines[most - 1 :])] * (len(lines) >= most)
+    return [safe.shorten(line.strip(), across) for line in lines or [name]]
+
+
 def _fitted(tile: Tile, width: float, height: float) -> _Label:
     zoom = 1.3 if width > 230 and height > 45 + 30 * len(tile.names) else 1.0
     letters, room = max(4, int((width - 16) / LETTER / zoom)), max(1, int((height - 12) / LINE / zoom))
@@ -108,13 +115,9 @@ def _fitted(tile: Tile, width: float, height: float) -> _Label:
         most = min(spare, 3 if n == 0 else 2 if spare > len(tile.names) - n else 1)
         if most > 0:
             across = letters - (n == 0) * (letters // 12)  # bold is wider
-            wrapped = textwrap.wrap(
-                name[:300], max(2, across * len(name) // max(safe.width(name), 1)), subsequent_indent=" " * (n > 0)
-            ) or [name]
-            wrapped[most - 1 :] = [safe.shorten(" ".join(wrapped[most - 1 :]), across)] * (len(wrapped) >= most)
             lines += [
                 f"<b>{safe.plot(line)}</b>" if n == 0 else "\u2002" * (m > 0) + safe.plot(line)
-                for m, line in enumerate(wrapped)
+                for m, line in enumerate(_wrapped(name, across, most, indented=n > 0))
             ]
     facts = tile.facts if len(tile.facts) <= letters else tile.facts.partition(" · ")[0]
     return _Label(

@@ -1,5 +1,6 @@
 """Plain words for the things that the library numbers or abbreviates."""
 
+from hltaf.phrases import counted
 from hltaf.tree.categories import CategoryTree
 from hltaf.ui import safe
 
@@ -39,7 +40,7 @@ def choices(tree: CategoryTree, categories: list[int]) -> dict[str, int]:
     """Label -> category, for a select box, whose labels must all differ."""
     found: dict[str, int] = {}
     for category in categories:
-        label = f"{short_label(tree, category, 60)} ({safe.counted(int(tree.sizes[category]), 'item')})"
+        label = f"{short_label(tree, category, 60)} ({counted(int(tree.sizes[category]), 'item')})"
         while label in found:
             label += safe.WORD_JOINER
         found[label] = category
