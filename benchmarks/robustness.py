@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -17,14 +18,20 @@ from benchmarks.harness import parser, print_table, timed
 from hltaf.tree.build import warm_up
 
 HEAVY_ITEMS = 50_000
+TOY = "import time, hltaf; hltaf.tree.build.warm_up(lambda fraction, stage: print(time.time()))"
 
 
 def start_up() -> Iterator[dict[str, Any]]:
     with tempfile.TemporaryDirectory() as cache:
-        for case in ("first ever, compiling", "a new process, from the cache"):
-            command = [sys.executable, "-c", "import hltaf; hltaf.tree.build.warm_up()"]
-            seconds = timed(subprocess.run, command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)[1]
-            yield {"start Python, import and learn a toy tree": case, "seconds": seconds}
+        for case, runs in (("first ever, compiling", 1), ("later, from the cache", 5)):
+            begun, ended = np.median([new_process(cache) for _ in range(runs)], axis=0)
+            yield {"a new process": case, "learning begins, s": begun, "a toy tree is learned, s": ended}
+
+
+def new_process(cache: str) -> list[float]:
+    start, environment = time.time(), os.environ | {"NUMBA_CACHE_DIR": cache}
+    printed = subprocess.check_output([sys.executable, "-c", TOY], env=environment, text=True).split()
+    return [float(printed[at]) - start for at in (0, -1)]
 
 
 def extremes() -> Iterator[dict[str, Any]]:

@@ -7,6 +7,8 @@ on the others, neither does it depend on the number of threads.
 
 import hashlib
 import os
+import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterable
@@ -61,6 +63,23 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
         return cast(Any, numba.njit)(cache=folder is not None, **options)(function)
     finally:
         config.CACHE_DIR = previous
+
+
+def is_uncompiled(compiled: Any) -> bool:
+    """Whether a kernel is neither in this process nor in a cache that another process could fill."""
+    folder = cache_folder()
+    is_loaded = getattr(compiled, "signatures", True)  # with the JIT disabled it is a plain function
+    return bool(folder) and not is_loaded and not any(Path(str(folder)).rglob(f"*.{compiled.__name__}-*.nbi"))
+
+
+def start_python(statement: str) -> subprocess.Popen[bytes] | None:
+    """Another Python, with this copy of hltaf imported. It only fills the cache, so failing to start is harmless."""
+    code = f"import sys; sys.path.insert(0, sys.argv[1]); import hltaf; {statement}"
+    command, quiet = [sys.executable, "-P", "-c", code, str(Path(__file__).parents[1])], subprocess.DEVNULL
+    try:
+        return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+    except OSError:
+        return None
 
 
 def _prefetch(typing_context: Any, array: Any, position: Any) -> Any:

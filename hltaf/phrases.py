@@ -1,7 +1,9 @@
 """Numbers and lists as they are said in a sentence."""
 
+from typing import SupportsInt
 
-def counted(number: int, noun: str, plural: str = "") -> str:
+
+def counted(number: SupportsInt, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 

@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 
 import hltaf
 from hltaf.errors import Cancelled
+from hltaf.learn import priming
+from hltaf.learn.kernels import growth, tables
+from hltaf.tree.build import warm_up
 from tests.conftest import ROOT, assert_whole, from_pairs
 from tests.planted import planted_log, purity, truth
 
@@ -99,6 +102,14 @@ def test_the_samples_give_trees_that_can_be_browsed(sample):
     assert 4 <= np.median(tree.sizes[tree.at_level(1)]) <= 15
     assert all(len(tree.children(category)) > 1 for category in np.flatnonzero((tree.forest.level > 1) & placed))
     assert np.median([tree.data.item_users[tree.items_of(top)[:5]].min() for top in tops]) >= 10
+
+
+def test_the_helper_process_compiles_what_learning_calls():
+    late = (growth.weigh_cuts, tables.fit_categories, tables.find_leaning, tables.count_overlaps)
+    warm_up()
+    before = [list(kernel.signatures) for kernel in late]
+    priming.compile_late_kernels()
+    assert [kernel.signatures for kernel in late] == before and not priming.is_first_run()
 
 
 def test_progress_names_the_level_and_can_cancel(data):

@@ -1,5 +1,6 @@
 """Who consumed what, and the account of how that was read."""
 
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -115,8 +116,8 @@ def _positions(index: pd.Index, ids: Iterable[Any], kind: str) -> np.ndarray:
     wanted = [str(value) for value in ([ids] if isinstance(ids, str) else ids)]
     # The ids are sorted, so a few look-ups need no hash table.
     if len(wanted) < 50:
-        found = np.minimum(index.searchsorted(wanted), len(index) - 1) if wanted else np.zeros(0, int)
-        found = np.where(index.take(found) == np.array(wanted, object), found, -1)
+        places = (bisect_left(index, value, hi=len(index) - 1) for value in wanted)
+        found = np.array([at if index[at] == value else -1 for at, value in zip(places, wanted, strict=True)], int)
     else:
         found = index.get_indexer(wanted)
     if (found < 0).any():

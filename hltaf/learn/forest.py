@@ -12,6 +12,7 @@ from hltaf.learn.kernels.sparse import Rows
 from hltaf.learn.model import Forest, Stack
 from hltaf.learn.neighbours import contract, skeleton
 from hltaf.learn.paper import PaperGrouper
+from hltaf.learn.priming import compiling_ahead
 from hltaf.learn.refined import RefinedGrouper
 from hltaf.learn.settings import LearnSettings
 from hltaf.progress import Progress, silent, ticks, within
@@ -33,7 +34,7 @@ def learn_forest(matrix: sp.csr_matrix, settings: LearnSettings, progress: Progr
     """Learn from a binary users-by-items matrix with at least one entry."""
     random = np.random.default_rng(settings.seed)
     progress(0, "arranging the data")
-    with single_threaded_blas():
+    with compiling_ahead(), single_threaded_blas():
         begun = 0.55 if settings.method == "refined" else 0.05
         method = RefinedGrouper if settings.method == "refined" else PaperGrouper
         grouper: Grouper = method(arrange(matrix, random), settings, random, within(progress, 0.05, begun))

@@ -19,7 +19,7 @@ ITEM_DAMPING, USER_DAMPING = 0.22, 0.3  # the matrix is divided by these powers 
 COSINE_WEIGHT = 6  # against 1 for the SVD, when choosing the links to diffuse over
 DIFFUSION_LINKS, DIFFUSION_STEPS, LAZINESS = 10, 6, 0.3
 # More dimensions mean less noise, so a catalogue gets as many as fit in this many numbers.
-FEWEST_DIMENSIONS, MOST_DIMENSIONS, DIFFUSION_BUDGET = 112, 272, 64_000_000
+FEWEST_DIMENSIONS, MOST_DIMENSIONS, DIFFUSION_BUDGET = 64, 272, 64_000_000
 
 
 def core_size(log: Log) -> int:

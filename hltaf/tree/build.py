@@ -33,14 +33,14 @@ def learn(
         raise HltafError("This data has no order column. Choose one when reading it, or learn from users.")
     else:
         shape = learn_forest(data.orders, chosen, progress)
-        forest = fit_shape(
-            data.matrix, shape.item_parent, shape.parent, shape, chosen
-        )  # the figures describe customers
+        # Fitted again, so that the figures describe customers.
+        forest = fit_shape(data.matrix, shape.item_parent, shape.parent, shape, chosen)
     progress(1, "done")
     return CategoryTree(data, chosen, forest, forest)
 
 
-def warm_up() -> CategoryTree:
+def warm_up(progress: Progress = silent) -> CategoryTree:
     """Learn a toy tree, which compiles the default method's kernels or loads them from the cache."""
     pairs = [(user, (user % 6) * 10 + (user * step) % 11) for user in range(120) for step in (1, 2, 3, 5)]
-    return learn(read_interactions(pd.DataFrame(pairs, columns=["user", "item"])), largest_category=20)
+    data = read_interactions(pd.DataFrame(pairs, columns=["user", "item"]))
+    return learn(data, progress=progress, largest_category=20)

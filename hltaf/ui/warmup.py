@@ -1,13 +1,10 @@
 """Compiling the kernels while the first visitor is still reading the Home page."""
 
-import subprocess
-import sys
 import threading
-from contextlib import suppress
-from pathlib import Path
 
 import hltaf
-from hltaf.compute import cache_folder
+from hltaf.compute import start_python
+from hltaf.learn.priming import is_first_run
 from hltaf.progress import Progress
 from hltaf.tree.build import warm_up
 
@@ -16,16 +13,12 @@ _ready, _begun = threading.Event(), threading.Lock()
 
 def _in_subprocess(statement: str) -> None:
     """Compiling holds the interpreter lock, so another process fills the cache and pages stay quick."""
-    code = f"import sys; sys.path.insert(0, sys.argv[1]); import hltaf; {statement}"
-    with suppress(OSError):
-        subprocess.run(
-            [sys.executable, "-c", code, str(Path(hltaf.__file__).parents[1])], capture_output=True, check=False
-        )
+    if process := start_python(statement):
+        process.wait()
 
 
 def _compile() -> None:
-    folder = cache_folder()
-    is_cold = folder is not None and not any(Path(folder).rglob("tables.fit_categories*"))
+    is_cold = is_first_run()
     try:
         if is_cold:
             _in_subprocess("hltaf.tree.build.warm_up()")
@@ -45,4 +38,4 @@ def begin() -> None:
 def wait(progress: Progress) -> None:
     begin()
     while not _ready.wait(0.2):
-        progress(0, "preparing the learner, which takes about 15 seconds the first time")
+        progress(0, "preparing the learner, which takes up to 20 seconds the first time")

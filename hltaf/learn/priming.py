@@ -1,0 +1,38 @@
+"""Sharing the first-ever compilation between two processes, since numba compiles on one core."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import scipy.sparse as sp
+
+from hltaf.compute import is_uncompiled, start_python, thread_count
+from hltaf.learn.arrays import as_rows
+from hltaf.learn.kernels.growth import weigh_cuts
+from hltaf.learn.kernels.latent import new_tally
+from hltaf.learn.kernels.tables import count_overlaps
+from hltaf.learn.model import Stack
+from hltaf.learn.settings import LearnSettings
+
+
+def is_first_run() -> bool:
+    return is_uncompiled(count_overlaps)  # the last kernel that learning reaches
+
+
+def compile_late_kernels() -> None:
+    rows = as_rows(sp.csr_matrix(np.ones((4, 4))))
+    weigh_cuts(0, 0, rows, rows, np.zeros((0, 2)), new_tally(4, 4))
+    Stack(rows, LearnSettings()).add(np.zeros(4, np.int64), 1)
+
+
+@contextmanager
+def compiling_ahead() -> Iterator[None]:
+    """While this process compiles the early kernels, another puts the late ones in the cache."""
+    statement = f"from {__name__} import compile_late_kernels as run; run()"
+    helper = start_python(statement) if thread_count() > 1 and is_first_run() else None
+    try:
+        yield
+    finally:
+        if helper:
+            helper.kill()
+            helper.wait()
