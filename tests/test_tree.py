@@ -19,27 +19,48 @@ from hltaf.tree.related import related
 from tests.conftest import assert_whole, from_pairs
 from tests.planted import planted_log, truth
 
-NUMBER = st.integers(0, 21)
-EDITS = st.one_of(
-    st.builds(edits.rename, NUMBER, st.text(max_size=5)),
-    st.builds(edits.move_items, st.lists(st.integers(0, 111).map("p{}".format), min_size=1, max_size=9), NUMBER),
-    st.builds(edits.move_category, NUMBER, st.integers(16, 21)),
-    st.builds(edits.merge, NUMBER, NUMBER),
-    st.builds(edits.hide, NUMBER, st.booleans()),
-)
+
+@st.composite
+def possible_edits(draw, tree):
+    """Drawn from the tree as it stands, so that sequences really empty categories on every level."""
+
+    def one_of_level(level):
+        return draw(st.sampled_from(tree.at_level(level).tolist()))
+
+    level = draw(st.integers(1, tree.depth))
+    category = one_of_level(level)
+    items = tree.data.item_ids[tree.items_of(category, with_hidden=True)[: draw(st.sampled_from([1, 999]))]]
+    choices = [
+        edits.rename(category, draw(st.text(max_size=5))),
+        edits.move_items(items, one_of_level(1)),
+        edits.move_category(category, one_of_level(min(level + 1, tree.depth))),
+        edits.merge(category, one_of_level(level)),
+        edits.hide(category, draw(st.booleans())),
+    ]
+    return draw(st.sampled_from(choices))
+
+
+@pytest.fixture(scope="module", params=["refined", "paper"])
+def deep_tree(request, log):
+    """Three levels or more, with an Unplaced category."""
+    data = from_pairs([*zip(log["user"], log["item"], strict=True), ("hermit", "stone")])
+    tree = hltaf.learn(data, request.param, largest_category=4, most_top_categories=4)
+    assert tree.depth >= 3 and tree.forest.unplaced.any()
+    return tree
 
 
 def home_of(tree, name, level=1):
     return int(tree.assignment[level - 1, tree.data.item_names.get_loc(name)])
 
 
-@given(st.lists(EDITS, max_size=8))
-def test_edits_keep_the_tree_whole_and_undo_restores_it(tree, sequence):
-    history = [tree]
-    for edit in sequence:
+@given(st.data())
+def test_edits_keep_the_tree_whole_and_undo_restores_it(deep_tree, draws):
+    history = [deep_tree]
+    for _ in range(draws.draw(st.integers(1, 6))):
         with contextlib.suppress(hltaf.HltafError):
-            history.append(edits.apply(history[-1], edit))
+            history.append(edits.apply(history[-1], draws.draw(possible_edits(history[-1]))))
             assert_whole(history[-1])
+            assert all(np.isfinite(values).all() for values in history[-1].forest)
     latest = history.pop()
     while history:
         latest, before = edits.undo(latest), history.pop()

@@ -60,7 +60,9 @@ class Explainer:
         tree, names = self.tree, self.tree.data.display_names
         leaf, category = int(tree.assignment[0, item]), int(tree.assignment[level - 1, item])
         peers = [] if tree.forest.unplaced[leaf] else tree.items_of(leaf)[: NAMED + 1].tolist()
-        like = spoken_list([names[peer] for peer in peers if peer != item][:NAMED])
+        peers = [peer for peer in peers if peer != item][:NAMED]
+        well_known = [peer for peer in peers if not tree.thin_items[peer]]
+        like = spoken_list([names[peer] for peer in well_known or peers])
         if why == BASE_ORDER:
             home = f" It is in “{tree.names[leaf]}”." if leaf in tree.names else ""
             return f"It ranks high for you overall.{home}" + (f" It goes with {like}." if like else "")

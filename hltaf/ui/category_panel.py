@@ -73,9 +73,10 @@ def summary(tree: CategoryTree, category: int, name: str, credit: str) -> None:
         heading="heading",
     )
     if tree.forest.unplaced[category]:
-        st.caption("These share no user with the rest of the catalogue, so there is nothing to place them by.")
+        shared = "order" if tree.settings.learn_from == "orders" else "user"
+        st.caption(f"These share no {shared} with the rest of the catalogue, so there is nothing to place them by.")
     elif tree.strength_word(category) == "weak":
-        st.caption("Few people have more than one thing from this category, so it may be chance.")
+        st.caption("Too little shows that the same people choose its parts, so do not read much into it.")
     if found := related(tree, category, 4):
         with st.container(key="related", gap=None):
             st.markdown(

@@ -21,10 +21,9 @@ from hltaf.ui.jobs import worker
 METHODS = {"refined": "Refined (best categories)", "paper": "As published in the paper"}
 SOURCES = {"users": "Everything a customer bought", "orders": "What was bought together in one order"}
 SOURCE_HELP = (
-    "Recommendations are for customers either way. On a grocer's data, orders gave better categories of "
-    "product types, and "
-    "customers gave better ones of single products, most of which are in few orders. docs/benchmarks.md has "
-    "the figures."
+    "Recommendations are for customers either way. Measured on a grocer's data: where items are broad kinds, such as "
+    "“frozen pizza”, orders gave categories about a fifth closer to the shop's own. Where they are single products, "
+    "customers did better, by a tenth to a quarter."
 )
 NUMBERS = {
     "largest_category": (

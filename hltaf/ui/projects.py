@@ -25,7 +25,6 @@ class Sample(NamedTuple):
     name: str
     about: str
     credit: str
-    learn_from: str = "users"
 
 
 SAMPLES = {
@@ -38,7 +37,6 @@ SAMPLES = {
         "Groceries",
         "A year of shopping by 1,200 households.",
         "Data: The Complete Journey, by 84.51°. Licence: CC0.",
-        "orders",
     ),
 }
 PICTURE = {
@@ -77,15 +75,7 @@ def sample_card(name: str) -> None:
     def work(progress: Progress) -> None:
         data = read_interactions(hosting.app_folder() / "sample_data" / f"{name}.parquet")
         warmup.wait(progress)
-        projects.put(
-            key,
-            Project(
-                f"{sample.name} sample",
-                data,
-                learn(data, progress=progress, learn_from=sample.learn_from),
-                sample.credit,
-            ),
-        )
+        projects.put(key, Project(f"{sample.name} sample", data, learn(data, progress=progress), sample.credit))
 
     clicked = st.button(f"Explore the {name} sample", type="primary", width="stretch")
     safe.show(sample.about, tag("div", sample.credit, kind="quiet"))

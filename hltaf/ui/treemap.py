@@ -14,6 +14,7 @@ from hltaf.ui import safe, words
 HEIGHT, WIDE, NARROW = 520, 810, 360  # pixels: a 1280×720 screen, and a phone
 FONT, LETTER, LINE = 14, 7.1, 18.5
 MOST_TILES, FEW_TILES, LEAST_INNER_AREA = 40, 7, 12_000
+FEWEST_LETTERS = 8  # in a narrower tile Plotly shrinks the text, which reads better than a stub
 LEAST_SHARE = 0.3  # of an even share; a smaller tile could hold no label
 HOVER = {"align": "left", "bgcolor": "#fff", "bordercolor": "#888", "font": {"size": FONT, "color": "#222"}}
 
@@ -38,8 +39,9 @@ def category_facts(tree: CategoryTree, category: int) -> str:
 
 def category_names(tree: CategoryTree, category: int) -> list[str]:
     """Its given name, if it has one, and then its representatives."""
-    is_named = category in tree.names or tree.forest.unplaced[category]
-    return [tree.label(category)] * bool(is_named) + tree.representatives(category)
+    if tree.forest.unplaced[category]:  # no item is typical of it
+        return [tree.label(category)]
+    return [tree.label(category)] * (category in tree.names) + tree.representatives(category)
 
 
 def _tiles(tree: CategoryTree, category: int, by_users: bool) -> list[Tile]:
@@ -108,7 +110,8 @@ def _wrapped(name: str, across: int, most: int, indented: bool) -> list[str]:
 
 def _fitted(tile: Tile, width: float, height: float) -> _Label:
     zoom = 1.3 if width > 230 and height > 45 + 30 * len(tile.names) else 1.0
-    letters, room = max(4, int((width - 16) / LETTER / zoom)), max(1, int((height - 12) / LINE / zoom))
+    letters = max(FEWEST_LETTERS, int((width - 16) / LETTER / zoom))
+    room = max(1, int((height - 12) / LINE / zoom))
     lines: list[str] = []
     for n, name in enumerate(tile.names):
         spare = room - len(lines)

@@ -70,7 +70,7 @@ def fit_categories(
             if p:
                 surest = max(surest, tally.posterior[p])
         out.prior[category] = smoothed(on_users, float(by_child.width))
-        out.strength[category] = reliability(tally, patterns, guides, bits - guides)
+        out.strength[category] = reliability(tally, patterns, guides, max(bits - guides, 0))  # edits may empty one
         for child in children:
             on = 0.0
             users = by_child.column[by_child.start[child] : by_child.start[child + 1]]
