@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import hltaf
+from hltaf.project.store import FolderStore
 from tests.planted import planted_log
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -35,6 +36,13 @@ def data(log):
 @pytest.fixture(scope="session")
 def tree(data):
     return hltaf.learn(data, most_top_categories=6)
+
+
+@pytest.fixture
+def store(home, tree):
+    store = FolderStore(home)
+    store.put("shop", hltaf.Project("Shop", tree.data, tree))
+    return store
 
 
 @pytest.fixture(scope="session")

@@ -1,68 +1,19 @@
 """Every page, by Streamlit's AppTest."""
 
 import threading
-import time
 from dataclasses import replace
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import hltaf
 from hltaf import edits, hosting
-from hltaf.project.store import FolderStore
+from hltaf.ui import pickers, recommending
 from hltaf.ui.frame import PAGES
 from hltaf.ui.jobs import worker
-from tests.conftest import INPUTS, ROOT, from_pairs
+from tests.conftest import from_pairs
+from tests.driving import choose, press, settle, upload, visit, widget, words
 from tests.test_learn import DEGENERATE
-
-
-@pytest.fixture
-def store(home, tree):
-    store = FolderStore(home)
-    store.put("shop", hltaf.Project("Shop", tree.data, tree))
-    return store
-
-
-def settle(app):
-    """Run again until no job shows its progress."""
-    for _ in range(1200):
-        assert not app.exception and not any("Something went wrong" in error.value for error in app.error)
-        if not app.get("progress"):
-            return app
-        time.sleep(0.1)
-        app.run()
-    raise AssertionError("a job did not finish")
-
-
-def visit(page, wait=True, **query):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
-    app.query_params.update(query)
-    app.switch_page(PAGES[page]).run()
-    return settle(app) if wait else app
-
-
-def widget(widgets, label):
-    return next(one for one in widgets if one.label.startswith(label))
-
-
-def press(app, label):
-    return settle(widget(app.button, label).click().run())
-
-
-def words(app):
-    return " ".join(
-        element.proto.body
-        for kind in ("html", "markdown", "caption", "info", "warning", "error")
-        for element in app.get(kind)
-    )
-
-
-def upload(app, name, content=None):
-    return settle(
-        app.file_uploader(key="log_files")
-        .set_value([(name, (INPUTS / name).read_bytes() if content is None else content, "text/csv")])
-        .run()
-    )
+from tests.test_reading import THREE, workbook
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -202,3 +153,49 @@ def test_read_only_presents_only_the_chosen_projects(store, monkeypatch):
         labels = {button.label for button in app.button}
         assert not app.error and not app.file_uploader and "Secret" not in words(app)
         assert not labels & {"Undo", "Delete it", "Learn again", "Run the evaluation", "Explore the movies sample"}
+
+
+def test_a_sheet_is_chosen_and_items_are_left_out(home):
+    book = workbook(May=[["user", "item"], ["u9", "jam"]], June=[["user", "item"], *THREE])
+    app = choose(upload(visit("Data"), "sales.xlsx", book), "selectbox", "Sheet or file", "June")
+    app = choose(app, "multiselect", "Items to leave out", ["milk"])
+    app = upload(app, "names.csv", b"id,name\ntea,Green tea\n", to="Item names")
+    assert list(hltaf.load(next(home.glob("*.hltaf"))).data.item_names) == ["Green tea"]
+
+
+def test_event_types_are_chosen(home):
+    app = upload(visit("Data"), "log.csv", b"user,item,event\n1,a,view\n1,b,purchase\n2,b,purchase\n")
+    assert widget(choose(app, "multiselect", "Event types", ["purchase"]).metric, "Rows dropped").value == "1"
+
+
+def test_a_project_is_deleted(store):
+    assert "None yet" in words(press(visit("Home", project="shop"), "Delete it")) and not store.entries()
+
+
+def test_a_change_that_cannot_be_saved_is_announced(tmp_path, monkeypatch):
+    (tmp_path / "a file").touch()
+    monkeypatch.setenv("HLTAF_HOME", str(tmp_path / "a file" / "home"))
+    app = upload(visit("Data"), "quoted.csv")
+    assert "not saved" in words(app)
+    (tmp_path / "a file").unlink()
+    assert "not saved" not in words(press(app, "Try saving again")) and list(tmp_path.rglob("*.hltaf"))
+
+
+def test_among_many_users_only_the_hits_are_sent(store, monkeypatch):
+    monkeypatch.setattr(pickers, "MOST_SENT", 10)
+    app = choose(visit("Recommend", project="shop"), "text_input", "Search users", "123")
+    assert len(widget(app.selectbox, "User").options) < 10
+    assert "user" in press(app, "Pick someone").query_params
+
+
+@pytest.mark.parametrize("most_plain_rows", [10, 10**6])
+def test_lists_for_all_users_are_made_for_download(store, monkeypatch, most_plain_rows):
+    monkeypatch.setattr(recommending, "MOST_PLAIN_ROWS", most_plain_rows)
+    assert press(visit("Recommend", project="shop"), "Make lists for all").get("download_button")
+
+
+def test_outside_lists_come_back_with_reasons(store, data):
+    offers = "user,item,score\n" + "".join(f"{data.user_ids[0]},p{n},{n}\n" for n in range(100))
+    app = choose(visit("Recommend", project="shop"), "segmented_control", "Recommend for", "Your own lists")
+    lists = upload(app, "lists.csv", offers.encode(), to="Lists from").dataframe[0].value
+    assert len(lists) == 10 and lists["Reason"].str.startswith("Because").any()

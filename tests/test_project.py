@@ -116,13 +116,6 @@ def test_a_newer_or_oversized_file_says_so(monkeypatch):
         hltaf.load(VERSION_1)
 
 
-@pytest.fixture
-def store(home, tree):
-    store = FolderStore(home)
-    store.put("shop", hltaf.Project("Shop", tree.data, tree))
-    return store
-
-
 def test_a_full_disk_loses_neither_the_file_nor_the_change(store, home, monkeypatch):
     def full(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")

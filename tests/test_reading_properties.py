@@ -15,8 +15,9 @@ from hltaf.data.files import File
 from tests.conftest import INPUTS, pairs_of
 from tests.test_reading import zipped
 
+# Left out are ids that read as something else on purpose: 501.0, and the dashes that rule off a header.
 TEXT = st.text("abcXYZ019 ,;|:\"'.-_#/\\&<é東Ж", min_size=1, max_size=8).filter(
-    lambda text: text == text.strip() and not text.endswith((".0", ",0", "00"))
+    lambda text: text == text.strip() and text.strip("-") and not text.endswith((".0", ",0", "00"))
 )
 IDS = st.one_of(TEXT, st.sampled_from(["007", "7", "NA", "null", "1e5", "9007199254740993", "True"]))
 TABLES = st.lists(st.tuples(IDS, IDS), min_size=1, max_size=12)

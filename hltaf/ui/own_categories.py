@@ -38,13 +38,14 @@ def suggestion(project: Project, category: int) -> None:
 
 
 def _upload(project: Project) -> None:
-    def take(column_key: str) -> None:
+    def take() -> None:
         if upload := st.session_state["own_file"]:
-            own, _ = read_own_categories(upload, project.data, column=st.session_state.get(column_key))
+            column = st.session_state.get(f"own-column-{upload.file_id}")
+            own, _ = read_own_categories(upload, project.data, column=column)
             state.update(lambda latest: replace(latest, own_categories=own))
 
     upload = st.file_uploader(
-        "A table with each item's id and your category for it", key="own_file", on_change=state.guarded(take, "")
+        "A table with each item's id and your category for it", key="own_file", on_change=state.guarded(take)
     )
     if upload:
         key, columns = f"own-column-{upload.file_id}", names_table(open_grids(upload, ReadOptions())[0]).names
@@ -55,7 +56,7 @@ def _upload(project: Project) -> None:
                 None,
                 key=key,
                 placeholder="The likeliest column",
-                on_change=state.guarded(take, key),
+                on_change=state.guarded(take),
                 width=300,
             )
 

@@ -1,0 +1,61 @@
+"""Searching, correcting and comparing on the Browse page, by AppTest."""
+
+import pytest
+
+from tests.driving import choose, press, settle, upload, visit, widget, words
+
+
+def opened(panel, **query):
+    app = visit("Browse", project="shop", **query)
+    app.session_state[panel] = True
+    return settle(app.run())
+
+
+def keeping_open(panel, app, kind, label, value):
+    """A browser sends a panel's state with every change; AppTest does not."""
+    app.session_state[panel] = True
+    return choose(app, kind, label, value)
+
+
+def test_search_jumps_to_the_item(store, tree):
+    app = press(choose(visit("Browse", project="shop"), "text_input", "Search", "thing 2.1.3"), "**Thing")
+    assert "Selected" in app.dataframe[0].value["Note"][0] and app.dataframe[0].value["Item"][0] == "Thing 2.1.3"
+
+
+def test_the_model_is_one_click_deeper(store):
+    assert opened("model", category="0").dataframe[1].value["Mutual information"].is_monotonic_decreasing
+
+
+@pytest.mark.parametrize(
+    ("action", "picker", "button", "kind"),
+    [
+        ("Move items", "To this most", "Move the items", "move_items"),
+        ("Move", "Move it into", "Move the category", "move_category"),
+        ("Merge", "Merge it into", "Merge them", "merge"),
+        ("Hide", None, "Hide it", "hide"),
+    ],
+)
+def test_an_edit_is_saved_and_undone(store, action, picker, button, kind):
+    app = keeping_open("edit", opened("edit", category="0"), "segmented_control", "Action", action)
+    if kind == "move_items":
+        app = keeping_open("edit", app, "multiselect", "Items", widget(app.multiselect, "Items").options[:2])
+    if picker:
+        app = keeping_open("edit", app, "selectbox", picker, widget(app.selectbox, picker).options[0])
+    app = press(app, button)
+    assert [edit.kind for edit in store.get("shop").tree.edits] == [kind]
+    press(app, "Undo")
+    assert store.get("shop").tree.edits == ()
+
+
+def test_every_export_is_offered(store):
+    assert len(opened("export").get("download_button")) == 5
+
+
+def test_the_shops_own_categories_name_the_learned_ones(store, data):
+    rows = [f"{item},{name},Aisle {name[6]}" for item, name in zip(data.item_ids, data.item_names, strict=True)]
+    app = opened("own")
+    app.session_state["own"] = True
+    app = upload(app, "own.csv", "\n".join(["id,name,category", *rows]).encode(), to="A table with")
+    assert "**100%**" in words(app)
+    press(app, "Name ")
+    assert set(store.get("shop").tree.names.values()) == {f"Aisle {n}" for n in range(4)}
