@@ -10,6 +10,16 @@ HERE = Path(__file__).parent
 HOUSEHOLDS = 1200  # of 2,469, to stay under 3 MB
 VAGUE_TYPES = ["ENHANCED", "NATURAL", "PREMIUM", "TRADITIONAL", "MAINSTREAM", "ECONOMY", "LEAN", "PRIMAL", "PANTRY"]
 NOT_PRODUCTS = ["COUPON/MISC ITEMS", "FUEL", "COUPON", "BOTTLE DEPOSITS"]
+SPELLED_OUT = {
+    "FRZN": "FROZEN", "FRZ": "FROZEN", "SFT": "SOFT", "DRNK": "DRINK", "DRNKING": "DRINKING", "DRNKNG": "DRINKING",
+    "BTL": "BOTTLE", "SNGL": "SINGLE", "SGL": "SINGLE", "SRV": "SERVE", "SV": "SERVE", "SS": "SINGLE-SERVE",
+    "DNRS": "DINNERS", "SW GDS": "SWEET GOODS", "FD": "FOOD", "FDS": "FOODS", "CATFD": "CAT FOOD", "MLK": "MILK",
+    "PREP": "PREPARED", "CRBNTD": "CARBONATED", "FLVRD": "FLAVORED", "GRND": "GROUND", "JCE": "JUICE",
+    "REFRIG": "REFRIGERATED", "PLSTC": "PLASTIC", "SYRP": "SYRUP", "SHERBTS": "SHERBETS", "IWS": "WRAPPED",
+    "RTS": "READY-TO-SERVE", "MLT-PK": "MULTI-PACK", "CHILDREN S": "CHILDREN'S", "CHOCOCLATE": "CHOCOLATE",
+    "SPECILATY": "SPECIALTY", "BEERALEMALT": "BEER/ALE/MALT", "SAUCESSALSAPICANTEE": "SAUCES/SALSA",
+    "CTLRYTBLCLTHSTTHPKSST": "CUTLERY/TABLECLOTHS", "LOZNG-DRP/XPCTRNT": "LOZENGES",
+}  # fmt: skip
 
 
 def write(frame: pd.DataFrame, name: str) -> None:
@@ -26,8 +36,10 @@ def movies() -> None:
 
 
 def tidy(names: pd.Series) -> pd.Series:
-    """The source cuts names off at 30 letters, often inside a bracket."""
-    return names.str.replace(r"\([^)]*$", "", regex=True).str.split().str.join(" ").str.rstrip(" -/&:")
+    """The source abbreviates names and cuts them off at 30 letters, often inside a bracket."""
+    names = names.str.replace(r"\([^)]*$", "", regex=True).str.replace(":", ": ")
+    names = names.str.replace(rf"\b({'|'.join(SPELLED_OUT)})\b", lambda found: SPELLED_OUT[found[0]], regex=True)
+    return names.str.split().str.join(" ").str.rstrip(" -/&:")
 
 
 def groceries() -> None:

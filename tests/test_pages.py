@@ -181,6 +181,18 @@ def test_a_change_that_cannot_be_saved_is_announced(tmp_path, monkeypatch):
     assert "not saved" not in words(press(app, "Try saving again")) and list(tmp_path.rglob("*.hltaf"))
 
 
+def test_choosing_another_recommender_drops_the_training_of_the_first(store):
+    release = threading.Event()
+    worker.submit(("busy",), lambda progress: release.wait(120))
+    try:
+        app = visit("Recommend", wait=False, project="shop")
+        widget(app.selectbox, "Recommender").set_value("popular").run()
+        assert "number 1 in the queue" in app.get("progress")[0].proto.text
+    finally:
+        release.set()
+    assert "Because" in words(settle(app))
+
+
 def test_among_many_users_only_the_hits_are_sent(store, monkeypatch):
     monkeypatch.setattr(pickers, "MOST_SENT", 10)
     app = choose(visit("Recommend", project="shop"), "text_input", "Search users", "123")

@@ -1,5 +1,6 @@
 """The Learn page's settings, its background job and the tree's shape."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -109,28 +110,30 @@ def start(project: Project, settings: dict[str, Any], names_from: str | None) ->
     worker.submit(state.job_key(frame.LEARNING, key), work)
 
 
+def _levels(tree: CategoryTree) -> Iterator[dict[str, Any]]:
+    unused = np.ones(len(tree.sizes))
+    for level in range(tree.depth, 0, -1):
+        found = tree.at_level(level)
+        strongest = found[np.argsort(-tree.forest.strength[found])[:200]]
+        tops = np.array([tree.path(category)[0] for category in strongest])
+        best = int(unused[tops].argmax())  # the strongest under a top category that has not served yet
+        unused[tops[best]] = 0
+        yield {
+            "Level": words.level(level, tree.depth),
+            "Categories": len(found),
+            "Typical size (items)": int(np.median(tree.sizes[found])),
+            "Weak": percent(np.mean(tree.forest.strength[found] < WEAK)),
+            "For example": tree.label(strongest[best], 3),
+        }
+
+
 def shape(tree: CategoryTree, unmatched_names: list[str]) -> None:
     if tree.forest.unplaced[tree.assignment[0]].all():
         st.warning(
             "No two items share a user, so nothing could be placed. Check the user and item columns on the Data page."
         )
-    rows, unused = [], np.ones(len(tree.sizes))
-    for level in range(tree.depth, 0, -1):
-        found = tree.at_level(level)
-        tops = np.array([tree.path(category)[0] for category in found[np.argsort(-tree.forest.strength[found])[:200]]])
-        best = int(unused[tops].argmax())  # the strongest under a top category that has not served yet
-        unused[tops[best]] = 0
-        sizes = {
-            "Categories": len(found),
-            "Typical size (items)": int(np.median(tree.sizes[found])),
-            "Weak": percent(np.mean(tree.forest.strength[found] < WEAK)),
-        }
-        rows.append(
-            {"Level": words.level(level, tree.depth)}
-            | sizes
-            | {"For example": tree.label(found[np.argsort(-tree.forest.strength[found])[best]], 3)}
-        )
-    st.dataframe(pd.DataFrame(rows), hide_index=True)
+    counts = dict.fromkeys(("Categories", "Typical size (items)"), st.column_config.NumberColumn(format="localized"))
+    st.dataframe(pd.DataFrame(_levels(tree)), hide_index=True, column_config=counts)
     st.caption(
         "Weak categories are those that few users vouch for. They are usual among rarely chosen items, and are "
         "marked in Browse."

@@ -99,13 +99,17 @@ def _await(kind: str, title: str, work: Callable[[Progress], object], own: bool)
 
 def fitted_car(tree: CategoryTree, base: str) -> CAR:
     fitted = tree.data.derived
+    kind = f"fit-{base}-{id(tree.data)}"
+    # Training can take minutes, and the recommender that was chosen instead would have to wait for it.
+    awaited, st.session_state["fitting"] = st.session_state.get("fitting", ()), state.job_key(kind)
+    if awaited != state.job_key(kind) and (job := worker.find(awaited)) and job.active:
+        worker.cancel(job)
+
+    def work(progress: Progress) -> None:
+        fitted["base", base] = fit_base(base, tree.data, progress=progress)
+
     if ("base", base) not in fitted:
-        _await(
-            f"fit-{base}-{id(tree.data)}",
-            "Preparing the recommender",
-            lambda progress: fitted.update({("base", base): fit_base(base, tree.data, progress=progress)}),
-            own=False,
-        )
+        _await(kind, "Preparing the recommender", work, own=False)
     return CAR(tree, fitted["base", base], fitted=True)
 
 

@@ -103,9 +103,12 @@ def _rectangles(shares: list[float], width: float, height: float) -> list[tuple[
 def _wrapped(name: str, across: int, most: int, indented: bool) -> list[str]:
     """At most `most` lines. A long word is shortened, not split, except in scripts that have no spaces."""
     letters = max(2, across * len(name) // max(safe.width(name), 1))
-    lines = textwrap.wrap(name[:300], letters, subsequent_indent=" " * indented, break_long_words=letters < across)
-    lines[most - 1 :] = [" ".join(lines[most - 1 :])] * (len(lines) >= most)
-    return [safe.shorten(line.strip(), across) for line in lines or [name]]
+    lines, rest = list[str](), " ".join(name[:300].split())
+    while rest and len(lines) < most - 1:
+        room = letters - (indented and bool(lines))
+        lines += textwrap.wrap(rest, room, break_long_words=letters < across)[:1]
+        rest = rest[len(lines[-1]) :].lstrip()
+    return [safe.shorten(line, across) for line in [*lines, rest] if line]
 
 
 def _fitted(tile: Tile, width: float, height: float) -> _Label:
