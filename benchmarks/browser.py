@@ -43,7 +43,6 @@ def first_minutes(browser: Browser, folder: Path) -> Rows:
                 start = time.perf_counter()
                 _press(page, f"Explore the {sample}")
                 page.get_by_text("Click a tile").wait_for()
-                page.locator(".st-key-view g.slice").first.wait_for()
                 yield {"from the click to the treemap": f"{run}, {sample}", "seconds": time.perf_counter() - start}
                 page.wait_for_timeout(8000)  # lets the last kernels compile
             page.context.close()

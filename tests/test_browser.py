@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 import hltaf
 from hltaf import edits
 from hltaf.project.store import FolderStore
+from tests.conftest import INPUTS
 from tests.serving import chromium, click_tile, find_chromium, menu, new_page, server, settle, upload
 
 expect.set_options(timeout=90_000)
@@ -149,6 +150,19 @@ def test_the_exported_page_drills_down_and_searches_offline(page, tree, markup_t
     assert {
         cell.removesuffix(" (few users)") for cell in page.locator("#items td:first-child").all_inner_texts()
     } == set(markup_tree.data.item_names)
+
+
+def test_a_visitor_to_a_private_server_sees_nothing_of_the_others(page, browser, store, home):
+    with server(home, HLTAF_MODE="private") as (url, _):
+        page.goto(f"{url}/data")
+        upload(page, INPUTS / "quoted.csv")
+        expect(page.locator(".project-name")).to_have_text("quoted")
+        other = new_page(browser)
+        for address in (page.url, f"{url}/browse?project=shop"):
+            other.goto(address)
+            expect(other.get_by_text("That project is not here")).to_be_visible()
+        other.context.close()
+    assert [entry.key for entry in store.entries()] == ["shop"]
 
 
 def test_on_loopback_only_loopback_names_get_a_session(home):

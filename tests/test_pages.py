@@ -1,6 +1,8 @@
 """Every page, by Streamlit's AppTest."""
 
+import gc
 import threading
+import weakref
 from dataclasses import replace
 
 import pytest
@@ -10,6 +12,7 @@ from hltaf import edits, hosting
 from hltaf.ui import pickers, recommending
 from hltaf.ui.frame import PAGES
 from hltaf.ui.jobs import worker
+from hltaf.ui.retention import RUNS_KEPT
 from tests.conftest import from_pairs
 from tests.driving import choose, press, settle, upload, visit, widget, words
 from tests.test_learn import DEGENERATE
@@ -166,6 +169,16 @@ def test_a_sheet_is_chosen_and_items_are_left_out(home):
 def test_event_types_are_chosen(home):
     app = upload(visit("Data"), "log.csv", b"user,item,event\n1,a,view\n1,b,purchase\n2,b,purchase\n")
     assert widget(choose(app, "multiselect", "Event types", ["purchase"]).metric, "Rows dropped").value == "1"
+
+
+def test_a_session_lets_go_of_earlier_uploads(home):
+    app = upload(visit("Data"), "quoted.csv")
+    first = weakref.ref(app.session_state["draft"])
+    upload(app, "baskets.csv")
+    for _ in range(RUNS_KEPT + 1):
+        app.run()
+    gc.collect()
+    assert first() is None
 
 
 def test_a_project_is_deleted(store):

@@ -14,7 +14,7 @@ from hltaf import hosting
 from hltaf.errors import HltafError
 from hltaf.project.model import Project
 from hltaf.project.store import FolderStore
-from hltaf.ui import jobs, safe, state, warmup
+from hltaf.ui import jobs, retention, safe, state, warmup
 from hltaf.ui.jobs import worker
 
 PAGES = {"Home": "app.py"} | {
@@ -33,6 +33,7 @@ POLL_SECONDS = 0.5
 def page(title: str) -> Iterator[None]:
     st.set_page_config(f"{title} · hltaf", ICON, layout="wide")
     warmup.begin()
+    retention.begin_run(title)
     try:
         _menu(title)
         with st.container(key="messages"):  # always there, so that a message does not shift and reset what follows

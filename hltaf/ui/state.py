@@ -15,6 +15,7 @@ from hltaf.project.model import Project
 from hltaf.project.store import Change, FolderStore, MemoryStore, data_folder, new_key
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.ui.jobs import Key, explain
+from hltaf.ui.retention import short_lived
 
 CARRIED = ("project", "category", "user")
 MOST_PRIVATE_PROJECTS = 3
@@ -134,4 +135,4 @@ def guarded(action: Callable[..., object], *arguments: Any, done: str = "") -> C
         else:
             st.session_state["success"] = done
 
-    return run
+    return short_lived(run)
