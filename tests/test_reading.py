@@ -118,6 +118,22 @@ def test_code_pages(encoding, names):
 
 
 @pytest.mark.parametrize(
+    ("header", "line", "columns"),
+    [
+        ("Email,SKU,Item #,Item Name", "{user},S{item},{place},Thing {item}", {"item": "SKU", "name": "Item Name"}),
+        ("Email,Item #,Item Name", "{user},{place},Thing {item}", {"item": "Item Name"}),
+        ("Email,Item #,Item Name", "{user},{item},Thing {item} size {place}", {"item": "Item #", "name": "Item Name"}),
+        ("Email,Item,Device Name", "{user},Thing {item},Till", {"item": "Item"}),
+        ("Email,Transaction ID,Order ID,SKU", "{user},{row},{order},S{item}", {"item": "SKU", "order": "Order ID"}),
+    ],
+)
+def test_values_overrule_a_misleading_column_name(header, line, columns):
+    cells = ({"user": n // 8, "item": n % 13, "place": n % 4 + 1, "order": n // 4, "row": n} for n in range(60))
+    log = "\n".join([header, *(line.format(**row) for row in cells)])
+    assert read(log).report.columns == {"user": "Email"} | columns
+
+
+@pytest.mark.parametrize(
     ("header", "row", "user", "item"),
     [
         (

@@ -74,28 +74,51 @@ class _Guesser:
         values = self.values[column][:500]
         return sum(bool(pattern.fullmatch(value)) for value in values) >= share * len(values)
 
-    def determines(self, source: int, target: int) -> bool:
+    def determines(self, source: int, target: int, slack: float = 1.05) -> bool:
         pairs = {(row[source], row[target]) for row in self.table.body if row[source] and row[target]}
-        return len(pairs) <= 1.05 * len({key for key, _ in pairs})
+        return len(pairs) <= slack * len({key for key, _ in pairs})
+
+    def variety(self, column: int) -> int:
+        return len(set(self.values[column]))
+
+    def cuts_across_names(self, column: int) -> bool:
+        """As the "Item #" does that only numbers an order's lines."""
+        titles = [at for at, name in enumerate(self.table.names) if name_scores(name).get("name", 0) > 90]
+        return bool(titles) and not any(
+            self.determines(column, at, 1.5) or self.determines(at, column, 1.1) for at in titles
+        )
+
+    def can_name_items(self, column: int, score: int) -> bool:
+        item = self.roles["item"]
+        if score >= SURE:
+            return score > 90 or self.determines(item, column)
+        is_varied = 2 * self.variety(column) >= self.variety(item)
+        return is_varied and self.determines(item, column) and not self.mostly(column, NUMBER)
+
+    def checked_score(self, role: str, column: int, score: int) -> int:
+        """What the column's name promises, as far as its values bear that out."""
+        if role in ("quantity", "rating"):
+            return score * self.mostly(column, NUMBER, 0.5)
+        if role == "time":
+            is_dated = self.mostly(column, DATE, 0.5) or self.mostly(column, EPOCH, 0.5)
+            return score + 50 if is_dated else score * (score > 75 and self.mostly(column, NUMBER, 0.5))
+        if role == "name" and "item" in self.roles:
+            return score * self.can_name_items(column, score)
+        if role == "item" and self.cuts_across_names(column):
+            return min(score, 30)
+        if role == "order":  # of two ids, the one that never repeats numbers the lines
+            return score - 15 * (self.variety(column) == len(self.values[column]) >= 10)
+        return score
 
     def by_name(self, role: str) -> None:
         scores = {at: name_scores(self.table.names[at]).get(role, 0) for at in range(len(self.values))}
         free = self.free()
-        for at in scores:
+        for at, score in scores.items():
             # A sure name counts even if its first rows are blank, unless another column can do the job.
             if at not in free:
-                scores[at] = 25 * (scores[at] >= SURE and at not in self.roles.values() and role in ("user", "item"))
-            elif role in ("quantity", "rating") and scores[at] and not self.mostly(at, NUMBER, 0.5):
-                scores[at] = 0
-            elif role == "time" and scores[at]:
-                dated = self.mostly(at, DATE, 0.5) or self.mostly(at, EPOCH, 0.5)
-                scores[at] = (
-                    scores[at] + 50 if dated else scores[at] * (scores[at] > 75 and self.mostly(at, NUMBER, 0.5))
-                )
-            elif role == "name" and scores[at] and "item" in self.roles:
-                scores[at] *= (scores[at] > 90 or self.determines(self.roles["item"], at)) and not (
-                    scores[at] <= 50 and self.mostly(at, NUMBER)
-                )
+                scores[at] = 25 * (score >= SURE and at not in self.roles.values() and role in ("user", "item"))
+            elif score:
+                scores[at] = self.checked_score(role, at, score)
         best = max(scores, key=scores.__getitem__)
         if scores[best] < (SURE if role == "quantity" else 20):
             return
