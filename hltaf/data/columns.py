@@ -106,6 +106,8 @@ class _Guesser:
             return score * self.can_name_items(column, score)
         if role == "item" and self.cuts_across_names(column):
             return min(score, 30)
+        if role == "user":  # of two addresses, the one that never changes is the shop's
+            return score - 10 * (self.variety(column) == 1 and len(self.values[column]) >= 10)
         if role == "order":  # of two ids, the one that never repeats numbers the lines
             return score - 15 * (self.variety(column) == len(self.values[column]) >= 10)
         return score

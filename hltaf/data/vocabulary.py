@@ -42,7 +42,7 @@ PRODUCT_CODES = _words("sku asin isbn upc ean gtin barcode plu mpn iid арти�
 EMAIL = _words("email mail courriel correo")
 PLAIN = {
     "time": _words(
-        "time timestamp date datetime ts created when day datum zeit zeitstempel fecha data heure дата 日期 "
+        "time timestamp date datetime ts dt created when day datum zeit zeitstempel fecha data heure дата 日期 "
         "时间 日付 日時 날짜"
     ),
     "quantity": _words(
@@ -53,7 +53,8 @@ PLAIN = {
     "event": _words("event action behavior behaviour interaction activity"),
 }
 FILLER = _words(
-    "the of de del do du e line at on type unix utc full unique pseudo address ordered purchased sold bought variant"
+    "the of de del do du e line at on type unix utc full unique pseudo address ordered purchased sold bought variant "
+    "net inventory"
 )
 # A column that describes the entity instead of identifying it.
 DESCRIBES = _words(
@@ -103,12 +104,15 @@ def name_scores(name: str) -> dict[str, int]:
                 return {}
             if "count" in words and words - {"count", "play", "item", "purchase"}:
                 return {}
+            doubt += 10 * ("total" in words)  # may be the whole order's
             return {
                 role: 20 if words & SIDE_TIMES else 90 - doubt - 15 * (not words & vocabulary - {"time", "day", "data"})
             }
     if words & DESCRIBES or any(token.isdigit() for token in tokens):
         return {"event": 40} if tokens == ["type"] else {}
     entities = [role for token in tokens for role, vocabulary in ENTITIES.items() if token in vocabulary]
+    if words == {"account", "code"}:
+        return {"user": 30}  # in bookkeeping, the ledger account
     if words & PRODUCT_CODES:
         return {"item": (95 if "sku" in words else 92) - doubt}
     if words & EMAIL:
