@@ -29,7 +29,8 @@ def install(extra: str) -> None:
         subprocess.run([PYTHON, "-m", "pip", "install", "--quiet", "--editable", f".{extra}"], cwd=ROOT, check=True)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(f"The set-up failed: {error}\nIt needs a network, a writable folder and, on Debian, python3-venv.")
-    stamp.write_text(digest)
+    for satisfied in {stamp, ENVIRONMENT / "installed"}:
+        satisfied.write_text(digest)
 
 
 def main(arguments: list[str]) -> int:

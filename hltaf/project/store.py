@@ -153,13 +153,22 @@ class FolderStore:
         self._open.put(key, project)
         self._stamps[key] = stamp
 
+    def _make_folder(self) -> None:
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+        except OSError as error:
+            raise HltafError(
+                f"Could not make the data folder {self.folder}: {error.strerror}. "
+                "Make it yourself, or start hltaf with HLTAF_HOME set to a folder that you may write to."
+            ) from error
+
     @contextmanager
     def _exclusive(self) -> Iterator[None]:
         """Against other threads and other servers on this folder. Where no lock file can be made, saving fails too."""
         with self._lock:
             lock = FileLock(self.folder / ".lock", timeout=60)
-            with suppress(OSError):
-                self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+            with suppress(OSError, HltafError):
+                self._make_folder()
                 lock.acquire()
             try:
                 yield
@@ -173,6 +182,7 @@ class FolderStore:
                     part.unlink()
         path = self._path(key)
         try:
+            self._make_folder()
             file.save(project, path)
         except HltafError as error:
             self._waiting.put(key, project)

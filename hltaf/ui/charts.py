@@ -112,7 +112,7 @@ def by_level(result: Evaluation, measure: str) -> go.Figure:
     figure = (
         _figure(300, "Level of the categories", title)
         .update_xaxes(type="category")
-        .update_yaxes(rangemode="tozero", tickformat=".0%" if measure == "recall" else ",")
+        .update_yaxes(rangemode="tozero", tickformat=".2~%" if measure == "recall" else ",")
     )
     depth = int(rows["level"].max())
     labels = [
@@ -149,7 +149,7 @@ def by_level(result: Evaluation, measure: str) -> go.Figure:
 def trade_off(results: list[Evaluation]) -> go.Figure:
     figure = (
         _figure(360, "Variety (different items)", "Accuracy (recall)")
-        .update_yaxes(tickformat=".0%")
+        .update_yaxes(tickformat=".2~%")
         .update_layout(showlegend=True)
     )
     for result, colour in zip(results, SERIES * len(results), strict=False):

@@ -59,7 +59,9 @@ def controls(project: Project) -> None:
         text.capitalize(): name for name, text in SPLITS.items() if name == "random" or project.data.times is not None
     }
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        bases = st.multiselect("Recommenders", list(words.BASES), ["wrmf"], words.BASES.__getitem__, width=400)
+        bases = st.multiselect(
+            "Recommenders", list(words.BASES), ["wrmf"], words.BASES.__getitem__, width=480, wrap=True
+        )
         split = splits[st.selectbox("Hide rows", list(splits), help=SPLIT_HELP, width=220)]
         k = st.number_input("List length", 1, 200, 50, width=120)
         alpha = st.number_input(
