@@ -133,7 +133,7 @@ def test_a_folder_that_cannot_be_made_keeps_projects_in_memory(tmp_path, tree):
     (tmp_path / "file").touch()
     store = FolderStore(tmp_path / "file" / "home")
     store.put("shop", hltaf.Project("Shop", tree.data, tree))
-    assert "Could not write" in store.unsaved["shop"] and [entry.name for entry in store.entries()] == ["Shop"]
+    assert "HLTAF_HOME" in store.unsaved["shop"] and [entry.name for entry in store.entries()] == ["Shop"]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
