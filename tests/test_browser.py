@@ -78,8 +78,7 @@ def test_the_whole_journey(page, log, home, tmp_path):
     assert len(list(home.glob("*.hltaf"))) == 1
 
 
-def test_a_rename_survives_a_killed_server_and_a_project_travels(page, tree, home):
-    FolderStore(home).put("shop", hltaf.Project("Shop", tree.data, tree))
+def test_a_rename_survives_a_killed_server_and_a_project_travels(page, store, home):
     with server(home) as (url, _):
         page.goto(f"{url}/browse?project=shop&category=0")
         button(page, "Edit").click()
@@ -103,8 +102,7 @@ def test_a_rename_survives_a_killed_server_and_a_project_travels(page, tree, hom
 
 
 @pytest.mark.parametrize("path", ["home", "data", "learn", "recommend", "evaluate"])
-def test_a_page_opens_by_its_url_on_a_cold_server(page, tree, home, path):
-    FolderStore(home).put("shop", hltaf.Project("Shop", tree.data, tree))
+def test_a_page_opens_by_its_url_on_a_cold_server(page, store, home, path):
     words = {
         "home": "Your projects",
         "data": "How it was read",

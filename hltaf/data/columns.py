@@ -168,11 +168,7 @@ class _Guesser:
             unnamed = self.table.has_header and re.fullmatch(
                 r"column 1|unnamed: 0|index|id|row.*|#", fold(self.table.names[at])
             )
-            return (
-                bool(unnamed or rows >= 10)
-                and len(set(self.values[at])) == rows
-                and self.mostly(at, re.compile(r"\d{1,7}"))
-            )
+            return bool(unnamed or rows >= 10) and self.variety(at) == rows and self.mostly(at, re.compile(r"\d{1,7}"))
 
         candidates = [at for at in self.free() if not self.mostly(at, DATE)]
         unlikely: list[Callable[[int], bool]] = [
@@ -182,7 +178,7 @@ class _Guesser:
             lambda at: at > 1 and self.mostly(at, SMALL),
             lambda at: self.mostly(at, EPOCH),
             numbers_the_rows,
-            lambda at: rows >= 10 and len(set(self.values[at])) == 1,
+            lambda at: rows >= 10 and self.variety(at) == 1,
             lambda at: at > 1 and not self.table.has_header and self.mostly(at, NUMBER),
             lambda at: (
                 at - 1 in candidates

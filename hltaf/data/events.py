@@ -15,6 +15,7 @@ from hltaf.data.structure import NO, YES, Table
 from hltaf.data.values import as_text, distinct, parse_number
 from hltaf.data.vocabulary import fold
 from hltaf.errors import HltafError
+from hltaf.phrases import counted
 
 TOTAL = re.compile(
     r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt(summe)?:?|итого:?|合计|合計|\(\d+ rows?( affected)?\)", re.IGNORECASE
@@ -42,9 +43,7 @@ def events_of(table: Table, options: ReadOptions, lines_before: int = 0) -> Even
         events.notes.insert(0, f"The user is {who}, and each {what} counts as a row.")
     titles = sum(map(any, table.grid.sample[: table.skip])) - (table.has_header or table.grid.has_names)
     if titles > 0:
-        events.notes.append(
-            f"Skipped {titles} title or unit row{'s' * (titles > 1)} above the data of {table.grid.name}."
-        )
+        events.notes.append(f"Skipped {counted(titles, 'title or unit row')} above the data of {table.grid.name}.")
     if table.layout == "events" and not table.has_header and not table.grid.has_names:
         events.notes.append("No header was found, so the first row is data.")
     return events

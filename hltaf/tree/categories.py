@@ -100,9 +100,7 @@ class CategoryTree:
             or not 0 <= category < len(self.sizes)
             or not self.sizes[category]
         ):
-            raise HltafError(
-                f"There is no category {category!r} in this tree; it may have been merged or emptied. Choose another."
-            )
+            raise no_such_category(category)
         return int(category)
 
     def check_level(self, level: int) -> int:
@@ -204,6 +202,12 @@ class CategoryTree:
         if self.hidden_items.any():
             columns["hidden"] = self.hidden_items
         return pd.DataFrame(columns).iloc[np.lexsort((-self.data.item_users, *self.assignment))].reset_index(drop=True)
+
+
+def no_such_category(category: object) -> HltafError:
+    return HltafError(
+        f"There is no category {category!r} in this tree; it may have been merged or emptied. Choose another."
+    )
 
 
 def assignment_of(item_parent: np.ndarray, parent: np.ndarray, depth: int) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 from hltaf.errors import HltafError
 from hltaf.learn.model import fit_shape
 from hltaf.phrases import counted
-from hltaf.tree.categories import CategoryTree, Edit, assignment_of
+from hltaf.tree.categories import CategoryTree, Edit, assignment_of, no_such_category
 
 MOST_NAME_CHARACTERS = 200
 
@@ -93,9 +93,7 @@ class _Draft:
                 > 0
             )
         if not isinstance(category, int) or not 0 <= category < len(self.level) or not self._live[category]:
-            raise HltafError(
-                f"There is no category {category!r} in this tree; it may have been merged or emptied. Choose another."
-            )
+            raise no_such_category(category)
         if level is not None and self.level[category] != level:
             raise HltafError(rule)
         return category

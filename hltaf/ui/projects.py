@@ -110,9 +110,7 @@ def _row(entry: Entry) -> None:
 
 
 def saved_projects() -> None:
-    entries = [
-        entry for entry in state.store().entries() if state.can_change() or hosting.is_shown(entry.key, entry.name)
-    ]
+    entries = state.shown_entries()
     st.subheader("Your projects" if state.can_change() else "Projects", anchor=False)
     st.caption(("" if entries else "None yet. ") + frame.privacy_note())
     page = st.pagination(-(-len(entries) // PAGE_SIZE)) if len(entries) > PAGE_SIZE else 1

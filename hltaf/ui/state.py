@@ -12,7 +12,7 @@ import streamlit as st
 from hltaf import hosting
 from hltaf.errors import HltafError
 from hltaf.project.model import Project
-from hltaf.project.store import Change, FolderStore, MemoryStore, data_folder, new_key
+from hltaf.project.store import Change, Entry, FolderStore, MemoryStore, data_folder, new_key
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.ui.jobs import Key, explain
 from hltaf.ui.retention import short_lived
@@ -60,10 +60,13 @@ def job_key(kind: str, project: str | None = None, own: bool = False) -> Key:
     return scope, project or project_key(), kind
 
 
+def shown_entries() -> list[Entry]:
+    """The projects that this visitor may open."""
+    return [entry for entry in store().entries() if can_change() or hosting.is_shown(entry.key, entry.name)]
+
+
 def load(key: str) -> Project:
-    if not can_change() and not any(
-        entry.key == key and hosting.is_shown(key, entry.name) for entry in store().entries()
-    ):
+    if not can_change() and not any(entry.key == key for entry in shown_entries()):
         raise HltafError("That project is not on show here. Choose one on the Home page.")
     return store().get(key)
 
