@@ -12,8 +12,8 @@ import hltaf
 from benchmarks import datasets
 from benchmarks.harness import parser, print_table
 from benchmarks.scoring import score
-from hltaf.learn import agglomerate, model, neighbours, refined, vectors
-from hltaf.learn.arrays import Log
+from hltaf.learning import agglomerate, model, neighbours, refined, vectors
+from hltaf.learning.arrays import Log
 
 SETS, SEEDS = (*datasets.REAL, "dense"), range(3)
 SVD = vectors.SVD_DIMENSIONS

@@ -13,7 +13,7 @@ from benchmarks import datasets
 from benchmarks.harness import isolated, parser, peak_gigabytes, print_table, timed
 from benchmarks.peers import PEERS, cuts
 from benchmarks.scoring import score
-from hltaf.learn.settings import METHODS
+from hltaf.learning.settings import METHODS
 from tests.planted import planted_log
 
 SETS = (*datasets.REAL, "dense", "types", "small", "ml20m", "xing", "xing*10")

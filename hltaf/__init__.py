@@ -15,14 +15,11 @@ from hltaf.recommend.car import CAR
 from hltaf.recommend.negatives import sample_negatives
 from hltaf.recommend.outside import rerank
 from hltaf.tree import edits
+from hltaf.tree.build import learn
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.exports import export
 from hltaf.tree.matching import carry_names
 from hltaf.tree.search import search
-
-# isort: split
-# The function takes the place of the subpackage of the same name, which the imports above have loaded.
-from hltaf.tree.build import learn
 
 __all__ = [
     "CAR",

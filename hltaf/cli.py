@@ -16,7 +16,7 @@ from hltaf.data.advice import report_text
 from hltaf.data.options import LAYOUTS, ROLES
 from hltaf.errors import HltafError
 from hltaf.evaluate.splits import SPLITS
-from hltaf.learn.settings import METHODS, SOURCES, LearnSettings
+from hltaf.learning.settings import METHODS, SOURCES, LearnSettings
 from hltaf.output import csv_bytes, replacing, write_csv
 from hltaf.progress import Progress, within
 from hltaf.project.file import write as write_project

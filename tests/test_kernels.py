@@ -5,12 +5,12 @@ import pytest
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from hltaf.learn import neighbours
-from hltaf.learn.agglomerate import agglomerate, best_links, combine
-from hltaf.learn.arrays import arrange, as_graph, as_matrix, as_rows, members_of, multiply, table_rows
-from hltaf.learn.kernels import products, ward
-from hltaf.learn.kernels.tables import count_overlaps, find_leaning
-from hltaf.learn.vectors import svd_vectors
+from hltaf.learning import neighbours
+from hltaf.learning.agglomerate import agglomerate, best_links, combine
+from hltaf.learning.arrays import arrange, as_graph, as_matrix, as_rows, members_of, multiply, table_rows
+from hltaf.learning.kernels import products, ward
+from hltaf.learning.kernels.tables import count_overlaps, find_leaning
+from hltaf.learning.vectors import svd_vectors
 from hltaf.progress import silent
 
 

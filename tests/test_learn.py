@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import hltaf
 from hltaf.errors import Cancelled
-from hltaf.learn import priming
-from hltaf.learn.kernels import growth, tables
+from hltaf.learning import priming
+from hltaf.learning.kernels import growth, tables
 from hltaf.tree.build import warm_up
 from tests.conftest import ROOT, assert_whole, from_pairs
 from tests.planted import planted_log, purity, truth

@@ -12,7 +12,7 @@ import scipy.sparse as sp
 from hltaf.data.options import LAYOUTS, ROLES
 from hltaf.evaluate.result import BASE_ALONE, LEARNED, SHUFFLED, Evaluation
 from hltaf.evaluate.splits import SPLITS
-from hltaf.learn.model import Forest
+from hltaf.learning.model import Forest
 from hltaf.project.model import Project
 from hltaf.recommend.bases import BASES
 

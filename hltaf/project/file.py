@@ -16,8 +16,8 @@ import numpy as np
 from hltaf.data.interactions import Interactions, ReadReport
 from hltaf.errors import HltafError
 from hltaf.evaluate.result import Evaluation
-from hltaf.learn.model import Forest
-from hltaf.learn.settings import LearnSettings
+from hltaf.learning.model import Forest
+from hltaf.learning.settings import LearnSettings
 from hltaf.output import replacing
 from hltaf.project import checks
 from hltaf.project.model import Adopted, Project

@@ -9,8 +9,8 @@ import scipy.sparse as sp
 from hltaf.compute import single_threaded_blas
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
-from hltaf.learn.arrays import arrange
-from hltaf.learn.neighbours import scaled_overlap
+from hltaf.learning.arrays import arrange
+from hltaf.learning.neighbours import scaled_overlap
 from hltaf.progress import Progress, silent
 
 BLOCK_CELLS = 8_000_000  # the most scores that are held at once

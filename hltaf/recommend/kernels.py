@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learn.kernels.sparse import Rows, offer
+from hltaf.learning.kernels.sparse import Rows, offer
 
 QUOTA, TOUCHED, BASE_ORDER = 0, 1, 2
 AUTO_CATEGORIES, AUTO_SHARE = 5, 0.6  # the automatic level: the finest with this share of a history in this many

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from hltaf.compute import in_threads, thread_count
 from hltaf.errors import HltafError
-from hltaf.learn.arrays import as_rows
+from hltaf.learning.arrays import as_rows
 from hltaf.recommend.kernels import Lists, Rules, choose
 from hltaf.tree.categories import CategoryTree
 

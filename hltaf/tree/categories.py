@@ -10,8 +10,8 @@ import pandas as pd
 
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
-from hltaf.learn.model import Forest, mutual_information
-from hltaf.learn.settings import THIN_USERS, LearnSettings
+from hltaf.learning.model import Forest, mutual_information
+from hltaf.learning.settings import THIN_USERS, LearnSettings
 
 ROOT = -1  # stands for the whole catalogue wherever a category is expected
 LABEL_ITEMS = 5

@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 
 from hltaf.errors import HltafError
-from hltaf.learn.settings import THIN_USERS
+from hltaf.learning.settings import THIN_USERS
 from hltaf.output import csv_bytes
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from hltaf.learn.settings import THIN_USERS
+from hltaf.learning.settings import THIN_USERS
 from hltaf.phrases import counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import GREY, top_colours

@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from hltaf.errors import HltafError
-from hltaf.learn.settings import RANGES, LearnSettings
+from hltaf.learning.settings import RANGES, LearnSettings
 from hltaf.phrases import percent
 from hltaf.progress import Progress
 from hltaf.project.model import Project

@@ -4,7 +4,7 @@ import threading
 
 import hltaf
 from hltaf.compute import start_python
-from hltaf.learn.priming import is_first_run
+from hltaf.learning.priming import is_first_run
 from hltaf.progress import Progress
 from hltaf.tree.build import warm_up
 

@@ -7,12 +7,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import is_uncompiled, start_python, thread_count
-from hltaf.learn.arrays import as_rows
-from hltaf.learn.kernels.growth import weigh_cuts
-from hltaf.learn.kernels.latent import new_tally
-from hltaf.learn.kernels.tables import count_overlaps
-from hltaf.learn.model import Stack
-from hltaf.learn.settings import LearnSettings
+from hltaf.learning.arrays import as_rows
+from hltaf.learning.kernels.growth import weigh_cuts
+from hltaf.learning.kernels.latent import new_tally
+from hltaf.learning.kernels.tables import count_overlaps
+from hltaf.learning.model import Stack
+from hltaf.learning.settings import LearnSettings
 
 
 def is_first_run() -> bool:

@@ -10,12 +10,12 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from hltaf.learn.arrays import Log, arrange, as_matrix
-from hltaf.learn.kernels.growth import grow
-from hltaf.learn.kernels.latent import new_tally
-from hltaf.learn.kernels.sparse import Rows
-from hltaf.learn.neighbours import plain_cosine
-from hltaf.learn.settings import LearnSettings
+from hltaf.learning.arrays import Log, arrange, as_matrix
+from hltaf.learning.kernels.growth import grow
+from hltaf.learning.kernels.latent import new_tally
+from hltaf.learning.kernels.sparse import Rows
+from hltaf.learning.neighbours import plain_cosine
+from hltaf.learning.settings import LearnSettings
 from hltaf.progress import Progress
 
 NEIGHBOURS = 100

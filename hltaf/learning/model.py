@@ -11,11 +11,11 @@ import scipy.sparse as sp
 from scipy.special import xlogy
 
 from hltaf.compute import over_rows
-from hltaf.learn.arrays import as_matrix, as_rows, members_of, starts
-from hltaf.learn.kernels.latent import MOST_BITS, PSEUDO_COUNT, new_tally
-from hltaf.learn.kernels.sparse import Rows
-from hltaf.learn.kernels.tables import Fitted, close_gaps, count_overlaps, find_leaning, fit_categories
-from hltaf.learn.settings import LearnSettings
+from hltaf.learning.arrays import as_matrix, as_rows, members_of, starts
+from hltaf.learning.kernels.latent import MOST_BITS, PSEUDO_COUNT, new_tally
+from hltaf.learning.kernels.sparse import Rows
+from hltaf.learning.kernels.tables import Fitted, close_gaps, count_overlaps, find_leaning, fit_categories
+from hltaf.learning.settings import LearnSettings
 
 VOTER_SHARE = 0.2  # of the users of its best supported sibling, for a child to take part in EM
 

@@ -7,14 +7,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import single_threaded_blas
-from hltaf.learn.arrays import Log, arrange, renumber
-from hltaf.learn.kernels.sparse import Rows
-from hltaf.learn.model import Forest, Stack
-from hltaf.learn.neighbours import contract, skeleton
-from hltaf.learn.paper import PaperGrouper
-from hltaf.learn.priming import compiling_ahead
-from hltaf.learn.refined import RefinedGrouper
-from hltaf.learn.settings import LearnSettings
+from hltaf.learning.arrays import Log, arrange, renumber
+from hltaf.learning.kernels.sparse import Rows
+from hltaf.learning.model import Forest, Stack
+from hltaf.learning.neighbours import contract, skeleton
+from hltaf.learning.paper import PaperGrouper
+from hltaf.learning.priming import compiling_ahead
+from hltaf.learning.refined import RefinedGrouper
+from hltaf.learning.settings import LearnSettings
 from hltaf.progress import Progress, silent, ticks, within
 
 

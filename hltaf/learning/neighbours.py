@@ -7,8 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import over_rows
-from hltaf.learn.arrays import Log, as_matrix
-from hltaf.learn.kernels.neighbours import WINDOW, Cosine, nearest, spanning_links, spread_labels
+from hltaf.learning.arrays import Log, as_matrix
+from hltaf.learning.kernels.neighbours import WINDOW, Cosine, nearest, spanning_links, spread_labels
 
 TOTAL_BUDGET = 900_000_000  # history entries read in all; past it, the most popular items' users are sampled
 LEAST_BUDGET, MOST_BUDGET = 1500, 2_000_000  # for one item

@@ -7,7 +7,7 @@ that are new are fitted by progressive EM (Chen et al., 2016) on two anchors, wi
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learn.kernels.latent import Tally, chance, joint, smoothed
+from hltaf.learning.kernels.latent import Tally, chance, joint, smoothed
 
 STEPS = 24
 

@@ -7,15 +7,15 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from hltaf.compute import over_rows
-from hltaf.learn.agglomerate import LINKS, agglomerate, best_links, combine
-from hltaf.learn.arrays import Log, as_matrix, as_rows, members_of, reordered, squares, starts, table_rows
-from hltaf.learn.kernels.growth import weigh_cuts
-from hltaf.learn.kernels.latent import MOST_BITS, new_tally
-from hltaf.learn.kernels.sparse import Rows
-from hltaf.learn.kernels.ward import Groups, Limits, bisect
-from hltaf.learn.neighbours import Neighbours, corrected_cosine, nearby_order
-from hltaf.learn.settings import LearnSettings
-from hltaf.learn.vectors import core_size, item_vectors, svd_vectors
+from hltaf.learning.agglomerate import LINKS, agglomerate, best_links, combine
+from hltaf.learning.arrays import Log, as_matrix, as_rows, members_of, reordered, squares, starts, table_rows
+from hltaf.learning.kernels.growth import weigh_cuts
+from hltaf.learning.kernels.latent import MOST_BITS, new_tally
+from hltaf.learning.kernels.sparse import Rows
+from hltaf.learning.kernels.ward import Groups, Limits, bisect
+from hltaf.learning.neighbours import Neighbours, corrected_cosine, nearby_order
+from hltaf.learning.settings import LearnSettings
+from hltaf.learning.vectors import core_size, item_vectors, svd_vectors
 from hltaf.progress import Progress, within
 
 NEIGHBOURS = 40

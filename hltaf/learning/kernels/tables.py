@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learn.kernels.latent import MOST_BITS, Tally, count_patterns, fit_class_model, smoothed
-from hltaf.learn.kernels.sparse import Rows, prefetch_entry
+from hltaf.learning.kernels.latent import MOST_BITS, Tally, count_patterns, fit_class_model, smoothed
+from hltaf.learning.kernels.sparse import Rows, prefetch_entry
 
 DOUBT = 6.0  # strength is halved when only this many users have two of a category's children
 

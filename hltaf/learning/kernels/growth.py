@@ -3,9 +3,9 @@
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learn.kernels.latent import Tally, count_patterns, fit_class_model
-from hltaf.learn.kernels.sparse import Rows
-from hltaf.learn.kernels.udtest import ud_test
+from hltaf.learning.kernels.latent import Tally, count_patterns, fit_class_model
+from hltaf.learning.kernels.sparse import Rows
+from hltaf.learning.kernels.udtest import ud_test
 
 SETTLING_STEPS = 40  # the model that progressive EM freezes has to be close to converged
 
