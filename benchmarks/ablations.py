@@ -12,7 +12,7 @@ import hltaf
 from benchmarks import datasets
 from benchmarks.harness import parser, print_table
 from benchmarks.scoring import score
-from hltaf.learning import agglomerate, model, neighbours, refined, vectors
+from hltaf.learning import agglomerate, neighbours, refined, stack, vectors
 from hltaf.learning.arrays import Log
 
 SETS, SEEDS = (*datasets.REAL, "dense"), range(3)
@@ -63,7 +63,7 @@ def label_fame(sets: dict[str, hltaf.Interactions]) -> Iterator[dict[str, Any]]:
         tree, row = hltaf.learn(data), {"set": name}
         for method in ("paper", "refined"):
             settings = type(tree.settings)(method)
-            forest = model.fit_shape(data.matrix, tree.forest.item_parent, tree.forest.parent, tree.forest, settings)
+            forest = stack.fit_shape(data.matrix, tree.forest.item_parent, tree.forest.parent, tree.forest, settings)
             refit = hltaf.CategoryTree(data, settings, forest, forest)
             named = np.concatenate([refit.items_of(top)[:5] for top in refit.at_level(refit.depth)])
             row[f"users of a top label, {method} model"] = f"{np.median(data.item_users[named]):.0f}"

@@ -10,8 +10,9 @@ from hltaf.learning.kernels.growth import grow, weigh_cuts
 from hltaf.learning.kernels.latent import PSEUDO_COUNT, count_patterns, fit_class_model, new_tally
 from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.kernels.udtest import ud_test
-from hltaf.learning.model import Stack, mutual_information
+from hltaf.learning.model import mutual_information
 from hltaf.learning.settings import LearnSettings
+from hltaf.learning.stack import new_stack
 
 OFF, ON = np.array([0.02, 0.05, 0.01, 0.1, 0.03]), np.array([0.7, 0.5, 0.6, 0.8, 0.4])
 
@@ -75,7 +76,7 @@ def test_em_recovers_known_parameters():
 
 def test_hard_assignment_and_strength():
     table = draw(800, 3)
-    stack = Stack(by_child(table), LearnSettings("paper"))
+    stack = new_stack(by_child(table), LearnSettings("paper"))
     stack.add(np.zeros(5, int), 1)
     assert (as_matrix(stack.by_child).toarray()[0] == (plain_em(table, 10)[1] >= 0.5)).all()
     alpha = 5 / 4 * (1 - table.var(axis=0).sum() / table.sum(axis=1).var())

@@ -9,12 +9,13 @@ import scipy.sparse as sp
 from hltaf.compute import single_threaded_blas
 from hltaf.learning.arrays import Log, arrange, renumber
 from hltaf.learning.kernels.sparse import Rows
-from hltaf.learning.model import Forest, Stack
+from hltaf.learning.model import Forest
 from hltaf.learning.neighbours import contract, skeleton
 from hltaf.learning.paper import PaperGrouper
 from hltaf.learning.priming import compiling_ahead
 from hltaf.learning.refined import RefinedGrouper
 from hltaf.learning.settings import LearnSettings
+from hltaf.learning.stack import new_stack
 from hltaf.progress import Progress, silent, ticks, within
 
 
@@ -39,7 +40,7 @@ def learn_forest(matrix: sp.csr_matrix, settings: LearnSettings, progress: Progr
         method = RefinedGrouper if settings.method == "refined" else PaperGrouper
         grouper: Grouper = method(arrange(matrix, random), settings, random, within(progress, 0.05, begun))
         log = grouper.log
-        stack, links, sizes = Stack(log.by_item, settings), skeleton(log), np.ones(matrix.shape[1])
+        stack, links, sizes = new_stack(log.by_item, settings), skeleton(log), np.ones(matrix.shape[1])
         unplaced: list[np.ndarray] = []
         while True:
             level = len(unplaced) + 1

@@ -11,8 +11,8 @@ from hltaf.learning.arrays import as_rows
 from hltaf.learning.kernels.growth import weigh_cuts
 from hltaf.learning.kernels.latent import new_tally
 from hltaf.learning.kernels.tables import count_overlaps
-from hltaf.learning.model import Stack
 from hltaf.learning.settings import LearnSettings
+from hltaf.learning.stack import new_stack
 
 
 def is_first_run() -> bool:
@@ -22,7 +22,7 @@ def is_first_run() -> bool:
 def compile_late_kernels() -> None:
     rows = as_rows(sp.csr_matrix(np.ones((4, 4))))
     weigh_cuts(0, 0, rows, rows, np.zeros((0, 2)), new_tally(4, 4))
-    Stack(rows, LearnSettings()).add(np.zeros(4, np.int64), 1)
+    new_stack(rows, LearnSettings()).add(np.zeros(4, np.int64), 1)
 
 
 @contextmanager

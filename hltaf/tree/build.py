@@ -8,8 +8,8 @@ from hltaf.data.interactions import Interactions
 from hltaf.data.reader import read_interactions
 from hltaf.errors import HltafError
 from hltaf.learning.forest import learn_forest
-from hltaf.learning.model import fit_shape
 from hltaf.learning.settings import LearnSettings
+from hltaf.learning.stack import fit_shape
 from hltaf.progress import Progress, silent
 from hltaf.tree.categories import CategoryTree
 

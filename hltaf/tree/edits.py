@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hltaf.errors import HltafError
-from hltaf.learning.model import fit_shape
+from hltaf.learning.stack import fit_shape
 from hltaf.phrases import counted
 from hltaf.tree.categories import CategoryTree, Edit, assignment_of, no_such_category
 
