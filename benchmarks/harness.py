@@ -14,9 +14,7 @@ WORK = Path(__file__).parent / "work"
 def parser(about: str | None, needs_data: bool = True) -> argparse.ArgumentParser:
     made = argparse.ArgumentParser(description=about)
     if needs_data:
-        made.add_argument(
-            "data", type=Path, help="a folder with lastfm/ (HetRec 2011) and movielens/ (latest small, 2016)"
-        )
+        made.add_argument("data", type=Path, help="the folder of real data that docs/benchmarks.md describes")
     WORK.mkdir(exist_ok=True)
     return made
 

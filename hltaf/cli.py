@@ -167,6 +167,12 @@ def inspect(pairs: bool, **options: Any) -> None:
 @click.option("--most-top-categories", default=DEFAULTS.most_top_categories, help="τ")
 @click.option("--split-threshold", default=DEFAULTS.split_threshold, help="δ of the UD-test.")
 @click.option("--em-steps", default=DEFAULTS.em_steps, help="κ")
+@click.option(
+    "--name-weight",
+    default=DEFAULTS.name_weight,
+    metavar="auto|0..1",
+    help="0 learns from choices alone, 1 from names.",
+)
 @click.option("--names-from", metavar="OLD.hltaf", help="Carry over the category names of an earlier project.")
 @output_option
 def learn(output: str, names_from: str | None, **options: Any) -> None:

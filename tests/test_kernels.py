@@ -67,7 +67,7 @@ def test_skeleton_connects_exactly_what_shares_users(random):
     matrix = sp.csr_matrix(random.random((40, 60)) < 0.03)
     log = arrange(matrix, random)
     counted = as_matrix(log.by_user).astype(int)
-    shared, links = counted.T @ counted, neighbours.skeleton(log)
+    shared, links = counted.T @ counted, neighbours.skeleton(log.by_user)
     assert (connected_components(links)[1] == connected_components(shared)[1]).all()
     assert (shared.toarray()[links.nonzero()] > 0).all()
 

@@ -11,6 +11,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.errors import HltafError
+from hltaf.text.words import Words, read_words
 
 
 @dataclass
@@ -70,6 +71,10 @@ class Interactions:
         while (shared := pd.Index(names).duplicated(keep=False)).any():
             names[shared] = names[shared] + " [" + ids[shared] + "]"
         return np.asarray(names)
+
+    @cached_property
+    def words(self) -> Words:
+        return read_words(self.item_names)
 
     def pair_users(self) -> np.ndarray:
         """(pairs,) the row of each entry of the matrix."""

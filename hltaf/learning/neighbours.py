@@ -9,6 +9,7 @@ import scipy.sparse as sp
 from hltaf.compute import over_rows
 from hltaf.learning.arrays import Log, as_matrix
 from hltaf.learning.kernels.neighbours import WINDOW, Cosine, nearest, spanning_links, spread_labels
+from hltaf.learning.kernels.sparse import Rows
 
 TOTAL_BUDGET = 900_000_000  # history entries read in all; past it, the most popular items' users are sampled
 LEAST_BUDGET, MOST_BUDGET = 1500, 2_000_000  # for one item
@@ -18,6 +19,11 @@ SHRINKAGE = 6  # users
 class Neighbours(NamedTuple):
     names: np.ndarray  # (items, k) uint32, in no order; an empty place names the item itself
     scores: np.ndarray  # (items, k) float32; 0 in an empty place
+
+
+def no_neighbours(items: int, k: int) -> Neighbours:
+    own = np.repeat(np.arange(items, dtype=np.uint32), k).reshape(items, k)
+    return Neighbours(own, np.zeros((items, k), np.float32))
 
 
 def _item_budget(log: Log) -> int:
@@ -33,9 +39,7 @@ def _search(
 ) -> Neighbours:
     items = log.by_user.width
     cosine = Cosine(weight.astype(np.float32), log.user_priority, _item_budget(log), core)
-    found = Neighbours(
-        np.repeat(np.arange(items, dtype=np.uint32), k).reshape(items, k), np.zeros((items, k), np.float32)
-    )
+    found = no_neighbours(items, k)
     slots = np.column_stack((np.zeros(items), terms)).astype(np.float32)
     over_rows(nearest, items, log.by_item, log.by_user, cosine, *found, scratch=slots.copy, tick=tick)
     return found
@@ -74,11 +78,11 @@ def nearby_order(found: Neighbours, core: int) -> np.ndarray:
     return np.concatenate((np.argsort(labels[:core], kind="stable"), core + np.argsort(labels[core:], kind="stable")))
 
 
-def skeleton(log: Log) -> sp.csr_matrix:
+def skeleton(by_user: Rows) -> sp.csr_matrix:
     """A few links between items that share a user: enough to connect all that can be connected."""
-    items = log.by_user.width
+    items = by_user.width
     ends = np.zeros((items, 2), np.int64)
-    ends = ends[: spanning_links(log.by_user, ends)]
+    ends = ends[: spanning_links(by_user, ends)]
     links = sp.csr_matrix((np.ones(len(ends), np.bool_), tuple(ends.T)), shape=(items, items))
     return links + links.T
 

@@ -14,23 +14,31 @@ from hltaf.learning.arrays import Log, arrange, as_matrix
 from hltaf.learning.kernels.growth import grow
 from hltaf.learning.kernels.latent import new_tally
 from hltaf.learning.kernels.sparse import Rows
-from hltaf.learning.neighbours import plain_cosine
-from hltaf.learning.settings import LearnSettings
+from hltaf.learning.names import NameUse
+from hltaf.learning.neighbours import plain_cosine, skeleton
+from hltaf.learning.settings import LEAST_APART, LearnSettings
 from hltaf.progress import Progress
+from hltaf.text.words import Words
 
 NEIGHBOURS = 100
 SEED_BATCHES = 16
 
 
 class PaperGrouper:
-    def __init__(self, log: Log, settings: LearnSettings, random: np.random.Generator, progress: Progress) -> None:
+    def __init__(
+        self, log: Log, words: Words, settings: LearnSettings, random: np.random.Generator, progress: Progress
+    ) -> None:
         self.settings, self.random = settings, random
-        self.log, self.on_items = log, True
+        self.log, self.sizes = log, np.ones(log.by_user.width)
+        self.skeleton, self.name_use, self.level = skeleton(log.by_user), NameUse(), 1
+
+    def is_top(self, categories: int) -> bool:
+        return categories <= self.settings.most_top_categories
 
     def propose(self, by_child: Rows, skeleton: sp.csr_matrix, tick: Callable[[float], None]) -> np.ndarray:
         count = skeleton.shape[0]
-        log = self.log if self.on_items else arrange(as_matrix(by_child)[:count].T.tocsr(), self.random)
-        order = np.arange(count) if self.on_items else log.item_order
+        log = self.log if self.level == 1 else arrange(as_matrix(by_child)[:count].T.tocsr(), self.random)
+        order = np.arange(count) if self.level == 1 else log.item_order
         names, scores = plain_cosine(log, NEIGHBOURS, lambda done: tick(0.7 * done))
         variables = log.by_item._replace(width=by_child.width)  # users with nothing on still count
         largest, threshold = self.settings.largest_category, self.settings.split_threshold
@@ -50,7 +58,16 @@ class PaperGrouper:
         stranded = stranded[np.diff(skeleton.indptr)[stranded] > 0]
         leader[stranded] = skeleton.indices[skeleton.indptr[stranded]]
         pointers = sp.csr_matrix((np.ones(count), leader, np.arange(count + 1)), shape=(count, count))
-        return np.asarray(connected_components(pointers, directed=False)[1], np.int64)
+        return np.where(self._strays(skeleton), -1, connected_components(pointers, directed=False)[1].astype(np.int64))
 
     def ascend(self, group_of: np.ndarray) -> None:
-        self.on_items = False
+        self.level, self.sizes = self.level + 1, np.bincount(group_of + 1, self.sizes)[1:]
+
+    def _strays(self, skeleton: sp.csr_matrix) -> np.ndarray:
+        """Variables that share no user with any other, but for a few large ones."""
+        strays, most = np.diff(skeleton.indptr) == 0, self.settings.most_top_categories
+        if self.level > 1:
+            large = np.flatnonzero(strays & (self.sizes >= LEAST_APART * self.sizes.sum() / most))
+            room = most - 1 if strays.all() else (most - 1) // 2
+            strays[large[np.argsort(-self.sizes[large], kind="stable")[:room]]] = False
+        return np.asarray(strays)

@@ -1,6 +1,6 @@
 """The default way to form a level: Ward's criterion proposes categories and the UD-test cuts mixed ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy.sparse as sp
@@ -8,20 +8,23 @@ from scipy.sparse.csgraph import connected_components
 
 from hltaf.compute import over_rows
 from hltaf.learning.agglomerate import LINKS, agglomerate, best_links, combine
-from hltaf.learning.arrays import Log, as_matrix, as_rows, members_of, reordered, squares, starts, table_rows
+from hltaf.learning.arrays import Log, as_matrix, as_rows, members_of, renumber, squares, starts, table_rows
+from hltaf.learning.departments import Bounds, divide
 from hltaf.learning.kernels.growth import weigh_cuts
 from hltaf.learning.kernels.latent import MOST_BITS, new_tally
 from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.kernels.ward import Groups, Limits, bisect
-from hltaf.learning.neighbours import Neighbours, corrected_cosine, nearby_order
-from hltaf.learning.settings import LearnSettings
-from hltaf.learning.vectors import core_size, item_vectors, svd_vectors
-from hltaf.progress import Progress, within
+from hltaf.learning.settings import LEAST_APART, THIN_USERS, LearnSettings
+from hltaf.learning.space import item_space
+from hltaf.progress import Progress
+from hltaf.text.words import Words
 
-NEIGHBOURS = 40
-HALF_MASS_USERS = 20
 FILL = 0.7  # the mean size of a level-1 category, as a share of the largest
+FEWEST_ITEMS, FEWEST_CHILDREN, FEWEST_TOP_CHILDREN = 3, 2, 3
 BRANCHING, MOST_LEVELS = 3.2, 7
+DIVIDED_LEVELS = 3  # dividing further down is steadier from seed to seed, but parts close families
+MOST_WITHOUT_PARENTS = 11  # more level-1 categories than this can fill four top ones
+NAME_GROWTH, NAME_GROWTH_LEVELS = 2.0, 2  # broad levels lean more on names: this much more after each of these levels
 TOP_FILL = 0.8  # the number of top categories aimed at, as a share of the most allowed
 BROADEST = 0.22  # share of all items
 ALL_PAIRS_NODES = 1500
@@ -29,54 +32,110 @@ CUT_EVIDENCE = 0.1  # BIC gain per user of the set: with enough data any pair is
 
 
 class RefinedGrouper:
-    def __init__(self, log: Log, settings: LearnSettings, random: np.random.Generator, progress: Progress) -> None:
-        self.settings, self.level = settings, 1
-        core = core_size(log)
-        found = corrected_cosine(log, core, NEIGHBOURS, lambda done: progress(0.4 * done, "comparing items"))
-        order = nearby_order(found, core)
-        place = np.argsort(order).astype(np.uint32)
-        self.log = log = reordered(log, order, place)
-        found = Neighbours(place[found.names[order]], found.scores[order])
-        broad = svd_vectors(log, random, within(progress, 0.4, 0.8))
-        vectors = item_vectors(log, found, broad, core, random, within(progress, 0.8, 1))
-        users = np.maximum(np.diff(log.by_item.start), 1)
-        mass = np.sqrt(users / (users + HALF_MASS_USERS))
-        vectors *= mass[:, None].astype(np.float32)
-        ones = np.ones(len(mass), np.int64)
-        self.nodes = Groups(vectors, squares(vectors).astype(float), mass, ones, ones)
-        self.candidates = table_rows(found.names)
+    """Levels are built upwards from the items. Near the top, `departments` says which may still merge."""
+
+    def __init__(
+        self, log: Log, words: Words, settings: LearnSettings, random: np.random.Generator, progress: Progress
+    ) -> None:
+        self.settings, self.random, self.level = settings, random, 1
+        space = item_space(log, words, settings.name_weight, random, progress)
+        self.log, self.nodes, self.candidates, self.skeleton, self.name_columns, self.name_use = space
+        self.thin = np.diff(self.log.by_item.start) < THIN_USERS
         share = max(BROADEST, 4 / settings.most_top_categories)
-        self.most_items = max(int(share * len(mass)), settings.largest_category)
+        self.most_items = max(int(share * len(self.thin)), settings.largest_category)
+        self.department, self.depth = np.zeros(len(self.thin), np.int64), 1
+
+    def is_top(self, categories: int) -> bool:
+        if self.level > 1:
+            return self.level >= self.depth
+        return categories <= min(self.settings.most_top_categories, MOST_WITHOUT_PARENTS)
 
     def propose(self, by_child: Rows, skeleton: sp.csr_matrix, tick: Callable[[float], None]) -> np.ndarray:
-        nodes = self.nodes
-        everyone = np.arange(len(nodes.mass))
+        if self.level == 2:
+            self._plan(skeleton)
+        if self.level == max(2, self.depth + 1 - DIVIDED_LEVELS):
+            self.department = self._divided(self.depth - self.level)
+            self.tops = np.ones(self.department.max() + 1, int)
+        if 1 < self.level == self.depth:
+            return self.department
         candidates = as_matrix(self.candidates) + skeleton
-        if len(everyone) <= ALL_PAIRS_NODES:
-            candidates += _nearest_connected(nodes, skeleton)
-        links = best_links(nodes, everyone, as_rows(candidates))
-        self.candidates = table_rows(links.target)
-        del candidates
-        limits = Limits(3 if self.level == 1 else 2, self.settings.largest_category, self.most_items)
-        group_of = agglomerate(nodes, links, limits, self._wanted(len(everyone)), tick)
-        return self._cut_mixed(group_of, by_child, limits.fewest_children)
+        if self.level == 1:
+            # A small catalogue has small families.
+            size = FILL * self.settings.largest_category * min(1, max(np.sqrt(len(self.thin) / 100), 0.5))
+            wanted = max(1, round(len(self.thin) / size))
+            group_of, targets = self._merge(self.nodes, candidates, skeleton, wanted, tick)
+            self.candidates = table_rows(targets)
+            return np.where(np.diff(skeleton.indptr) > 0, self._cut_mixed(group_of, by_child, FEWEST_ITEMS), -1)
+        group_of, steps = np.full(len(self.department), -1), self.depth - self.level
+        for (inside, nodes), tops in zip(self._departments(), self.tops, strict=True):
+            least = min(tops * _fewest_nodes(steps - 1), len(inside) // 2)
+            wanted = max(round(len(inside) * (tops / len(inside)) ** (1 / (steps + 1))), least, 1)
+            chain = _chain(len(inside))
+            found, _ = self._merge(nodes, candidates[inside][:, inside] + chain, chain, wanted, tick)
+            group_of[inside] = (_at_least(least, found, nodes) if tops == 1 else found) + group_of.max() + 1
+        return self._cut_mixed(group_of, by_child, FEWEST_CHILDREN)
 
     def ascend(self, group_of: np.ndarray) -> None:
-        groups = combine(self.nodes, group_of)
-        self.candidates = table_rows(best_links(groups, group_of, self.candidates).target)
-        self.nodes = groups._replace(children=np.ones_like(groups.children))
+        groups, kept = combine(self.nodes, group_of), group_of >= 0
+        if self.level <= NAME_GROWTH_LEVELS:
+            groups.total[:, self.name_columns] *= NAME_GROWTH**0.5
+        self.nodes = groups._replace(square=squares(groups.total).astype(float), children=np.ones_like(groups.children))
+        self.candidates = table_rows(best_links(self.nodes, group_of, self.candidates).target)
+        self.thin = np.bincount(group_of[kept], self.thin[kept])
+        self.department = self.department[kept][np.unique(group_of[kept], return_index=True)[1]]
         self.level += 1
 
-    def _wanted(self, nodes: int) -> int:
-        """Level 1 has a fixed mean size; the rest of the way to the top is taken in equal ratios."""
-        if self.level == 1:
-            return max(1, round(nodes / (FILL * self.settings.largest_category)))
-        top = max(1.0, TOP_FILL * self.settings.most_top_categories - 1)
-        steps = max(1, min(round(np.log(nodes / top) / np.log(BRANCHING)), MOST_LEVELS + 1 - self.level))
-        return max(1, round(nodes * (top / nodes) ** (1 / steps)))
+    def _plan(self, skeleton: sp.csr_matrix) -> None:
+        """Settle the depth, and set small parts aside. Parts that nothing connects never share a category."""
+        part, most = connected_components(skeleton, directed=False)[1], self.settings.most_top_categories
+        share = np.bincount(part, self.nodes.items) / self.nodes.items.sum()
+        large = np.argsort(-share, kind="stable")[: most - 1]
+        self.department = renumber(np.where(np.isin(part, large[share[large] >= LEAST_APART / most]), part, -1))
+        sizes = np.bincount(self.department + 1)[1:]
+        top = max(1.0, min(TOP_FILL * most - 1, sizes.sum() / BRANCHING))
+        self.tops = np.maximum(1, np.round(top * sizes / max(sizes.sum(), 1))).astype(int)
+        while self.tops.sum() >= most:  # leave room for what fits nowhere
+            self.tops[self.tops.argmax()] -= 1
+        ratio = np.log((sizes / self.tops).max(initial=1))
+        steps = min(round(ratio / np.log(BRANCHING)), MOST_LEVELS - 1)
+        self.depth = 1 + max(1, steps, int(np.ceil(ratio / np.log(FILL * self.settings.largest_category))))
+
+    def _divided(self, steps: int) -> np.ndarray:
+        """Each node's top category, with `steps` more levels to come between the two."""
+        bounds = Bounds(_fewest_nodes(steps), self.most_items)
+        department = np.full(len(self.department), -1)
+        for (inside, nodes), tops in zip(self._departments(), self.tops, strict=True):
+            count = max(1, min(tops, len(inside) // bounds.fewest_nodes))
+            department[inside] = department.max() + 1 + divide(nodes, self.thin[inside], count, bounds, self.random)
+        return department
+
+    def _departments(self) -> Iterator[tuple[np.ndarray, Groups]]:
+        for department in range(len(self.tops)):
+            inside = np.flatnonzero(self.department == department)
+            yield inside, Groups(*(field[inside] for field in self.nodes))
+
+    def _merge(
+        self,
+        nodes: Groups,
+        candidates: sp.csr_matrix,
+        connected: sp.csr_matrix,
+        wanted: int,
+        tick: Callable[[float], None],
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each node's group, and the best of its candidates."""
+        everyone = np.arange(len(nodes.mass))
+        if len(everyone) <= ALL_PAIRS_NODES:
+            candidates = candidates + _nearest_connected(nodes, connected)
+        links = best_links(nodes, everyone, as_rows(candidates))
+        fewest = FEWEST_ITEMS if self.level == 1 else FEWEST_CHILDREN
+        limits = Limits(fewest, self.settings.largest_category, self.most_items)
+        return agglomerate(nodes, links, limits, wanted, tick), links.target
 
     def _cut_mixed(self, group_of: np.ndarray, by_child: Rows, fewest: int) -> np.ndarray:
         """Cut each group in two where its smaller side's two best supported members fail the UD-test."""
+        if (apart := group_of < 0).any():  # they take part as groups of one, which cannot be cut
+            alone = np.where(apart, group_of.max() + np.cumsum(apart), group_of)
+            return np.where(apart, -1, self._cut_mixed(alone, by_child, fewest))
         groups, support = int(group_of.max()) + 1, np.diff(by_child.start)[: len(group_of)]
         second = np.zeros(len(group_of), np.bool_)
         over_rows(bisect, groups, members_of(group_of, groups), self.nodes, second)
@@ -96,11 +155,31 @@ class RefinedGrouper:
         )
         margin = verdict[:, 0] - self.settings.split_threshold - CUT_EVIDENCE * verdict[:, 1]
         cut = tested[np.argsort(-margin, kind="stable")[: np.count_nonzero(margin > 0)]]
-        if groups < self.settings.most_top_categories:  # a finished top level stays finished, with room for Unplaced
-            cut = cut[: self.settings.most_top_categories - groups - 1]
         new = np.full(groups, -1)
         new[cut] = groups + np.arange(len(cut))
         return np.where(second & (new[group_of] >= 0), new[group_of], group_of)
+
+
+def _fewest_nodes(steps: int) -> int:
+    """For a top category to get its children after `steps` rounds of merging. An odd number can always be halved."""
+    return (FEWEST_TOP_CHILDREN + (steps > 0)) * 2**steps - (steps > 0)
+
+
+def _chain(count: int) -> sp.csr_matrix:
+    """Links from each node to the next, so that none is left without a partner."""
+    return sp.csr_matrix(sp.eye(count, k=1, dtype=bool) + sp.eye(count, k=-1, dtype=bool))
+
+
+def _at_least(count: int, group_of: np.ndarray, nodes: Groups) -> np.ndarray:
+    """Halve the largest groups until there are `count`, or the halves would have a single child."""
+    while (groups := group_of.max() + 1) < count and (sizes := np.bincount(group_of)).max() >= 2 * FEWEST_CHILDREN:
+        inside = np.flatnonzero(group_of == sizes.argmax())
+        centred = nodes.total[inside] / nodes.mass[inside, None]
+        centred -= centred.mean(axis=0)
+        along = np.linalg.eigh(centred @ centred.T)[1][:, -1]
+        side = np.clip(np.count_nonzero(along < 0), FEWEST_CHILDREN, len(inside) - FEWEST_CHILDREN)
+        group_of[inside[np.argsort(along, kind="stable")[:side]]] = groups
+    return group_of
 
 
 def _nearest_connected(nodes: Groups, skeleton: sp.csr_matrix) -> sp.csr_matrix:

@@ -7,6 +7,8 @@ from hltaf.errors import HltafError
 
 METHODS = ("refined", "paper")
 SOURCES = ("users", "orders")
+AUTOMATIC = "auto"
+LEAST_APART = 0.25  # of an even share of the items, for a part that nothing connects to the rest to be a top category
 THIN_USERS = 5  # an item with fewer users than this is thinly supported
 RANGES = {"seed": (0, 2**32 - 1), "largest_category": (4, 20), "most_top_categories": (2, 100), "em_steps": (1, 200)}
 
@@ -22,6 +24,7 @@ class LearnSettings:
     split_threshold: float = 3.0  # δ
     em_steps: int = 10  # κ
     learn_from: str = "users"
+    name_weight: float | str = AUTOMATIC  # from 0, choices alone, to 1, names alone
 
     def __post_init__(self) -> None:
         for name, allowed in (("method", METHODS), ("learn_from", SOURCES)):
@@ -35,3 +38,11 @@ class LearnSettings:
         if not isinstance(self.split_threshold, Real) or not 0 <= float(self.split_threshold) <= 1e12:
             raise HltafError(f"split_threshold must be a number of 0 or more, not {self.split_threshold!r}.")
         object.__setattr__(self, "split_threshold", float(self.split_threshold))
+        if self.name_weight != AUTOMATIC:
+            try:
+                weight = float(self.name_weight)
+            except (TypeError, ValueError):
+                weight = -1
+            if not 0 <= weight <= 1:
+                raise HltafError(f"name_weight must be auto or a number from 0 to 1, not {self.name_weight!r}.")
+            object.__setattr__(self, "name_weight", weight)

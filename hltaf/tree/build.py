@@ -28,15 +28,15 @@ def learn(
         )
     chosen = LearnSettings(method, seed, **settings)
     if chosen.learn_from == "users":
-        forest = learn_forest(data.matrix, chosen, progress)
+        forest, name_use = learn_forest(data.matrix, data.words, chosen, progress)
     elif data.orders is None:
         raise HltafError("This data has no order column. Choose one when reading it, or learn from users.")
     else:
-        shape = learn_forest(data.orders, chosen, progress)
+        shape, name_use = learn_forest(data.orders, data.words, chosen, progress)
         # Fitted again, so that the figures describe customers.
         forest = fit_shape(data.matrix, shape.item_parent, shape.parent, shape, chosen)
     progress(1, "done")
-    return CategoryTree(data, chosen, forest, forest)
+    return CategoryTree(data, chosen, forest, forest, name_use=name_use)
 
 
 def warm_up(progress: Progress = silent) -> CategoryTree:

@@ -11,6 +11,7 @@ import pandas as pd
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.learning.model import Forest, mutual_information
+from hltaf.learning.names import NameUse
 from hltaf.learning.settings import THIN_USERS, LearnSettings
 
 ROOT = -1  # stands for the whole catalogue wherever a category is expected
@@ -45,6 +46,7 @@ class CategoryTree:
     edits: tuple[Edit, ...] = ()
     names: dict[int, str] = field(default_factory=dict)
     hidden_roots: frozenset[int] = frozenset()
+    name_use: NameUse = NameUse()
     _rankings: dict[int, _Ranking] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:

@@ -1,0 +1,1 @@
+"""Item names as words, in any script."""
