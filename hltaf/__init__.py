@@ -19,6 +19,7 @@ from hltaf.tree.build import learn
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.exports import export
 from hltaf.tree.matching import carry_names
+from hltaf.tree.naming import name_categories, read_titles
 from hltaf.tree.search import search
 
 __all__ = [
@@ -35,7 +36,9 @@ __all__ = [
     "export",
     "learn",
     "load",
+    "name_categories",
     "read_interactions",
+    "read_titles",
     "rerank",
     "sample_negatives",
     "save",

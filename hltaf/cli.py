@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,6 +19,7 @@ from hltaf.errors import HltafError
 from hltaf.evaluate.splits import SPLITS
 from hltaf.learning.settings import METHODS, SOURCES, LearnSettings
 from hltaf.output import csv_bytes, replacing, write_csv
+from hltaf.phrases import counted
 from hltaf.progress import Progress, within
 from hltaf.project.file import write as write_project
 from hltaf.recommend.bases import BASES
@@ -37,6 +39,14 @@ READ_OPTIONS = [
     ),
     click.option("--items-id-column", "names_id", metavar="COLUMN", help="The id in the --items file."),
     click.option("--items-name-column", "names_name", metavar="COLUMN", help="The name in the --items file."),
+    click.option(
+        "--describe-column",
+        "describe",
+        multiple=True,
+        metavar="COLUMN",
+        help="A column of the --items file that titles may use, such as genre; repeat for more, or '' for none.",
+    ),
+    click.option("--place-unsold", is_flag=True, help="Place the --items that nobody has had by their names."),
     click.option("--sheet", help="A sheet, or a file in a zip; '*' joins all sheets."),
     click.option("--layout", type=click.Choice(list(LAYOUTS))),
     click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
@@ -68,8 +78,10 @@ def _note(text: str) -> None:
     click.echo(text, err=True)
 
 
-def _read(logs: tuple[str, ...], events: tuple[str, ...], **options: Any) -> hltaf.Interactions:
-    return hltaf.read_interactions(list(logs), events=events or None, **options)
+def _read(
+    logs: tuple[str, ...], events: tuple[str, ...], describe: tuple[str, ...], **options: Any
+) -> hltaf.Interactions:
+    return hltaf.read_interactions(list(logs), events=events or None, describe=describe or None, **options)
 
 
 @contextmanager
@@ -171,7 +183,7 @@ def inspect(pairs: bool, **options: Any) -> None:
     "--name-weight",
     default=DEFAULTS.name_weight,
     metavar="auto|0..1",
-    help="0 learns from choices alone, 1 from names.",
+    help="0 is choices alone, 1 names alone.",
 )
 @click.option("--names-from", metavar="OLD.hltaf", help="Carry over the category names of an earlier project.")
 @output_option
@@ -190,8 +202,23 @@ def learn(output: str, names_from: str | None, **options: Any) -> None:
         "Categories, broad to specific: "
         f"{', '.join(f'{len(tree.at_level(level)):,}' for level in range(tree.depth, 0, -1))}"
     )
+    _note(tree.name_use.explain(tree.settings))
     if unmatched:
         _note(f"No new category matches: {'; '.join(unmatched)}")
+
+
+@main.command()
+@project_argument
+@click.argument("titles", metavar="TITLES.csv")
+@output_option
+def rename(project_file: str, titles: str, output: str) -> None:
+    """Take the titles that you changed in an export of --format categories."""
+    project = hltaf.load(project_file)
+    tree = hltaf.read_titles(project.require_tree(), titles)
+    with _writing(output, titles) as file:
+        write_project(replace(project, tree=tree), file)
+    changed = len(tree.edits[-1].subject) if tree is not project.tree else 0
+    _note(f"Renamed {counted(changed, 'category', 'categories')}.")
 
 
 @main.command()

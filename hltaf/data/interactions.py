@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,16 @@ import scipy.sparse as sp
 
 from hltaf.errors import HltafError
 from hltaf.text.words import Words, read_words
+
+KIND, MAKER, YEAR = DETAIL_ROLES = ("kind", "maker", "year")
+
+
+class Detail(NamedTuple):
+    """A column of the items file that titles and describes categories, but never shapes them."""
+
+    role: str
+    column: str
+    values: pd.Index  # (items,) "" where unknown
 
 
 @dataclass
@@ -50,6 +60,8 @@ class Interactions:
     orders: sp.csr_matrix | None = None  # (orders, items) bool
     order_user: np.ndarray | None = None  # (orders,)
     report: ReadReport = field(default_factory=ReadReport)
+    details: tuple[Detail, ...] = ()
+    unsold: dict[str, str] = field(default_factory=dict)  # id -> name, of items that only the names file has
     derived: dict[Any, Any] = field(default_factory=dict, init=False)  # search indexes and fitted models
 
     def __repr__(self) -> str:
@@ -65,9 +77,14 @@ class Interactions:
         return self.matrix.T.tocsr()
 
     @cached_property
+    def name_array(self) -> np.ndarray:
+        """`item_names`, quick to index."""
+        return np.asarray(self.item_names.to_numpy(object))
+
+    @cached_property
     def display_names(self) -> np.ndarray:
         """(items,) names that differ from each other: one that is shared is followed by its id."""
-        names, ids = self.item_names.to_numpy(object, copy=True), self.item_ids.to_numpy(object)
+        names, ids = self.name_array.copy(), self.item_ids.to_numpy(object)
         while (shared := pd.Index(names).duplicated(keep=False)).any():
             names[shared] = names[shared] + " [" + ids[shared] + "]"
         return np.asarray(names)
@@ -110,7 +127,10 @@ class Interactions:
             orders = binary_matrix(order[known], item[known], self.orders.shape)[:, items]
         times = None if self.times is None else self.times[pairs]
         ids, names = self.item_ids[items], self.item_names[items]
-        return replace(self, matrix=matrix[:, items], item_ids=ids, item_names=names, times=times, orders=orders)
+        details = tuple(detail._replace(values=detail.values[items]) for detail in self.details)
+        return replace(
+            self, matrix=matrix[:, items], item_ids=ids, item_names=names, times=times, orders=orders, details=details
+        )
 
 
 def binary_matrix(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int]) -> sp.csr_matrix:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,15 +10,38 @@ import pyarrow as pa
 
 from hltaf.data.columns import find_column
 from hltaf.data.grid import Grid
+from hltaf.data.interactions import KIND, MAKER, YEAR, Detail
 from hltaf.data.options import ReadOptions
 from hltaf.data.structure import MOST_TITLE_ROWS, Table
 from hltaf.data.values import Coded, encode
 from hltaf.data.vocabulary import fold, name_scores, sure_roles
 from hltaf.errors import HltafError
-from hltaf.phrases import counted
+from hltaf.phrases import counted, spoken_list
 
 MOST_CANDIDATES = 40
 CATEGORY = re.compile("[ck]ategor|genre|department|aisle|group|type|class|collection|family|label")
+
+
+DETAIL_WORDS = {
+    KIND: re.compile(
+        r"[ck]ategor|genre|genero|department|aisle|rayon|warengruppe|subject|shelves|\btags?\b|\bstyle\b|"
+        r"\b(product )?(type|group|class|family)\b|collection|分类|类别|类型|カテゴリ|ジャンル|категори|жанр"
+    ),
+    MAKER: re.compile(
+        r"author|autor|auteur|brand|\bmar(ke|que|ca)\b|manufacturer|hersteller|vendor|artist|director|studio|"
+        r"designer|brewery|品牌|作者|著者|бренд|автор"
+    ),
+    YEAR: re.compile(r"year|jahr|annee|\ban[no]o?\b|release|publication|vintage|年|год"),
+}
+
+
+class Catalogue(NamedTuple):
+    """What a second file says of the log's items."""
+
+    names: pd.Series  # NaN for an item that it lacks
+    note: str
+    details: tuple[Detail, ...]
+    unsold: dict[str, str]
 
 
 def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:
@@ -50,10 +74,8 @@ def names_table(grid: Grid) -> Table:
     return Table(grid, "events", at + 1, names, bool(header), body)
 
 
-def names_from(
-    grids: list[Grid], item_ids: pa.Array, options: ReadOptions, categories: bool = False
-) -> tuple[pd.Series, str]:
-    """A name or NaN for each id, and a note on where they came from. Of several sheets the best is used."""
+def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, categories: bool = False) -> Catalogue:
+    """Of several sheets the best is used."""
     results, errors = [], []
     for grid in grids:
         try:
@@ -65,11 +87,13 @@ def names_from(
     return max(results, key=lambda result: result[0].count())
 
 
-def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories: bool) -> tuple[pd.Series, str]:
+def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories: bool) -> Catalogue:
     file, width = table.grid.name, len(table.names)
     if width < 2 or not table.body:
         raise HltafError(f"{file} needs rows with two columns: the item's id and its name.")
-    chosen = [find_column(table, name) for name in (options.names_id, options.names_name) if name]
+    chosen = [
+        find_column(table, name) for name in (options.names_id, options.names_name, *(options.describe or ())) if name
+    ]
     positions = sorted({*range(min(width, MOST_CANDIDATES)), *chosen})
     loaded = table.grid.load(table.skip, width, positions)
     columns = dict(zip(positions, loaded.columns, strict=True))
@@ -106,7 +130,8 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
         if options.names_name
         else max(others, key=category_merit if categories else name_merit)
     )
-    names = commonest_names(places(id_column), encode(columns[name_column], file, ids=False), len(known))
+    item_of_row, spelled = places(id_column), encode(columns[name_column], file, ids=False)
+    names = commonest_names(item_of_row, spelled, len(known))
     if not names.count():
         raise HltafError(
             f"No id in {file} matches an item of the log, whose ids look like “{known[0]}”. "
@@ -118,7 +143,43 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
     )
     if loaded.overlong:
         note += f" Left out {counted(len(loaded.overlong), 'row')} with more cells than columns."
-    return names, note
+    details = tuple(
+        Detail(
+            role,
+            table.names[at],
+            pd.Index(commonest_names(item_of_row, encode(columns[at], file), len(known)).fillna("")),
+        )
+        for at, role in _detail_roles(table, [at for at in others if at != name_column], options).items()
+    )
+    if details:
+        note += f" Titles may also draw on {spoken_list([f'“{detail.column}”' for detail in details])}."
+    unsold = {}
+    if options.place_unsold:
+        ids = encode(columns[id_column], file)
+        rows = np.flatnonzero((item_of_row < 0) & (ids.codes >= 0) & (spelled.codes >= 0))
+        unsold = dict(sorted(zip(*(coded.column().take(rows).to_pylist() for coded in (ids, spelled)), strict=True)))
+    return Catalogue(names, note, details, unsold)
+
+
+def _detail_roles(table: Table, free: list[int], options: ReadOptions) -> dict[int, str]:
+    """Only columns whose header says what they are, since whatever is taken is saved with the project."""
+
+    def role_of(at: int) -> str | None:
+        header = fold(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", table.names[at]))
+        values = table.values(at)[:300]
+        if sum(bool(re.match(r"(1[5-9]|20)\d\d\b", value)) for value in values) > 0.7 * len(values):
+            return YEAR if options.describe or DETAIL_WORDS[YEAR].search(header) else None
+        wordy = sum(any(map(str.isalpha, value)) and not re.search("@|://", value) for value in values)
+        roles = (role for role in (KIND, MAKER) if DETAIL_WORDS[role].search(header))
+        return (
+            next(roles, None)
+            if wordy > len(values) / 2 and not re.search(r"\b(id|code|tax|contact)\b", header)
+            else None
+        )
+
+    if options.describe is not None:
+        return {at: role_of(at) or KIND for at in (find_column(table, name) for name in options.describe if name)}
+    return {at: role for at in free if (role := role_of(at))}
 
 
 def options_for_names(options: ReadOptions) -> ReadOptions:

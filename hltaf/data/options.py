@@ -38,6 +38,8 @@ class ReadOptions:
     day_first: bool | None = None
     names_id: str | None = None  # the two columns of a separate file of names
     names_name: str | None = None
+    describe: tuple[str, ...] | None = None  # its columns that title categories, such as genre, author and year
+    place_unsold: bool = False  # whether its items that nobody has had are kept, to be placed by their names
     min_rating: float | None = None
     events: tuple[str, ...] | None = None
     min_users_per_item: int = 1
@@ -49,7 +51,7 @@ class ReadOptions:
             raise HltafError(f"layout must be one of {', '.join(LAYOUTS)}, not {self.layout!r}.")
         if min(self.min_users_per_item, self.min_items_per_user) < 1:
             raise HltafError("The least users per item and items per user must be 1 or more.")
-        for name in ("events", "leave_out"):
+        for name in ("events", "leave_out", "describe"):
             value = getattr(self, name)
             if value is not None:
                 object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(map(str, value)))

@@ -14,12 +14,13 @@ from hltaf.data.files import open_file, unpack
 from hltaf.data.formats import frame_grid, grids_in
 from hltaf.data.grid import Grid
 from hltaf.data.interactions import Interactions, ReadReport
-from hltaf.data.names import names_from, options_for_names
+from hltaf.data.names import Catalogue, names_from, options_for_names
 from hltaf.data.options import ALL_SHEETS, ReadOptions, UnclearColumn
-from hltaf.data.structure import Table, find_table
-from hltaf.data.values import as_text
+from hltaf.data.structure import MOST_TITLE_ROWS, Table, find_table
+from hltaf.data.values import as_text, encode
 from hltaf.data.vocabulary import fold, names_a_log
 from hltaf.errors import HltafError
+from hltaf.phrases import spoken_list
 
 
 @dataclass
@@ -159,12 +160,34 @@ def read_opened(opened: Opened, items: Any, options: ReadOptions) -> Interaction
     report.notes = list(dict.fromkeys(opened.notes + events.notes))
     report.warnings = [note for table in tables for note in table.grid.notes]
 
+    found: list[tuple[pd.Index, Catalogue]] = []
+
     def more_names(item_ids: pa.Array) -> pd.Series:
         grids = open_grids(items, options_for_names(options))
-        names, note = names_from(grids, item_ids, options)
-        report.notes += [note, *grids[0].notes]
-        return names
+        catalogue = names_from(grids, item_ids, options)
+        found.append((pd.Index(pd.array(item_ids, "str")), catalogue))
+        report.notes += [catalogue.note, *grids[0].notes]
+        return catalogue.names
 
     data = build(events, options, report, None if items is None else more_names)
+    for ids, catalogue in found:
+        kept = ids.get_indexer(data.item_ids)
+        details = tuple(detail._replace(values=detail.values[kept]) for detail in catalogue.details)
+        data = replace(data, details=details, unsold=catalogue.unsold)
     report.warnings += warnings_about(data)
     return data
+
+
+def read_table(source: Any, needed: list[str], optional: list[str]) -> pd.DataFrame:
+    """Named columns of a plain table, such as one that hltaf wrote, as text."""
+    for grid in open_grids(source, ReadOptions()):
+        for at, row in enumerate(grid.sample[:MOST_TITLE_ROWS]):
+            header = [fold(cell) for cell in row]
+            if set(needed) <= set(header):
+                names = [name for name in needed + optional if name in header]
+                loaded = grid.load(at + 1, len(row), [header.index(name) for name in names])
+                if loaded.overlong:
+                    raise HltafError(f"A row of {grid.name} has too many cells. Put quotes around text with commas.")
+                columns = (encode(column, grid.name).column().fill_null("") for column in loaded.columns)
+                return pd.DataFrame({name: pd.array(cells, "str") for name, cells in zip(names, columns, strict=True)})
+    raise HltafError(f"The table needs the columns {spoken_list(needed)}. Keep the first row as it was downloaded.")

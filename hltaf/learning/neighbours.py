@@ -92,3 +92,11 @@ def contract(links: sp.csr_matrix, group_of: np.ndarray, groups: int) -> sp.csr_
     a, b = (group_of[end] for end in links.nonzero())
     keep = (a != b) & (a >= 0) & (b >= 0)
     return sp.csr_matrix((np.ones(np.count_nonzero(keep), np.bool_), (a[keep], b[keep])), shape=(groups, groups))
+
+
+def most_voted(found: Neighbours, group_of: np.ndarray) -> np.ndarray:
+    """For each row the group that its neighbours favour, the nearest counting most; -1 if it has none."""
+    rows, places = np.nonzero(found.scores > 0)
+    entries = found.scores[rows, places] ** 4, (rows, group_of[found.names[rows, places]] + 1)
+    votes = sp.csr_matrix(entries, (len(found.names), group_of.max() + 2))
+    return np.asarray(votes.argmax(axis=1)).ravel() - 1

@@ -29,7 +29,8 @@ class PaperGrouper:
         self, log: Log, words: Words, settings: LearnSettings, random: np.random.Generator, progress: Progress
     ) -> None:
         self.settings, self.random = settings, random
-        self.log, self.sizes = log, np.ones(log.by_user.width)
+        self.log = log
+        self.sizes: np.ndarray = np.ones(log.by_user.width)
         self.skeleton, self.name_use, self.level = skeleton(log.by_user), NameUse(), 1
 
     def is_top(self, categories: int) -> bool:

@@ -23,6 +23,7 @@ FILL = 0.7  # the mean size of a level-1 category, as a share of the largest
 FEWEST_ITEMS, FEWEST_CHILDREN, FEWEST_TOP_CHILDREN = 3, 2, 3
 BRANCHING, MOST_LEVELS = 3.2, 7
 DIVIDED_LEVELS = 3  # dividing further down is steadier from seed to seed, but parts close families
+TOP_CHOICES = 0.3  # what is left of choices in that division, at a name weight of a half
 MOST_WITHOUT_PARENTS = 11  # more level-1 categories than this can fill four top ones
 NAME_GROWTH, NAME_GROWTH_LEVELS = 2.0, 2  # broad levels lean more on names: this much more after each of these levels
 TOP_FILL = 0.8  # the number of top categories aimed at, as a share of the most allowed
@@ -40,7 +41,7 @@ class RefinedGrouper:
         self.settings, self.random, self.level = settings, random, 1
         space = item_space(log, words, settings.name_weight, random, progress)
         self.log, self.nodes, self.candidates, self.skeleton, self.name_columns, self.name_use = space
-        self.thin = np.diff(self.log.by_item.start) < THIN_USERS
+        self.thin: np.ndarray = np.diff(self.log.by_item.start) < THIN_USERS
         share = max(BROADEST, 4 / settings.most_top_categories)
         self.most_items = max(int(share * len(self.thin)), settings.largest_category)
         self.department, self.depth = np.zeros(len(self.thin), np.int64), 1
@@ -106,6 +107,7 @@ class RefinedGrouper:
         department = np.full(len(self.department), -1)
         for (inside, nodes), tops in zip(self._departments(), self.tops, strict=True):
             count = max(1, min(tops, len(inside) // bounds.fewest_nodes))
+            nodes.total[:, : self.name_columns.start] *= np.interp(self.name_use.weight, (0, 0.5), (1, TOP_CHOICES))
             department[inside] = department.max() + 1 + divide(nodes, self.thin[inside], count, bounds, self.random)
         return department
 
@@ -161,8 +163,8 @@ class RefinedGrouper:
 
 
 def _fewest_nodes(steps: int) -> int:
-    """For a top category to get its children after `steps` rounds of merging. An odd number can always be halved."""
-    return (FEWEST_TOP_CHILDREN + (steps > 0)) * 2**steps - (steps > 0)
+    """For a top category to get its children after `steps` rounds of merging."""
+    return int(FEWEST_TOP_CHILDREN * FEWEST_CHILDREN**steps)
 
 
 def _chain(count: int) -> sp.csr_matrix:
@@ -171,14 +173,17 @@ def _chain(count: int) -> sp.csr_matrix:
 
 
 def _at_least(count: int, group_of: np.ndarray, nodes: Groups) -> np.ndarray:
-    """Halve the largest groups until there are `count`, or the halves would have a single child."""
-    while (groups := group_of.max() + 1) < count and (sizes := np.bincount(group_of)).max() >= 2 * FEWEST_CHILDREN:
-        inside = np.flatnonzero(group_of == sizes.argmax())
+    """Cut the largest groups along their main axis until there are `count`, none with a single child."""
+    while (groups := group_of.max() + 1) < count:
+        sizes = np.bincount(group_of)
+        # Two groups of three can only become three of two.
+        cut = np.argsort(-sizes, kind="stable")[: 1 + (sizes.max() < 2 * FEWEST_CHILDREN)]
+        inside = np.flatnonzero(np.isin(group_of, cut))
         centred = nodes.total[inside] / nodes.mass[inside, None]
         centred -= centred.mean(axis=0)
-        along = np.linalg.eigh(centred @ centred.T)[1][:, -1]
-        side = np.clip(np.count_nonzero(along < 0), FEWEST_CHILDREN, len(inside) - FEWEST_CHILDREN)
-        group_of[inside[np.argsort(along, kind="stable")[:side]]] = groups
+        order = inside[np.argsort(np.linalg.eigh(centred @ centred.T)[1][:, -1], kind="stable")]
+        for group, members in zip([*cut, groups], np.array_split(order, len(cut) + 1), strict=True):
+            group_of[members] = group
     return group_of
 
 

@@ -1,5 +1,6 @@
 """The refined method's view of the items: a vector and some likely partners for each, from choices and names."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -45,14 +46,14 @@ def item_space(log: Log, words: Words, weight: float | str, random: np.random.Ge
     own = random.spawn(1)[0]  # so that names which get no weight change nothing
     witnesses = slice(0, core, 1 + core // MOST_WITNESSES)
     use = names.automatic_weight(words, log.item_order[witnesses], vectors[witnesses], own)
-    use = use if weight == AUTOMATIC else use._replace(weight=float(weight) * use.has_words)
+    use = use if weight == AUTOMATIC else replace(use, weight=float(weight) * use.has_words)
     if use.weight and (terms := names.weighted_terms(words)[log.item_order]).nnz:
         progress(0.85, "reading the names")
         share = names.name_shares(use.weight, users, terms)
         spelled = names.name_vectors(terms, vectors[:, : broad.shape[1]], mass, own)
         vectors *= np.sqrt((1 - share) / 2)[:, None]  # choices come as two parts of unit length
         spelled *= np.sqrt(share)[:, None]
-        vectors, by_name = np.hstack((vectors, spelled)), names.name_neighbours(terms)
+        vectors, by_name = np.hstack((vectors, spelled)), names.name_neighbours(terms).names
         candidates, links = np.hstack((candidates, by_name)), links + skeleton(as_rows(terms.T.tocsr()))
     vectors *= mass[:, None].astype(np.float32)
     ones = np.ones(len(mass), np.int64)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from hltaf.data.interactions import DETAIL_ROLES
 from hltaf.data.options import LAYOUTS, ROLES
 from hltaf.evaluate.result import BASE_ALONE, LEARNED, SHUFFLED, Evaluation
 from hltaf.evaluate.splits import SPLITS
@@ -39,7 +40,7 @@ def typed(value: Any, kind: Any, part: str) -> Any:
     if dataclasses.is_dataclass(kind) and isinstance(kind, type):
         hints = typing.get_type_hints(kind)
         return kind(**{name: typed(entry, hints[name], part) for name, entry in typed(value, dict, part).items()})
-    require(kind is Any or isinstance(value, origin or kind), part)
+    require(kind is Any or isinstance(value, int | float if kind is float else origin or kind), part)
     if origin is list:
         return [typed(entry, inner[0], part) for entry in value]
     if origin is dict:
@@ -116,6 +117,8 @@ def check_project(project: Project) -> None:
     data, adopted = project.data, project.adopted
     require(all(ids.is_monotonic_increasing and ids.is_unique for ids in (data.user_ids, data.item_ids)), "ids")
     require(len(data.item_names) == len(data.item_ids), "item names")
+    for role, column, values in data.details:
+        require(role in DETAIL_ROLES and isinstance(column, str) and len(values) == len(data.item_ids), "details")
     require(data.times is None or (data.times.dtype == np.float64 and data.times.shape == (data.matrix.nnz,)), "times")
     require(data.report.layout in LAYOUTS and data.report.columns.keys() <= ROLES.keys(), "read report")
     require(project.own_categories is None or len(project.own_categories) == len(data.item_ids), "own categories")

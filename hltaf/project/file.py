@@ -13,18 +13,20 @@ from typing import IO, Any
 
 import numpy as np
 
-from hltaf.data.interactions import Interactions, ReadReport
+from hltaf.data.interactions import Detail, Interactions, ReadReport
 from hltaf.errors import HltafError
 from hltaf.evaluate.result import Evaluation
 from hltaf.learning.model import Forest
+from hltaf.learning.names import NameUse
 from hltaf.learning.settings import LearnSettings
 from hltaf.output import replacing
 from hltaf.project import checks
+from hltaf.project.migration import migrate
 from hltaf.project.model import Adopted, Project
 from hltaf.tree.categories import CategoryTree, Edit
 from hltaf.tree.edits import replay
 
-FORMAT, VERSION = "hltaf", 1
+FORMAT, VERSION = "hltaf", 2
 MOST_UNPACKED_BYTES = 2 * 1024**3
 MOST_JSON_BYTES = 256 * 1024**2
 LARGEST_COMPRESSED = 1024**2  # every edit saves the file, and compressing large arrays would take seconds
@@ -61,7 +63,10 @@ def write(project: Project, file: IO[bytes]) -> None:
     manifest = {"format": FORMAT, "version": VERSION} | {name: getattr(project, name) for name in EXTRAS}
     manifest |= {"users": len(data.user_ids), "items": len(data.item_ids), "report": data.report}
     manifest |= {"settings": tree and tree.settings, "edits": tree.edits if tree else []}
+    manifest["name_use"] = tree and tree.name_use
     texts = {name: getattr(data, name).tolist() for name in ("user_ids", "item_ids", "item_names")}
+    texts["details"] = [[detail.role, detail.column, detail.values.tolist()] for detail in data.details]
+    texts["unsold"] = data.unsold
     arrays = {"pairs/start": data.matrix.indptr, "pairs/items": data.matrix.indices, "pairs/times": data.times}
     if data.orders is not None:
         arrays |= {
@@ -176,6 +181,7 @@ class _Archive:
 
     def project(self) -> Project:
         manifest, texts, members = self.manifest(), json.loads(self.read("texts.json")), self.zip.namelist()
+        migrate(manifest, texts)
         users, items, names = (checks.checked_ids(texts[name], name) for name in ("user_ids", "item_ids", "item_names"))
         matrix = checks.checked_matrix(
             self.array("pairs/start"), self.array("pairs/items"), (len(users), len(items)), "pairs"
@@ -184,6 +190,10 @@ class _Archive:
         data = Interactions(
             matrix, users, items, names, times, report=checks.typed(manifest["report"], ReadReport, "read report")
         )
+        details = tuple(
+            Detail(role, column, checks.checked_ids(cells, "details")) for role, column, cells in texts["details"]
+        )
+        data = replace(data, details=details, unsold=checks.typed(texts["unsold"], dict[str, str], "unsold items"))
         if "orders/user.npy" in members:
             owner = self.array("orders/user")
             orders = checks.checked_matrix(
@@ -203,7 +213,13 @@ class _Archive:
                 Forest(*(self.array(f"tree/{name}") for name in Forest._fields)), len(users), len(items)
             )
             try:
-                tree = CategoryTree(data, LearnSettings(**manifest["settings"]), forest, forest)
+                tree = CategoryTree(
+                    data,
+                    LearnSettings(**manifest["settings"]),
+                    forest,
+                    forest,
+                    name_use=checks.typed(manifest["name_use"], NameUse, "settings"),
+                )
                 project = replace(project, tree=replay(tree, [Edit(*edit) for edit in manifest["edits"]]))
             except HltafError as error:
                 raise checks.Damaged("settings or edits") from error

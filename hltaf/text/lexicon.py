@@ -23,5 +23,5 @@ NOUN_FIRST = _folded("noun_first") - {"a"}
 PREPOSITIONS = _folded("prepositions") | NOUN_FIRST
 FILLERS = _folded("fillers") | PREPOSITIONS
 CAPITAL_NOUNS, ENDINGS, QUALIFIERS = _folded("capital_nouns"), _folded("endings"), _folded("qualifiers")
-PROSE = _folded("prose")
+PROSE, VAGUE = _folded("prose"), _folded("vague")
 PROPER = {fold(word): word for word in _LISTS["proper"].split()}

@@ -1,6 +1,6 @@
 """Learning a `CategoryTree` from `Interactions`."""
 
-from typing import Any
+from typing import Never
 
 import pandas as pd
 
@@ -8,25 +8,40 @@ from hltaf.data.interactions import Interactions
 from hltaf.data.reader import read_interactions
 from hltaf.errors import HltafError
 from hltaf.learning.forest import learn_forest
-from hltaf.learning.settings import LearnSettings
+from hltaf.learning.settings import AUTOMATIC, LearnSettings
 from hltaf.learning.stack import fit_shape
 from hltaf.progress import Progress, silent
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.naming import Namer, name_categories
 
 
 def learn(
-    data: Interactions, method: str = "refined", seed: int = 0, *, progress: Progress = silent, **settings: Any
+    data: Interactions,
+    method: str = "refined",
+    seed: int = 0,
+    *,
+    name_weight: float | str = AUTOMATIC,
+    learn_from: str = LearnSettings.learn_from,
+    largest_category: int = LearnSettings.largest_category,
+    most_top_categories: int = LearnSettings.most_top_categories,
+    split_threshold: float = LearnSettings.split_threshold,
+    em_steps: int = LearnSettings.em_steps,
+    namer: Namer | None = None,
+    progress: Progress = silent,
+    **unknown: Never,
 ) -> CategoryTree:
-    """Learn the category tree. `settings` are the other fields of `LearnSettings`."""
+    """Learn the category tree. docs/method.md explains the settings; `namer` is as in `name_categories`."""
     if not isinstance(data, Interactions):
         raise HltafError(
             f"learn needs the result of hltaf.read_interactions, not a {type(data).__name__}. Read the data first."
         )
-    if unknown := settings.keys() - LearnSettings.__dataclass_fields__.keys():
+    if unknown:
         raise HltafError(
             f"There is no setting “{min(unknown)}”. Choose from: {', '.join(LearnSettings.__dataclass_fields__)}."
         )
-    chosen = LearnSettings(method, seed, **settings)
+    chosen = LearnSettings(
+        method, seed, largest_category, most_top_categories, split_threshold, em_steps, learn_from, name_weight
+    )
     if chosen.learn_from == "users":
         forest, name_use = learn_forest(data.matrix, data.words, chosen, progress)
     elif data.orders is None:
@@ -36,7 +51,8 @@ def learn(
         # Fitted again, so that the figures describe customers.
         forest = fit_shape(data.matrix, shape.item_parent, shape.parent, shape, chosen)
     progress(1, "done")
-    return CategoryTree(data, chosen, forest, forest, name_use=name_use)
+    tree = CategoryTree(data, chosen, forest, forest, name_use=name_use)
+    return name_categories(tree, namer) if namer else tree
 
 
 def warm_up(progress: Progress = silent) -> CategoryTree:

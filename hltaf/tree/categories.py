@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +11,12 @@ import pandas as pd
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.learning.model import Forest, mutual_information
-from hltaf.learning.names import NameUse
+from hltaf.learning.names import NameUse, closest_by_name
+from hltaf.learning.neighbours import most_voted
 from hltaf.learning.settings import THIN_USERS, LearnSettings
+from hltaf.tree.cohesion import LEAST_COHESION, cohesion
+from hltaf.tree.titles.titler import Titler
+from hltaf.tree.titles.wording import FITS_NOWHERE
 
 ROOT = -1  # stands for the whole catalogue wherever a category is expected
 LABEL_ITEMS = 5
@@ -48,6 +52,7 @@ class CategoryTree:
     hidden_roots: frozenset[int] = frozenset()
     name_use: NameUse = NameUse()
     _rankings: dict[int, _Ranking] = field(default_factory=dict, init=False)
+    _cohesion: dict[int, np.ndarray] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
         counts = " > ".join(f"{len(self.at_level(level)):,}" for level in range(self.depth, 0, -1))
@@ -122,10 +127,15 @@ class CategoryTree:
 
     def children(self, category: int, with_hidden: bool = False) -> np.ndarray:
         """The most used first, and Unplaced last."""
-        found = np.flatnonzero(
-            (self.forest.parent == category) & ((self.sizes if with_hidden else self.shown_sizes) > 0)
-        )
-        return found[np.lexsort((-self.forest.users[found], self.forest.unplaced[found]))]
+        order, start = self._families
+        found = order[start[category + 1] : start[category + 2]]
+        return np.asarray(found[(self.sizes if with_hidden else self.shown_sizes)[found] > 0])
+
+    @cached_property
+    def _families(self) -> tuple[np.ndarray, np.ndarray]:
+        """All categories by parent, and where each parent's children begin, from the root's."""
+        order = np.lexsort((-self.forest.users, self.forest.unplaced, self.forest.parent))
+        return order, np.searchsorted(self.forest.parent[order], np.arange(ROOT, len(order) + 1))
 
     def path(self, category: int) -> list[int]:
         """From its top category down to itself."""
@@ -142,7 +152,9 @@ class CategoryTree:
             merit = np.where(self.forest.unplaced[category], 0, information * np.sign(on - off))
             # A curiosity can fit a category's variable perfectly, but nobody would know the name.
             obscurity = np.maximum(THIN_USERS - self.data.item_users, 0) * (self.settings.method == "refined")
-            items = np.lexsort((-self.data.item_users, -merit, obscurity, self.hidden_items, category))
+            # Where names shape a category, its most telling item may be a popular stray.
+            strays = ~self.titler.typical(level) if self.name_use.weight else np.zeros(len(merit), bool)
+            items = np.lexsort((-self.data.item_users, -merit, obscurity, strays, self.hidden_items, category))
             start = np.concatenate(([0], np.cumsum(self.sizes * (self.forest.level == level))))
             self._rankings[level] = _Ranking(items, start, information)
         return self._rankings[level]
@@ -166,6 +178,35 @@ class CategoryTree:
         if category in self.names or self.forest.unplaced[category]:
             return self.names.get(category, UNPLACED)
         return SEPARATOR.join(self.representatives(category, count))
+
+    @cached_property
+    def titler(self) -> Titler:
+        """Shared with the tree before an edit that changed only names."""
+        last: Titler | None = self.data.derived.get("titler")
+        if last is None or last.forest is not self.forest or not np.array_equal(last.hidden_items, self.hidden_items):
+            last = self.data.derived["titler"] = Titler(self.data, self.forest, self.assignment, self.hidden_items)
+        return last
+
+    def title(self, category: int) -> str:
+        """The name that it was given, or else one made from its items' names and details."""
+        if category == ROOT:
+            return self.label(ROOT)
+        return self.names.get(category) or self.own_title(category)
+
+    def own_title(self, category: int) -> str:
+        """Whatever name it was given."""
+        return self.titler.title(int(category), partial(self.children, with_hidden=True), self.items_of)
+
+    def is_mixed(self, category: int) -> bool:
+        """Whether neither users nor words hold its parts together."""
+        if self.forest.unplaced[category] or not self.own_title(category) or self.titler.has_theme(category):
+            return False
+        level = self.level_of(category)
+        if self.forest.strength[category] < WEAK or level == 1:
+            return bool(self.forest.strength[category] < WEAK)
+        if level not in self._cohesion:
+            self._cohesion[level] = cohesion(self.data.matrix, self.assignment[level - 2], self.forest.parent)
+        return bool(self._cohesion[level][category] < LEAST_COHESION)
 
     def strength_word(self, category: int) -> str:
         strength = self.forest.strength[category]
@@ -193,17 +234,38 @@ class CategoryTree:
             {name: values[live] for name, values in figures.items()}, index=pd.Index(live, name="category")
         )
         frame.insert(0, "label", [self.label(category) for category in live.tolist()])
-        return frame
+        return frame.assign(title=[self.title(category) for category in live.tolist()])
 
     def to_frame(self) -> pd.DataFrame:
-        """A row per item: `item, name, level_1 … level_L, label_1 … label_L`, and `hidden` if anything is."""
-        labels = self.categories()["label"]
-        columns: dict[str, Any] = {"item": self.data.item_ids, "name": self.data.item_names}
-        columns |= {f"level_{n}": row for n, row in enumerate(self.assignment, 1)}
-        columns |= {f"label_{n}": labels.reindex(row).array for n, row in enumerate(self.assignment, 1)}
+        """A row per item: `item, name, level_n …, label_n …`, `hidden` if anything is, and `title_n …`.
+
+        Items that nobody has had come last, if there are any, and are marked in `placed_by_name`.
+        """
+        texts, data, unsold = self.categories(), self.data, self.unsold
+        order = np.lexsort((-data.item_users, *self.assignment))
+        more = assignment_of(unsold["category"].to_numpy(), np.append(self.forest.parent, ROOT), self.depth)
+        rows = list(enumerate(np.hstack((self.assignment[:, order], more)), 1))
+        columns: dict[str, Any] = {
+            "item": data.item_ids[order].append(pd.Index(unsold["item"])),
+            "name": data.item_names[order].append(pd.Index(unsold["name"])),
+        }
+        columns |= {f"level_{n}": row for n, row in rows}
+        columns |= {f"label_{n}": texts["label"].reindex(row, fill_value=UNPLACED).array for n, row in rows}
         if self.hidden_items.any():
-            columns["hidden"] = self.hidden_items
-        return pd.DataFrame(columns).iloc[np.lexsort((-self.data.item_users, *self.assignment))].reset_index(drop=True)
+            columns["hidden"] = np.append(self.hidden, False)[rows[0][1]]
+        columns |= {f"title_{n}": texts["title"].reindex(row, fill_value=FITS_NOWHERE).array for n, row in rows}
+        if len(unsold):
+            columns["placed_by_name"] = np.arange(len(order) + len(unsold)) >= len(order)
+        return pd.DataFrame(columns)
+
+    @cached_property
+    def unsold(self) -> pd.DataFrame:
+        """`item, name, category` of the items that only the names file has: level 1, or -1 where no word matches."""
+        ids, names = (pd.Index(list(texts), dtype="str") for texts in (self.data.unsold, self.data.unsold.values()))
+        if len(ids) and "unsold" not in self.data.derived:
+            self.data.derived["unsold"] = closest_by_name(self.data.item_names, names)
+        places = most_voted(self.data.derived["unsold"], self.assignment[0]) if len(ids) else np.zeros(0, int)
+        return pd.DataFrame({"item": ids, "name": names, "category": places})
 
 
 def no_such_category(category: object) -> HltafError:

@@ -4,12 +4,14 @@ import html
 import io
 import json
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 
 from hltaf.errors import HltafError
 from hltaf.learning.settings import THIN_USERS
@@ -28,6 +30,8 @@ def _figures(tree: CategoryTree, category: int) -> dict[str, Any]:
         "user_share": round(float(tree.user_share[category]), 6),
         "strength": round(float(tree.forest.strength[category]), 4),
         "hidden": bool(tree.hidden[category]),
+        "title": tree.title(category),
+        "mixed": tree.is_mixed(category),
     }
 
 
@@ -55,11 +59,15 @@ def _links(tree: CategoryTree) -> list[tuple[int, int, float]]:
 def to_json(tree: CategoryTree, title: str, credit: str) -> bytes:
     items, children = _item_records(tree), _children(tree)
 
+    unsold: defaultdict[int, list[dict[str, Any]]] = defaultdict(list)
+    for item, name, category in tree.unsold.itertuples(index=False):
+        unsold[category].append({"item": item, "name": name, "users": 0, "thin": True, "placed_by_name": True})
+
     def nest(category: int) -> dict[str, Any]:
         node = {"id": category, **_figures(tree, category), "representatives": tree.representatives(category)}
         if category in children:
             return node | {"children": [nest(child) for child in children[category]]}
-        return node | {"items": [items[item] for item in tree.items_of(category, with_hidden=True)]}
+        return node | {"items": [items[item] for item in tree.items_of(category, with_hidden=True)] + unsold[category]}
 
     links = [
         {"between": [a, b], "mutual_information": abs(weight), "share_fans": weight > 0}
@@ -112,11 +120,11 @@ def to_html(tree: CategoryTree, title: str, credit: str) -> bytes:
         {
             "id": category,
             "parent": int(tree.forest.parent[category]),
-            "name": tree.label(category) if category in tree.names or tree.forest.unplaced[category] else "",
-            "best": place[tree.items_of(category)[:5]].tolist(),
+            "name": tree.title(category),
+            "best": place[tree.items_of(category)[: 0 if tree.forest.unplaced[category] else 5]].tolist(),
             "size": int(tree.shown_sizes[category]),
             "share": round(float(tree.user_share[category]), 4),
-            "strength": tree.strength_word(category),
+            "mixed": tree.is_mixed(category),
             "colour": colours.get(category, ""),
         }
         for category in np.flatnonzero(tree.shown_sizes).tolist()
@@ -135,8 +143,20 @@ def to_html(tree: CategoryTree, title: str, credit: str) -> bytes:
     return re.sub(r"@(TITLE|CREDIT|DATA)@", lambda found: fills[found[1]], template).encode()
 
 
+def category_table(tree: CategoryTree) -> pd.DataFrame:
+    """A row per category, each followed by those inside it."""
+    children, order, waiting = _children(tree), [], [ROOT]
+    while waiting:
+        order.append(waiting.pop())
+        waiting += children.get(order[-1], [])[::-1]
+    table = tree.categories().loc[order[1:]].reset_index()
+    table = table[["category", "level", "parent", "title", "label", "items"]].assign(users=tree.forest.users[order[1:]])
+    return table.assign(units=np.nan, revenue=np.nan, trend=np.nan)
+
+
 FORMATS: dict[str, Callable[[CategoryTree, str, str], bytes]] = {
     "csv": lambda tree, title, credit: csv_bytes(tree.to_frame()),
+    "categories": lambda tree, title, credit: csv_bytes(category_table(tree)),
     "json": to_json,
     "html": to_html,
     "graphml": to_graphml,

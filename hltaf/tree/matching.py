@@ -56,8 +56,8 @@ def read_own_categories(
     source: Any, data: Interactions, id_column: str | None = None, column: str | None = None
 ) -> tuple[list[str], str]:
     """The shop's category for each item ("" where it has none), and a note on the columns used."""
-    options = ReadOptions(names_id=id_column, names_name=column)
-    found, note = names_from(
+    options = ReadOptions(names_id=id_column, names_name=column, describe=())
+    found, note, *_ = names_from(
         open_grids(source, options), pa.array(list(data.item_ids), pa.string()), options, categories=True
     )
     return list(found.fillna("")), note

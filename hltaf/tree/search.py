@@ -1,5 +1,6 @@
 """Finding users, items and categories by name, whatever the case or accents."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ PLAIN_LETTERS = {"ß": "ss", "ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": 
 
 class Hit(NamedTuple):
     category: int
-    item: str | None  # the item's id, or None where the category's own name matched
+    item: str | None  # the item's id, or None where the category's title matched
     text: str
 
 
@@ -55,16 +56,45 @@ def find_items(data: Interactions, query: str) -> np.ndarray:
     return np.concatenate((by_name, by_id[~np.isin(by_id, by_name)]))
 
 
-def search(tree: CategoryTree, query: str, limit: int = 10) -> list[Hit]:
-    """Named categories first, then items with their level-1 category. Nothing hidden is found."""
+def _title_index(tree: CategoryTree) -> tuple[pa.Array, pa.Array]:
+    """Of every category's own title, kept until the tree's shape changes."""
+    last = tree.data.derived.get(("search", "titles"))
+    if last is None or last[0] is not tree.titler:
+        titles = [tree.own_title(category) if size else "" for category, size in enumerate(tree.sizes.tolist())]
+        # "Like Metallica and Megadeth" would only repeat the hits on those items.
+        kinds = [re.split("^Like | like ", title)[0] for title in titles]
+        last = tree.data.derived["search", "titles"] = tree.titler, _fold(kinds), _fold(titles)
+    return last[1], last[2]
+
+
+def _find_titles(tree: CategoryTree, query: str) -> tuple[list[int], list[int]]:
+    """Categories by their names, and by their titles."""
     unplaced = tree.at_level(tree.depth)[tree.forest.unplaced[tree.at_level(tree.depth)]]
-    named = np.array([c for c in {*tree.names, *unplaced.tolist()} if tree.shown_sizes[c]], int)
-    labels = [tree.label(category) for category in named.tolist()]
-    hits = [Hit(int(named[n]), None, labels[n]) for n in _matches(_fold(labels), query, tree.sizes[named])[:limit]]
+    named = np.array(sorted({*tree.names, *unplaced.tolist()}), int)
+    by_name = named[_matches(_fold([tree.label(category) for category in named.tolist()]), query, tree.sizes[named])]
+    kinds, titles = _title_index(tree)
+    whole = np.flatnonzero(np.asarray(pc.equal(titles, _fold([" ".join(query.split())])[0])))
+    by_title = dict.fromkeys([*whole.tolist(), *_matches(kinds, query, tree.sizes).tolist()])
+    return (
+        [category for category in by_name.tolist() if tree.shown_sizes[category]],
+        [c for c in by_title if tree.shown_sizes[c] and c not in tree.names and c not in by_name],
+    )
+
+
+def search(tree: CategoryTree, query: str, limit: int = 10) -> list[Hit]:
+    """Named categories, an item of just that name, titles, then other items. Nothing hidden is found.
+
+    An item comes with its level-1 category.
+    """
+    named, titled = (
+        [Hit(category, None, tree.title(category)) for category in found[:limit]] for found in _find_titles(tree, query)
+    )
     items = find_items(tree.data, query)
-    for item in items[~tree.hidden_items[items]][: limit - len(hits)]:
-        hits.append(Hit(int(tree.assignment[0, item]), tree.data.item_ids[item], tree.data.display_names[item]))
-    return hits
+    items = items[~tree.hidden_items[items]][:limit]
+    hits = [Hit(int(tree.assignment[0, at]), tree.data.item_ids[at], tree.data.display_names[at]) for at in items]
+    exact = sum(_fold([hit.text])[0] == _fold([query.strip()])[0] for hit in hits[:1])
+    room = max(limit // 2, limit - len(hits))
+    return [*named, *hits[:exact], *titled[:room], *hits[exact:]][:limit]
 
 
 def find_categories(tree: CategoryTree, query: str, level: int, limit: int = 30) -> list[int]:

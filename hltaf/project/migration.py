@@ -1,0 +1,12 @@
+"""Bringing the JSON of an earlier format version up to the present one."""
+
+from typing import Any
+
+
+def migrate(manifest: dict[str, Any], texts: dict[str, Any]) -> None:
+    """In place."""
+    if manifest["version"] == 1:
+        texts |= {"details": [], "unsold": {}}
+        manifest["name_use"] = {}
+        if manifest["settings"] is not None:
+            manifest["settings"] |= {"name_weight": 0}
