@@ -8,6 +8,7 @@ from hltaf.data.reader import read_interactions
 from hltaf.errors import HltafError
 from hltaf.evaluate.result import Evaluation
 from hltaf.evaluate.sweep import evaluate_bases
+from hltaf.exports.formats import export
 from hltaf.project.file import load, save
 from hltaf.project.model import Project
 from hltaf.recommend.bases import Recommender
@@ -17,7 +18,6 @@ from hltaf.recommend.outside import rerank
 from hltaf.tree import edits
 from hltaf.tree.build import learn
 from hltaf.tree.categories import CategoryTree
-from hltaf.tree.exports import export
 from hltaf.tree.matching import carry_names
 from hltaf.tree.naming import name_categories, read_titles
 from hltaf.tree.search import search

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from hltaf.ui import browsing, category_panel, editing, frame, own_categories, state
+from hltaf.ui.browse import browsing, category_panel, editing, exporting, own_categories
+from hltaf.ui.shared import frame, state
 
 with frame.page("Browse"):
     project = frame.require_tree()
@@ -16,7 +17,7 @@ with frame.page("Browse"):
         if state.can_change():
             editing.edit_menu(tree, category)
             editing.undo_button(tree)
-        editing.export_menu(project)
+        exporting.export_menu(project)
     with st.container():
         if query.strip():
             browsing.search_results(tree, query)

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from hltaf.ui import frame, report, safe, state, upload
+from hltaf.ui.data import report, upload
+from hltaf.ui.shared import frame, safe, state
 
 with frame.page("Data"):
     draft = None

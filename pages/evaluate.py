@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from hltaf.ui import evaluating, frame, state
+from hltaf.ui.evaluate import evaluating
+from hltaf.ui.shared import frame, state
 
 with frame.page("Evaluate"):
     project = frame.require_tree()

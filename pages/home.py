@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from hltaf.ui import frame, projects, safe, state
+from hltaf.ui.home import projects
+from hltaf.ui.shared import frame, safe, state
 
 with frame.page("Home"):
     words, picture = st.columns([3, 2], gap="large", vertical_alignment="center")

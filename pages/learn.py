@@ -3,7 +3,8 @@
 import streamlit as st
 
 from hltaf.phrases import counted
-from hltaf.ui import frame, learning, state
+from hltaf.ui.learn import learning
+from hltaf.ui.shared import frame, state
 
 with frame.page("Learn"):
     if not state.can_change():

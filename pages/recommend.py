@@ -3,7 +3,8 @@
 import streamlit as st
 
 from hltaf.errors import HltafError
-from hltaf.ui import frame, offers, pickers, recommending, safe, state
+from hltaf.ui.recommend import offers, recommending
+from hltaf.ui.shared import frame, pickers, safe, state
 
 KNOWN, VISITOR, OUTSIDE = "A known user", "A new visitor", "Your own lists"
 

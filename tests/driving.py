@@ -4,7 +4,7 @@ import time
 
 from streamlit.testing.v1 import AppTest
 
-from hltaf.ui.frame import PAGES
+from hltaf.ui.shared.frame import PAGES
 from tests.conftest import INPUTS, ROOT
 
 

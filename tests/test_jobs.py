@@ -1,7 +1,7 @@
 import threading
 
 from hltaf.errors import HltafError
-from hltaf.ui import jobs
+from hltaf.ui.shared import jobs
 
 
 def test_jobs_queue_once_show_their_place_and_cancel():

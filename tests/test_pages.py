@@ -9,10 +9,11 @@ import pytest
 
 import hltaf
 from hltaf import edits, hosting
-from hltaf.ui import pickers, recommending
-from hltaf.ui.frame import PAGES
-from hltaf.ui.jobs import worker
-from hltaf.ui.retention import RUNS_KEPT
+from hltaf.ui.recommend import recommending
+from hltaf.ui.shared import pickers
+from hltaf.ui.shared.frame import PAGES
+from hltaf.ui.shared.jobs import worker
+from hltaf.ui.shared.retention import RUNS_KEPT
 from tests.conftest import from_pairs
 from tests.driving import choose, press, settle, upload, visit, widget, words
 from tests.test_learn import DEGENERATE

@@ -6,7 +6,7 @@ from streamlit.web import cli
 
 from hltaf import hosting
 from hltaf.errors import HltafError
-from hltaf.ui import warmup
+from hltaf.ui.shared import warmup
 
 
 def serve(

@@ -8,8 +8,8 @@ from hltaf.phrases import counted, spoken_list
 from hltaf.recommend.car import Offer
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.colours import GREY, top_colours
-from hltaf.ui import frame, safe, state, words
-from hltaf.ui.safe import tag
+from hltaf.ui.shared import frame, safe, state, words
+from hltaf.ui.shared.safe import tag
 
 MOST_TASTES, MOST_OWN = 7, 3
 

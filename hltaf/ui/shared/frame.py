@@ -14,8 +14,8 @@ from hltaf import hosting
 from hltaf.errors import HltafError
 from hltaf.project.model import Project
 from hltaf.project.store import FolderStore
-from hltaf.ui import jobs, retention, safe, state, warmup
-from hltaf.ui.jobs import worker
+from hltaf.ui.shared import jobs, retention, safe, state, warmup
+from hltaf.ui.shared.jobs import worker
 
 PAGES = {"Home": "app.py"} | {
     name: f"pages/{name.lower()}.py" for name in ("Data", "Learn", "Browse", "Recommend", "Evaluate")

@@ -12,8 +12,9 @@ from hltaf.project.model import Project
 from hltaf.tree import edits
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.matching import CLEAR_MAJORITY, Comparison, compare, read_own_categories
-from hltaf.ui import editing, safe, state
-from hltaf.ui.category_panel import MOST_ROWS
+from hltaf.ui.browse import editing
+from hltaf.ui.browse.category_panel import MOST_ROWS
+from hltaf.ui.shared import safe, state
 
 LEAST_SHARE = 0.5  # of a category's purchases, for a suggestion to be applied in bulk
 

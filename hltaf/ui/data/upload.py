@@ -17,8 +17,8 @@ from hltaf.data.reader import Opened, open_grids, open_tables, read_opened
 from hltaf.data.structure import Table
 from hltaf.errors import HltafError
 from hltaf.project.model import Project
-from hltaf.ui import frame, pickers, safe, state
-from hltaf.ui.jobs import worker
+from hltaf.ui.shared import frame, pickers, safe, state
+from hltaf.ui.shared.jobs import worker
 
 STRUCTURE = ("sheet", "layout", "header", "separator", "encoding")
 GUESS = {"Work it out": None}

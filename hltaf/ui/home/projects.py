@@ -14,9 +14,9 @@ from hltaf.project.model import Project
 from hltaf.project.store import Entry
 from hltaf.tree.build import learn
 from hltaf.tree.colours import PALETTE
-from hltaf.ui import frame, safe, state, warmup
-from hltaf.ui.jobs import worker
-from hltaf.ui.safe import tag
+from hltaf.ui.shared import frame, safe, state, warmup
+from hltaf.ui.shared.jobs import worker
+from hltaf.ui.shared.safe import tag
 
 PAGE_SIZE = 8
 

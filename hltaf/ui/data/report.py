@@ -6,8 +6,9 @@ import streamlit as st
 from hltaf.data.options import LAYOUTS, ROLES
 from hltaf.phrases import counted
 from hltaf.project.model import Project
-from hltaf.ui import charts, frame, safe, state
-from hltaf.ui.safe import tag
+from hltaf.ui.data.popularity import popularity
+from hltaf.ui.shared import charts, frame, safe, state
+from hltaf.ui.shared.safe import tag
 
 
 def headline(project: Project) -> None:
@@ -57,4 +58,4 @@ def details(project: Project) -> None:
         )
     with right:
         st.subheader("How popular the items are", anchor=False)
-        charts.show(charts.popularity(data))
+        charts.show(popularity(data))

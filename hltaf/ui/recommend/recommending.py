@@ -16,8 +16,8 @@ from hltaf.recommend.bases import fit_base
 from hltaf.recommend.car import CAR, COLUMNS
 from hltaf.recommend.outside import Reranked, rerank
 from hltaf.tree.categories import ROOT, CategoryTree
-from hltaf.ui import frame, pickers, safe, state, words
-from hltaf.ui.jobs import DONE, worker
+from hltaf.ui.shared import frame, pickers, safe, state, words
+from hltaf.ui.shared.jobs import DONE, worker
 
 MOST_PLAIN_ROWS = 500_000  # more than this are zipped
 ALPHA_HELP = (

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from hltaf.phrases import counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours
-from hltaf.ui import safe, words
+from hltaf.ui.shared import safe, words
 
 HEIGHT, WIDE, NARROW = 520, 810, 360  # pixels: a 1280×720 screen, and a phone
 FONT, LETTER, LINE = 14, 7.1, 18.5

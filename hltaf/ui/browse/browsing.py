@@ -8,7 +8,9 @@ from hltaf.phrases import counted
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours
 from hltaf.tree.search import search
-from hltaf.ui import charts, safe, state, treemap, words
+from hltaf.ui.browse import treemap
+from hltaf.ui.browse.links import top_level_map
+from hltaf.ui.shared import charts, safe, state, words
 
 VIEWS = ("Treemap", "Sunburst", "Outline", "Links")
 MOST_HITS = 6
@@ -95,7 +97,7 @@ def picture(tree: CategoryTree, category: int, view: str, by_users: bool) -> Non
             _outline(tree, ROOT, tree.path(category))
         return
     if view == "Links":
-        figure, tops = charts.top_level_map(tree)
+        figure, tops = top_level_map(tree)
         charts.show(
             figure,
             key="links",

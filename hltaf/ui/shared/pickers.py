@@ -8,7 +8,7 @@ import streamlit as st
 from hltaf.data.interactions import Interactions
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.search import find_categories, find_items, find_users
-from hltaf.ui import state, words
+from hltaf.ui.shared import state, words
 
 MOST_SENT, MOST_HITS = 3000, 50
 

@@ -9,9 +9,10 @@ from hltaf.phrases import counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import GREY, top_colours
 from hltaf.tree.related import related
-from hltaf.ui import safe, treemap, words
-from hltaf.ui.browsing import enter, link
-from hltaf.ui.safe import tag
+from hltaf.ui.browse import treemap
+from hltaf.ui.browse.browsing import enter, link
+from hltaf.ui.shared import safe, words
+from hltaf.ui.shared.safe import tag
 
 MOST_ROWS, MOST_CARDS = 500, 24
 

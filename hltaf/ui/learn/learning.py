@@ -16,8 +16,8 @@ from hltaf.project.model import Project
 from hltaf.tree.build import learn
 from hltaf.tree.categories import WEAK, CategoryTree
 from hltaf.tree.matching import carry_names
-from hltaf.ui import frame, state, warmup, words
-from hltaf.ui.jobs import worker
+from hltaf.ui.shared import frame, state, warmup, words
+from hltaf.ui.shared.jobs import worker
 
 METHODS = {"refined": "Refined (best categories)", "paper": "As published in the paper"}
 SOURCES = {"users": "Everything a customer bought", "orders": "What was bought together in one order"}

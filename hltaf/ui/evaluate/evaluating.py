@@ -12,8 +12,9 @@ from hltaf.evaluate.sweep import evaluate_bases
 from hltaf.output import csv_bytes
 from hltaf.progress import Progress
 from hltaf.project.model import Adopted, Project
-from hltaf.ui import charts, safe, state, warmup, words
-from hltaf.ui.jobs import worker
+from hltaf.ui.evaluate import plots
+from hltaf.ui.shared import charts, safe, state, warmup, words
+from hltaf.ui.shared.jobs import worker
 
 JOB = "evaluate"
 SPLIT_HELP = (
@@ -142,7 +143,7 @@ def results(project: Project) -> None:
         )
     for column, measure in zip(st.columns(2, gap="medium"), ("recall", "diversity"), strict=True):
         with column:
-            charts.show(charts.by_level(result, measure))
+            charts.show(plots.by_level(result, measure))
     st.caption(
         "The large dot is the chosen setting. “Shuffled” deals the items at random into categories of the same "
         "sizes: the gap to it is what learning adds."
@@ -155,6 +156,6 @@ def results(project: Project) -> None:
         "Up and to the right is better. Each line starts at a recommender alone and runs from the broadest "
         "level to the most specific (L1)."
     )
-    charts.show(charts.trade_off(every))
+    charts.show(plots.trade_off(every))
     with st.expander("Every level"):
         _table(everything, depth)

@@ -2,7 +2,7 @@
 
 from hltaf.phrases import counted
 from hltaf.tree.categories import CategoryTree
-from hltaf.ui import safe
+from hltaf.ui.shared import safe
 
 BASES = {
     "wrmf": "Hidden tastes (WRMF)",

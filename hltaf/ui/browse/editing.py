@@ -1,26 +1,12 @@
-"""Correcting the tree on the Browse page, and taking it away."""
-
-import io
-from dataclasses import replace
-from functools import partial
+"""Correcting the tree on the Browse page."""
 
 import streamlit as st
 
 from hltaf.errors import HltafError
-from hltaf.project import file
-from hltaf.project.model import Project
-from hltaf.project.store import new_key
 from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
-from hltaf.tree.exports import export
-from hltaf.ui import pickers, safe, state, words
+from hltaf.ui.shared import pickers, safe, state, words
 
-EXPORTS = {
-    "html": ("Web page to send to anyone", "text/html"),
-    "csv": ("Spreadsheet (CSV)", "text/csv"),
-    "json": ("Nested JSON", "application/json"),
-    "graphml": ("GraphML", "application/xml"),
-}
 MOST_MOVABLE = 2000
 
 
@@ -124,40 +110,3 @@ def undo_button(tree: CategoryTree) -> None:
         disabled=not tree.edits,
         on_click=state.guarded(state.update_tree, tree, undo, done="Undone."),
     )
-
-
-def export_menu(project: Project) -> None:
-    def project_file() -> bytes:
-        buffer = io.BytesIO()
-        file.write(project, buffer)
-        return buffer.getvalue()
-
-    def rename_project() -> None:
-        state.update(lambda latest: replace(latest, name=st.session_state["project_name"].strip() or latest.name))
-
-    menu = st.popover("Export", icon=":material/download:", key="export", on_change="rerun")
-    if not menu.open:
-        return
-    tree, stem = project.require_tree(), new_key(project.name).rpartition("-")[0]
-    with menu:
-        if state.can_change():
-            st.text_input("Project name", project.name, 100, "project_name", on_change=state.guarded(rename_project))
-        for form, (label, mime) in EXPORTS.items():
-            st.download_button(
-                label,
-                partial(export, tree, form, project.name, project.credit),
-                f"{stem}.{form}",
-                mime,
-                on_click="ignore",
-                width="stretch",
-            )
-        if state.can_change():
-            st.download_button(
-                "The whole project (.hltaf)",
-                project_file,
-                f"{stem}.hltaf",
-                "application/octet-stream",
-                on_click="ignore",
-                width="stretch",
-            )
-            st.caption("Only the whole project holds user ids.")

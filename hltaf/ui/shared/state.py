@@ -14,8 +14,8 @@ from hltaf.errors import HltafError
 from hltaf.project.model import Project
 from hltaf.project.store import Change, Entry, FolderStore, MemoryStore, data_folder, new_key
 from hltaf.tree.categories import ROOT, CategoryTree
-from hltaf.ui.jobs import Key, explain
-from hltaf.ui.retention import short_lived
+from hltaf.ui.shared.jobs import Key, explain
+from hltaf.ui.shared.retention import short_lived
 
 CARRIED = ("project", "category", "user")
 MOST_PRIVATE_PROJECTS = 3

@@ -1,0 +1,49 @@
+"""What the commands share: options, notes, the progress bar and safe writing."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+import click
+from tqdm import tqdm
+
+from hltaf.errors import HltafError
+from hltaf.output import replacing
+from hltaf.progress import Progress
+
+project_argument = click.argument("project_file", metavar="SHOP.hltaf")
+output_option = click.option(
+    "-o", "--output", required=True, metavar="FILE", help="Where to write; - is standard output."
+)
+alpha_option = click.option(
+    "--alpha", type=int, help="Items that a user needs in a category to earn it places.  [default: automatic]"
+)
+
+
+def note(text: str) -> None:
+    click.echo(text, err=True)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    with tqdm(total=100, leave=False, disable=None, bar_format="{percentage:3.0f}% {bar:20} {desc}") as bar:
+
+        def show(fraction: float, stage: str) -> None:
+            bar.set_description_str(stage, refresh=False)
+            bar.update(max(0, 100 * fraction - bar.n))
+
+        yield show
+
+
+@contextmanager
+def writing(output: str, *inputs: str | None) -> Iterator[IO[bytes]]:
+    """Opened before the work, so that a wrong path is refused at once."""
+    if any(source and Path(source).resolve() == Path(output).resolve() for source in inputs):
+        raise HltafError(f"{output} is also an input, and writing would destroy it. Give -o another name.")
+    if output == "-":
+        yield sys.stdout.buffer
+    else:
+        with replacing(output) as file:
+            yield file

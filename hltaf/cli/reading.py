@@ -1,0 +1,70 @@
+"""The reading options, and `inspect`."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import hltaf
+from hltaf.cli.common import note
+from hltaf.data.advice import report_text
+from hltaf.data.options import LAYOUTS, ROLES
+
+READ_OPTIONS = [
+    click.argument("logs", metavar="LOG...", nargs=-1, required=True),
+    click.option("--items", metavar="FILE", help="A table of item ids and names."),
+    *(
+        click.option(
+            f"--{role}-column", role, metavar="COLUMN", help=f"The {meaning}: a name, a number, or '' for none."
+        )
+        for role, meaning in ROLES.items()
+    ),
+    click.option("--items-id-column", "names_id", metavar="COLUMN", help="The id in the --items file."),
+    click.option("--items-name-column", "names_name", metavar="COLUMN", help="The name in the --items file."),
+    click.option(
+        "--describe-column",
+        "describe",
+        multiple=True,
+        metavar="COLUMN",
+        help="A column of the --items file that titles may use, such as genre; repeat for more, or '' for none.",
+    ),
+    click.option("--place-unsold", is_flag=True, help="Place the --items that nobody has had by their names."),
+    click.option("--sheet", help="A sheet, or a file in a zip; '*' joins all sheets."),
+    click.option("--layout", type=click.Choice(list(LAYOUTS))),
+    click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
+    click.option("--separator", help="Such as ';' or tab."),
+    click.option("--encoding", help="Such as cp1252."),
+    click.option("--day-first/--month-first", default=None, help="How to read 03/04/2025."),
+    click.option("--min-rating", type=float),
+    click.option("--event", "events", multiple=True, help="An event type that counts; repeat for more."),
+    click.option("--min-users-per-item", type=click.IntRange(1), default=1),
+    click.option("--min-items-per-user", type=click.IntRange(1), default=1),
+    click.option("--leave-out", multiple=True, metavar="ITEM", help="An item's id or name; repeat for more."),
+]
+
+
+def read_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(READ_OPTIONS):
+        command = option(command)
+    return command
+
+
+def read_logs(
+    logs: tuple[str, ...], events: tuple[str, ...], describe: tuple[str, ...], **options: Any
+) -> hltaf.Interactions:
+    return hltaf.read_interactions(list(logs), events=events or None, describe=describe or None, **options)
+
+
+@click.command()
+@read_options
+@click.option("--pairs", is_flag=True, help="Print only the cleaned CSV user,item.")
+def inspect(pairs: bool, **options: Any) -> None:
+    """Show how a file is read."""
+    data = read_logs(**options)
+    if pairs:
+        for warning in data.report.warnings:
+            note(f"Warning: {warning}")
+        data.to_frame().to_csv(sys.stdout.buffer, index=False, lineterminator="\n", encoding="utf-8")
+    else:
+        click.echo(report_text(data))

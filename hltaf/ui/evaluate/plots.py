@@ -1,0 +1,76 @@
+"""The Evaluate page's charts."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from hltaf.evaluate.result import BASE_ALONE, LEARNED, SHUFFLED, Evaluation
+from hltaf.ui.shared import safe, words
+from hltaf.ui.shared.charts import CONTROL, SERIES, blank
+
+
+def by_level(result: Evaluation, measure: str) -> go.Figure:
+    """The paper's plot, as one chart per measure: two scales on one chart mislead."""
+    rows = result.to_frame(full=True)
+    title = {"recall": "Accuracy (recall)", "diversity": "Variety (different items)"}[measure]
+    figure = (
+        blank(300, "Level of the categories", title)
+        .update_xaxes(type="category")
+        .update_yaxes(rangemode="tozero", tickformat=".2~%" if measure == "recall" else ",")
+    )
+    depth = int(rows["level"].max())
+    labels = [
+        f"{level}<br>specific" if level == 1 else f"{level}<br>broad" if level == depth else str(level)
+        for level in range(1, depth + 1)
+    ]
+    figure.add_scatter(
+        x=labels,
+        y=[result.row(BASE_ALONE)[measure]] * depth,
+        name="No categories",
+        mode="lines" if depth > 1 else "markers",
+        line={"color": SERIES[1], "dash": "dash"},
+    )
+    for tree, name, colour in ((LEARNED, "Learned", SERIES[0]), (SHUFFLED, "Shuffled", CONTROL)):
+        part = rows[rows["tree"] == tree]
+        errors = (
+            {"array": part["recall_high"] - part["recall"], "arrayminus": part["recall"] - part["recall_low"]}
+            if measure == "recall"
+            else None
+        )
+        sizes = np.where((part["level"] == result.level) & (tree == LEARNED), 15, 7)
+        figure.add_scatter(
+            x=labels,
+            y=part[measure],
+            name=name,
+            mode="lines+markers",
+            line_color=colour,
+            marker={"size": sizes, "opacity": 1},
+            error_y=errors,
+        )
+    return figure
+
+
+def trade_off(results: list[Evaluation]) -> go.Figure:
+    figure = (
+        blank(360, "Variety (different items)", "Accuracy (recall)")
+        .update_yaxes(tickformat=".2~%")
+        .update_layout(showlegend=True)
+    )
+    for result, colour in zip(results, SERIES * len(results), strict=False):
+        rows = result.to_frame()
+        rows = pd.concat((rows[:1], rows[:0:-1]))  # from the base alone, through ever more specific levels
+        labels = ["alone", *(f"L{level}" for level in rows["level"][1:])]
+        marker = {"size": 10, "symbol": ["diamond"] + ["circle"] * (len(rows) - 1)}
+        name = safe.plot(words.BASES.get(result.base, result.base))
+        figure.add_scatter(
+            x=rows["diversity"],
+            y=rows["recall"],
+            text=labels,
+            textposition="top center",
+            mode="lines+markers+text",
+            name=name,
+            line_color=colour,
+            marker=marker,
+            cliponaxis=False,
+        )
+    return figure

@@ -1,0 +1,1 @@
+"""What every page uses: the frame, session state, the background worker and safe text."""
