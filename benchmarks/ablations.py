@@ -12,7 +12,7 @@ import hltaf
 from benchmarks import datasets
 from benchmarks.harness import parser, print_table
 from benchmarks.scoring import score
-from hltaf.learning import agglomerate, neighbours, refined, stack, vectors
+from hltaf.learning import agglomerate, neighbours, refined, space, stack, vectors
 from hltaf.learning.arrays import Log
 
 SETS, SEEDS = (*datasets.REAL, "dense"), range(3)
@@ -30,12 +30,12 @@ def only(columns: slice) -> Any:
 
 WITHOUT: dict[str, list[tuple[Any, str, Any]]] = {
     "Nothing changed": [],
-    "Plain cosine for the corrected one": [(refined, "corrected_cosine", plain_cosine)],
-    "Rare items shape the graph too": [(refined, "core_size", lambda log: log.by_user.width)],
-    "No diffusion vectors": [(refined, "item_vectors", only(slice(SVD)))],
-    "No SVD vectors": [(refined, "item_vectors", only(slice(SVD, None)))],
+    "Plain cosine for the corrected one": [(space, "corrected_cosine", plain_cosine)],
+    "Rare items shape the graph too": [(space, "core_size", lambda log: log.by_user.width)],
+    "No diffusion vectors": [(space, "item_vectors", only(slice(SVD)))],
+    "No SVD vectors": [(space, "item_vectors", only(slice(SVD, None)))],
     "Fewest diffusion dimensions": [(vectors, "MOST_DIMENSIONS", vectors.FEWEST_DIMENSIONS)],
-    "All items have the same mass": [(refined, "HALF_MASS_USERS", 0)],
+    "All items have the same mass": [(space, "HALF_MASS_USERS", 0)],
     "No sweeps": [(agglomerate, "SWEEPS", 0)],
     "No UD-test": [(refined, "CUT_EVIDENCE", np.inf)],
 }

@@ -2,6 +2,7 @@
 
 import pytest
 
+from hltaf.exports.formats import FORMATS
 from tests.driving import choose, press, settle, upload, visit, widget, words
 
 
@@ -48,7 +49,7 @@ def test_an_edit_is_saved_and_undone(store, action, picker, button, kind):
 
 
 def test_every_export_is_offered(store):
-    assert len(opened("export").get("download_button")) == 5
+    assert len(opened("export").get("download_button")) == len(FORMATS) + 1
 
 
 def test_the_shops_own_categories_name_the_learned_ones(store, data):
@@ -59,3 +60,10 @@ def test_the_shops_own_categories_name_the_learned_ones(store, data):
     assert "**100%**" in words(app)
     press(app, "Name ")
     assert set(store.get("shop").tree.names.values()) == {f"Aisle {n}" for n in range(4)}
+
+
+def test_an_edited_table_of_titles_is_taken_over(store):
+    app = opened("edit")
+    app.session_state["edit"] = True
+    upload(app, "titles.csv", b"category,title\n0,Teas\n", to="The edited table")
+    assert store.get("shop").tree.names == {0: "Teas"}

@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -55,7 +56,12 @@ def renamed(category, name):
 def test_a_version_1_file_opens_whole():
     project = hltaf.load(VERSION_1)
     assert_whole(project.tree)
-    assert hltaf.export(project.tree, "csv") == VERSION_1.with_suffix(".csv").read_bytes()
+    released = pd.read_csv(VERSION_1.with_suffix(".csv"))
+    exported = pd.read_csv(io.BytesIO(hltaf.export(project.tree, "csv")))
+    assert exported.iloc[:, : released.shape[1]].equals(released) and exported.filter(like="title_").notna().all(
+        axis=None
+    )
+    assert list(exported)[released.shape[1] :] == ["title_1", "title_2"]
     assert (project.name, project.credit, project.unmatched_names) == ("Café", "Planted data.", ["Lost"])
     assert [edit.kind for edit in project.tree.edits] == ["rename", "move_items", "move_category", "merge", "hide"]
     assert project.adopted == Adopted("popular", 1, 2) and project.evaluations["popular"].finding().startswith(
@@ -110,7 +116,7 @@ def test_any_changed_byte_gives_a_whole_project_or_a_clear_error(draws):
 
 def test_a_newer_or_oversized_file_says_so(monkeypatch):
     with pytest.raises(hltaf.HltafError, match="newer hltaf.*Upgrade"):
-        hltaf.load(with_manifest(version=2))
+        hltaf.load(with_manifest(version=file.VERSION + 1))
     monkeypatch.setattr(file, "MOST_UNPACKED_BYTES", 1000)
     with pytest.raises(hltaf.HltafError, match="unpacks to more than"):
         hltaf.load(VERSION_1)

@@ -139,7 +139,7 @@ def test_own_categories_give_names_and_misfits(tree):
 def test_csv_runs_no_formula_and_json_is_exact(markup_tree):
     content = hltaf.export(markup_tree, "csv")
     rows = list(csv.reader(io.StringIO(content.decode("utf-8-sig"))))
-    assert content.startswith(b"\xef\xbb\xbf") and rows[0] == ["item", "name", "level_1", "label_1"]
+    assert content.startswith(b"\xef\xbb\xbf") and rows[0] == ["item", "name", "level_1", "label_1", "title_1"]
     assert {"'=1+1", "東京"} < {row[0] for row in rows} and not any(
         cell.startswith("=") for row in rows for cell in row
     )

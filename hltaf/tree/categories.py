@@ -267,6 +267,11 @@ class CategoryTree:
         places = most_voted(self.data.derived["unsold"], self.assignment[0]) if len(ids) else np.zeros(0, int)
         return pd.DataFrame({"item": ids, "name": names, "category": places})
 
+    def unsold_in(self, category: int) -> pd.DataFrame:
+        if category == ROOT:
+            return self.unsold
+        return self.unsold[self.unsold["category"].isin(self.assignment[0, self.items_of(category)])]
+
 
 def no_such_category(category: object) -> HltafError:
     return HltafError(

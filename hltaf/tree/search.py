@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from hltaf.data.interactions import Interactions
 from hltaf.tree.categories import CategoryTree
 
+MOST_UNSOLD_HITS = 300
 PLAIN_LETTERS = {"ß": "ss", "ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "ı": "i", "ς": "σ", "’": "'"}
 
 
@@ -81,6 +82,12 @@ def _find_titles(tree: CategoryTree, query: str) -> tuple[list[int], list[int]]:
     )
 
 
+def _find_unsold(tree: CategoryTree, query: str) -> list[Hit]:
+    placed = tree.unsold[np.append(tree.shown_sizes, 0)[tree.unsold["category"]] > 0]
+    found = placed.iloc[_matches(_fold(placed["name"].tolist()), query, np.zeros(len(placed)))[:MOST_UNSOLD_HITS]]
+    return [Hit(int(category), item, name) for item, name, category in found.itertuples(index=False)]
+
+
 def search(tree: CategoryTree, query: str, limit: int = 10) -> list[Hit]:
     """Named categories, an item of just that name, titles, then other items. Nothing hidden is found.
 
@@ -92,6 +99,7 @@ def search(tree: CategoryTree, query: str, limit: int = 10) -> list[Hit]:
     items = find_items(tree.data, query)
     items = items[~tree.hidden_items[items]][:limit]
     hits = [Hit(int(tree.assignment[0, at]), tree.data.item_ids[at], tree.data.display_names[at]) for at in items]
+    hits += _find_unsold(tree, query)[:limit]
     exact = sum(_fold([hit.text])[0] == _fold([query.strip()])[0] for hit in hits[:1])
     room = max(limit // 2, limit - len(hits))
     return [*named, *hits[:exact], *titled[:room], *hits[exact:]][:limit]

@@ -46,7 +46,10 @@ class KindTitles:
         around = book.uses[phrase] / cells.items
         if self.above:
             around = self.above.share[self.above.find(self.parent[cells.category], phrase)]
-        merit = np.maximum(1 - around / cells.share, 0) * np.where(book.is_qualified[phrase], QUALIFIER_MERIT, 1)
+        merit = np.maximum(1 - around / cells.share, 0)
+        # “Organic tea” tells a category apart no better than “organic” does.
+        merit = np.minimum(merit, merit[cells.find(cells.category, book.qualifier[phrase])])
+        merit *= np.where(book.is_qualified[phrase], QUALIFIER_MERIT, 1)
         merit *= LENGTH_MERIT[book.length[phrase]] * ~book.is_stub[phrase] * (cells.count > 1)
         merit *= cells.count / np.bincount(cells.cell, cells.value, len(merit))  # wherever in a name it stands
         own = self.picks.feature[cells.category, 0]

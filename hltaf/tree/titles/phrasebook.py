@@ -25,7 +25,12 @@ class Phrasebook:
         self._ends, self._start = ends[order], np.searchsorted(phrase[order], np.arange(self.count + 1))
         self.length, last = lengths[order][self._start[:-1]], self._ends[self._start[:-1]]
         qualifier = words.is_qualifier[words.term]
-        self.is_qualified = qualifier[last] | qualifier[last + 1 - self.length]
+        first = last + 1 - self.length
+        self.is_qualified = qualifier[last] | qualifier[first]
+        # Single words come first among the occurrences, so an entry's number is also that of its own phrase.
+        self.qualifier = np.where(
+            self.is_qualified, phrase[np.where(qualifier[first], first, last)], np.arange(self.count)
+        )
         self.last_term = words.term[last]
         self.is_stub = np.array([_says_little(term) for term in words.terms], bool)[self.last_term] & (self.length == 1)
         is_head = words.is_head[ends + 1 - lengths if words.noun_first else ends]

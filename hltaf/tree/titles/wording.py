@@ -34,7 +34,7 @@ def calm(text: str) -> str:
 def short_name(name: str) -> str:
     """An item's name as one would say it: without its year, series or subtitle."""
     name = " ".join(name[:200].split())
-    while (shorter := ASIDE.sub("", name)) and shorter != name:
+    while (shorter := ASIDE.sub("", name)) != name and any(map(str.isalnum, shorter)):
         name = shorter
     if len(name) > MOST_CHARACTERS // 2 and len(first := name.partition(": ")[0]) > 3:
         name = first

@@ -67,7 +67,7 @@ def search_results(tree: CategoryTree, query: str) -> None:
         if not hits:
             st.write("Nothing has that name. Try fewer letters.")
         for n, hit in enumerate(hits):
-            path = " › ".join(words.short_label(tree, step, 26) for step in tree.path(hit.category))
+            path = " › ".join(words.short_title(tree, step, 26) for step in tree.path(hit.category))
             label = f"**{safe.markdown(safe.shorten(hit.text, 80))}** &nbsp; :gray[in {safe.markdown(path)}]"
             st.button(label, key=f"hit-{n}", type="tertiary", on_click=jump, args=(hit.category, hit.item))
 
@@ -76,7 +76,7 @@ def breadcrumb(tree: CategoryTree, category: int) -> None:
     path = [ROOT, *tree.path(category)]
     with st.container(horizontal=True, key="path", gap="xsmall"):
         for n, step in enumerate(path):
-            label = words.short_label(tree, step, min(60, 150 // len(path)))
+            label = words.short_title(tree, step, min(60, 150 // len(path)))
             link(
                 label,
                 f"path-{n}",
@@ -128,7 +128,7 @@ def picture(tree: CategoryTree, category: int, view: str, by_users: bool) -> Non
     charts.show(figure, key=key, selection_mode="points", on_select=state.guarded(follow_click))
     size = "the number of users" if by_users else "the number of items"
     st.caption(
-        f"Size shows {size}, with the smallest enlarged to be legible. Stripes mark weak categories and items "
+        f"Size shows {size}, with the smallest enlarged to be legible. Stripes mark mixed categories and items "
         "with few users."
     )
 
@@ -136,9 +136,9 @@ def picture(tree: CategoryTree, category: int, view: str, by_users: bool) -> Non
 def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:
     indent = "\u2003\u2003" * (tree.depth + 1 - tree.level_of(category))
     for child in tree.children(category)[: treemap.MOST_TILES].tolist():
-        label = safe.markdown(words.short_label(tree, child, 70))
+        label = safe.markdown(words.short_title(tree, child, 70))
         mark = f':color[{"▼" if child in path else "▶"}]{{foreground="{top_colours(tree)[tree.path(child)[0]]}"}}'
-        facts = counted(int(tree.shown_sizes[child]), "item") + ", weak" * (tree.strength_word(child) == "weak")
+        facts = counted(int(tree.shown_sizes[child]), "item") + ", mixed" * tree.is_mixed(child)
         text = f"{safe.WORD_JOINER}{indent}{mark} {f'**{label}**' if child in path else label} :gray[({facts})]"
         st.button(
             text,

@@ -48,10 +48,8 @@ def summary(tree: CategoryTree, category: int, name: str, credit: str) -> None:
             (str(tree.depth), "levels" if tree.depth > 1 else "level", ""),
         )
         safe.show(tag("b", name, kind="heading"), figures, kind="card", style=f"border-color: {GREY}")
-        st.write(
-            "Items share a category when **the same people choose them**. No names, tags or descriptions were used."
-        )
-        st.write("Each category is shown by its five most typical items, until you give it a name.")
+        names = " and **their names are alike**" * bool(tree.name_use.weight)
+        st.write(f"Items share a category when **the same people choose them**{names}.")
         for warning in tree.data.report.warnings[-2:]:
             st.warning(safe.markdown(warning))
         safe.show(credit, kind="quiet")
@@ -76,8 +74,8 @@ def summary(tree: CategoryTree, category: int, name: str, credit: str) -> None:
     if tree.forest.unplaced[category]:
         shared = "order" if tree.settings.learn_from == "orders" else "user"
         st.caption(f"These share no {shared} with the rest of the catalogue, so there is nothing to place them by.")
-    elif tree.strength_word(category) == "weak":
-        st.caption("Too little shows that the same people choose its parts, so do not read much into it.")
+    elif tree.is_mixed(category):
+        st.caption(f"**Mixed.** {words.MIXED_HELP}")
     if found := related(tree, category, 4):
         with st.container(key="related", gap=None):
             st.markdown(
@@ -86,7 +84,7 @@ def summary(tree: CategoryTree, category: int, name: str, credit: str) -> None:
             )
             st.space("small")
             for n, (other, lift) in enumerate(found):
-                link(f"{words.short_label(tree, other)} ({lift:.{1 if lift < 10 else 0}f}×)", f"related-{n}", other)
+                link(f"{words.short_title(tree, other)} ({lift:.{1 if lift < 10 else 0}f}×)", f"related-{n}", other)
 
 
 def child_cards(tree: CategoryTree, category: int) -> None:
@@ -98,10 +96,8 @@ def child_cards(tree: CategoryTree, category: int) -> None:
     with st.grid(min_column_width=270):
         for n, child in enumerate(children[(page - 1) * MOST_CARDS :][:MOST_CARDS]):
             with st.container(border=True, gap="xsmall", height="stretch", vertical_alignment="distribute"):
-                weak = [tag("span", "weak", kind="badge weak", title=words.STRENGTH_HELP)] * (
-                    tree.strength_word(child) == "weak"
-                )
-                _card(tree, child, tag("div", treemap.category_facts(tree, child), *weak, kind="quiet"))
+                mixed = [tag("span", "mixed", kind="badge mixed", title=words.MIXED_HELP)] * tree.is_mixed(child)
+                _card(tree, child, tag("div", treemap.category_facts(tree, child), *mixed, kind="quiet"))
                 st.button("Open", key=f"card-{n}", on_click=enter, args=(tree, child))
 
 
@@ -123,6 +119,9 @@ def item_table(tree: CategoryTree, category: int) -> None:
             "Note": np.where(found[order], np.char.add("Selected. ", notes), notes),
         }
     )
+    if len(unsold := tree.unsold_in(category)[:MOST_ROWS]):
+        rows = pd.DataFrame({"Item": unsold["name"], "Users": 0, "Note": "Nobody has had it yet: placed by its name"})
+        table = pd.concat((table, rows), ignore_index=True)
     users = st.column_config.ProgressColumn(format="localized", max_value=int(table["Users"].max()))
     st.dataframe(table, hide_index=True, column_config={"Users": users})
     if len(items) > MOST_ROWS:

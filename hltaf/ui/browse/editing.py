@@ -1,10 +1,14 @@
 """Correcting the tree on the Browse page."""
 
+from functools import partial
+
 import streamlit as st
 
 from hltaf.errors import HltafError
+from hltaf.exports.formats import export
 from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
+from hltaf.tree.naming import read_titles
 from hltaf.ui.shared import pickers, safe, state, words
 
 MOST_MOVABLE = 2000
@@ -30,7 +34,7 @@ def _rename(tree: CategoryTree, category: int) -> None:
             tree.names.get(category, ""),
             edits.MOST_NAME_CHARACTERS,
             key,
-            placeholder="Leave empty to show its typical items",
+            placeholder=tree.own_title(category),
         )
         st.form_submit_button(
             "Save name",
@@ -72,6 +76,17 @@ def _hide(tree: CategoryTree, category: int) -> None:
     _button("Hide it", tree, edits.hide(category), "Hidden. Bring it back under Edit.")
 
 
+def _titles_table(tree: CategoryTree) -> None:
+    def take() -> None:
+        if upload := st.session_state["titles_file"]:
+            state.update_tree(tree, lambda latest: read_titles(latest, upload))
+
+    st.write("To rename many at once, change the **title** column of this table in a spreadsheet, and upload it.")
+    table = partial(export, tree, "categories")
+    st.download_button("Download the titles", table, "titles.csv", "text/csv", on_click="ignore")
+    st.file_uploader("The edited table", key="titles_file", on_change=state.guarded(take, done="Titles taken over."))
+
+
 ACTIONS = {"Rename": _rename, "Move items": _move_items, "Move": _move, "Merge": _merge, "Hide": _hide}
 
 
@@ -82,13 +97,14 @@ def edit_menu(tree: CategoryTree, category: int) -> None:
     with menu, st.container(width=420):
         if category == ROOT:
             st.write("Open a category to rename, move, merge or hide it.")
+            _titles_table(tree)
         else:
             action = st.segmented_control(
                 "Action", list(ACTIONS), default="Rename", required=True, label_visibility="collapsed"
             )
             ACTIONS[action](tree, category)
         for hidden in sorted(hidden for hidden in tree.hidden_roots if tree.sizes[hidden]):
-            label = safe.markdown(f"Show again: {words.short_label(tree, hidden)}")
+            label = safe.markdown(f"Show again: {words.short_title(tree, hidden)}")
             st.button(
                 label,
                 key=f"show-{hidden}",

@@ -14,7 +14,8 @@ from hltaf.ui.shared import state
 
 EXPORTS = {
     "html": ("Web page to send to anyone", "text/html"),
-    "csv": ("Spreadsheet (CSV)", "text/csv"),
+    "csv": ("A row per item (CSV)", "text/csv"),
+    "categories": ("A row per category (CSV)", "text/csv"),
     "json": ("Nested JSON", "application/json"),
     "graphml": ("GraphML", "application/xml"),
 }
@@ -40,7 +41,7 @@ def export_menu(project: Project) -> None:
             st.download_button(
                 label,
                 partial(export, tree, form, project.name, project.credit),
-                f"{stem}.{form}",
+                f"{stem}-categories.csv" if form == "categories" else f"{stem}.{form}",
                 mime,
                 on_click="ignore",
                 width="stretch",

@@ -48,7 +48,7 @@ def top_level_map(tree: CategoryTree) -> tuple[go.Figure, list[int]]:
         x=[place[top][0] for top in tops],
         y=[place[top][1] for top in tops],
         mode="markers+text",
-        text=[safe.plot(words.short_label(tree, top, letters)) for top in tops],
+        text=[safe.plot(words.short_title(tree, top, letters)) for top in tops],
         textposition="top center",
         hovertext=["<br>".join(map(safe.plot, tree.representatives(top))) for top in tops],
         hoverinfo="text",

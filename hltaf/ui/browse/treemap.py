@@ -38,10 +38,8 @@ def category_facts(tree: CategoryTree, category: int) -> str:
 
 
 def category_names(tree: CategoryTree, category: int) -> list[str]:
-    """Its given name, if it has one, and then its representatives."""
-    if tree.forest.unplaced[category]:  # no item is typical of it
-        return [tree.label(category)]
-    return [tree.label(category)] * (category in tree.names) + tree.representatives(category)
+    """Its title, and then its label items. No item is typical of what fits nowhere."""
+    return [tree.title(category)] + ([] if tree.forest.unplaced[category] else tree.representatives(category))
 
 
 def _tiles(tree: CategoryTree, category: int, by_users: bool) -> list[Tile]:
@@ -69,7 +67,7 @@ def _tiles(tree: CategoryTree, category: int, by_users: bool) -> list[Tile]:
                 category_facts(tree, child),
                 sizes[child],
                 colours[tree.path(child)[0]],
-                tree.strength_word(child) == "weak",
+                tree.is_mixed(child),
             )
             for child in tree.children(category)[: MOST_TILES if category != ROOT else None].tolist()
         ]
@@ -132,7 +130,7 @@ def _fitted(tile: Tile, width: float, height: float) -> _Label:
 
 
 def _hover(tile: Tile) -> str:
-    mark = "" if not tile.faint else " · weak" if tile.id[0] == "c" else " · few users"
+    mark = "" if not tile.faint else " · mixed" if tile.id[0] == "c" else " · few users"
     return "<br>".join([*(safe.plot(safe.shorten(name, 90)) for name in tile.names), f"<i>{tile.facts}{mark}</i>"])
 
 
@@ -187,7 +185,7 @@ def treemap(tree: CategoryTree, category: int, by_users: bool, width: int) -> go
         if len(inside) < 2 or across < 240 or across * (down - 34) < len(inside) * LEAST_INNER_AREA:
             placed.append((f"c{category}", tile, _fitted(tile, across, down)))
             continue
-        title = words.short_label(tree, int(tile.id[1:]), int((across - 30) / LETTER / 1.08))
+        title = words.short_title(tree, int(tile.id[1:]), int((across - 30) / LETTER / 1.08))
         placed.append(
             (f"c{category}", tile._replace(colour=_darker(tile.colour)), _Label(f"<b>{safe.plot(title)}</b>"))
         )
@@ -199,7 +197,7 @@ def treemap(tree: CategoryTree, category: int, by_users: bool, width: int) -> go
     heading = (
         "Click a tile to look inside"
         if category == ROOT
-        else "↑ Up from " + words.short_label(tree, category, int(width / LETTER) - 14)
+        else "↑ Up from " + words.short_title(tree, category, int(width / LETTER) - 14)
     )
     figure = _figure(
         go.Treemap,

@@ -89,7 +89,7 @@ def _take_names() -> None:
     if draft := current_draft():
         upload = st.session_state["names_file"]
         draft.names, draft.name_columns = open_file(upload) if upload else None, []
-        _choose(draft, names_id=None, names_name=None)
+        _choose(draft, names_id=None, names_name=None, describe=None)
 
 
 def uploaders() -> None:
@@ -218,6 +218,19 @@ def _number(draft: Draft, option: str, label: str, **more: Any) -> None:
     st.number_input(label, value=getattr(draft.options, option), key=key, on_change=change, width=200, **more)
 
 
+def _items_file_choices(draft: Draft, data: Interactions) -> None:
+    with st.expander("More from the file of names"):
+        key, used = f"{draft.token}-describe-{draft.names and draft.names.name}", [one.column for one in data.details]
+        change = state.guarded(lambda: _choose(draft, describe=st.session_state[key]))
+        about = "Such as genre, author, brand or year. They help to title the categories, but never shape them."
+        st.multiselect(
+            "Columns that describe the items", draft.name_columns, used, key=key, on_change=change, help=about
+        )
+        unsold = draft.options.place_unsold
+        change = state.guarded(lambda: _choose(draft, place_unsold=not unsold))
+        st.checkbox("Also place the items that nobody has had yet, by their names", unsold, on_change=change)
+
+
 def filters(draft: Draft) -> None:
     options, data = draft.options, draft.data
     if data:
@@ -240,6 +253,8 @@ def filters(draft: Draft) -> None:
                 options.leave_out,
                 lambda ids: _choose(draft, leave_out=ids),
             )
+    if data and draft.name_columns:
+        _items_file_choices(draft, data)
     with st.expander("If the file was misread"), st.container(horizontal=True):
         for option, (label, choices) in FILE_CHOICES.items():
             _select(draft, option, label, GUESS | choices, getattr(options, option), width=200)

@@ -73,7 +73,8 @@ def sample_card(name: str) -> None:
     sample, key, projects = SAMPLES[name], f"sample-{name}", state.writable_store()
 
     def work(progress: Progress) -> None:
-        data = read_interactions(hosting.app_folder() / "sample_data" / f"{name}.parquet")
+        folder = hosting.app_folder() / "sample_data"
+        data = read_interactions(folder / f"{name}.parquet", folder / f"{name}-items.parquet")
         warmup.wait(progress)
         projects.put(key, Project(f"{sample.name} sample", data, learn(data, progress=progress), sample.credit))
 

@@ -9,12 +9,11 @@ import pandas as pd
 import streamlit as st
 
 from hltaf.errors import HltafError
-from hltaf.learning.settings import RANGES, LearnSettings
-from hltaf.phrases import percent
+from hltaf.learning.settings import AUTOMATIC, RANGES, LearnSettings
 from hltaf.progress import Progress
 from hltaf.project.model import Project
 from hltaf.tree.build import learn
-from hltaf.tree.categories import WEAK, CategoryTree
+from hltaf.tree.categories import CategoryTree
 from hltaf.tree.matching import carry_names
 from hltaf.ui.shared import frame, state, warmup, words
 from hltaf.ui.shared.jobs import worker
@@ -26,6 +25,8 @@ SOURCE_HELP = (
     "“frozen pizza”, orders gave categories about a fifth closer to the shop's own. Where they are single products, "
     "customers did better, by a tenth to a quarter."
 )
+NAME_WEIGHTS = {AUTOMATIC: "Automatic", 0: "Not at all", 0.25: "A little", 0.5: "Evenly", 0.75: "Mostly"}
+NAMES_HELP = "Automatic uses names if they say what things are, as in a shop, and not if they are titles of films."
 NUMBERS = {
     "largest_category": (
         "Largest category",
@@ -43,6 +44,17 @@ def settings_form(project: Project) -> dict[str, Any]:
         index = list(SOURCES).index(chosen["learn_from"])
         chosen["learn_from"] = st.radio(
             "Learn from", list(SOURCES), index, SOURCES.__getitem__, f"source-{key}", SOURCE_HELP, horizontal=True
+        )
+    if project.data.words.is_head.any():
+        weights = NAME_WEIGHTS | ({} if (own := chosen["name_weight"]) in NAME_WEIGHTS else {own: f"Weight {own}"})
+        chosen["name_weight"] = st.segmented_control(
+            "Go by the items' names too?",
+            list(weights),
+            default=own,
+            format_func=weights.__getitem__,
+            required=True,
+            key=f"names-{key}",
+            help=NAMES_HELP,
         )
     with st.expander("Settings"), st.container(horizontal=True):
         chosen["method"] = st.selectbox(
@@ -122,8 +134,7 @@ def _levels(tree: CategoryTree) -> Iterator[dict[str, Any]]:
             "Level": words.level(level, tree.depth),
             "Categories": len(found),
             "Typical size (items)": int(np.median(tree.sizes[found])),
-            "Weak": percent(np.mean(tree.forest.strength[found] < WEAK)),
-            "For example": tree.label(strongest[best], 3),
+            "For example": tree.title(strongest[best]),
         }
 
 
@@ -132,12 +143,9 @@ def shape(tree: CategoryTree, unmatched_names: list[str]) -> None:
         st.warning(
             "No two items share a user, so nothing could be placed. Check the user and item columns on the Data page."
         )
+    st.write(tree.name_use.explain(tree.settings))
     counts = dict.fromkeys(("Categories", "Typical size (items)"), st.column_config.NumberColumn(format="localized"))
     st.dataframe(pd.DataFrame(_levels(tree)), hide_index=True, column_config=counts)
-    st.caption(
-        "Weak categories are those that few users vouch for. They are usual among rarely chosen items, and are "
-        "marked in Browse."
-    )
     if unmatched_names:
         st.warning("No new category matches these earlier names:")
         st.dataframe(pd.DataFrame({"Name": unmatched_names}), hide_index=True)

@@ -32,7 +32,7 @@ def _tastes(tree: CategoryTree, offer: Offer) -> None:
     shares = shares.sort_values(list(categories), ascending=False)
     colours = top_colours(tree)
     entries = [
-        (words.short_label(tree, category), tree.label(category), colours[tree.path(category)[0]], row)
+        (words.short_title(tree, category), tree.label(category), colours[tree.path(category)[0]], row)
         for category, row in shares[:MOST_TASTES].iterrows()
     ]
     if len(shares) > MOST_TASTES:

@@ -46,6 +46,9 @@ def width(text: str) -> int:
 
 
 def shorten(text: str, most: int) -> str:
+    """Between words, where that keeps at least half."""
     if width(text) <= most:
         return text
-    return next(text[:end] for end in range(most - 1, -1, -1) if width(text[:end]) < most).rstrip() + "…"
+    end = next(end for end in range(most - 1, -1, -1) if width(text[:end]) < most)
+    whole = text[: end + 1].rpartition(" ")[0]
+    return (whole if 2 * len(whole) >= end else text[:end]).rstrip(" ,&:") + "…"

@@ -2,6 +2,7 @@
 
 from hltaf.phrases import counted
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.titles.wording import MOST_CHARACTERS
 from hltaf.ui.shared import safe
 
 BASES = {
@@ -11,6 +12,7 @@ BASES = {
     "user-knn": "Similar users (user-kNN)",
     "popular": "Most popular",
 }
+MIXED_HELP = "Its parts have little in common, by their names or by who chooses them."
 STRENGTH_HELP = (
     "How consistently the same people choose this category's parts, from 0 to 1. It is low where only a few users "
     "vouch for it."
@@ -30,17 +32,15 @@ def level(number: int, depth: int) -> str:
     return f"Level {number} ({kind})"
 
 
-def short_label(tree: CategoryTree, category: int, most: int = 44) -> str:
-    """As many representatives as fit."""
-    labels = (tree.label(category, count) for count in (3, 2))
-    return next((label for label in labels if safe.width(label) <= most), safe.shorten(tree.label(category, 1), most))
+def short_title(tree: CategoryTree, category: int, most: int = MOST_CHARACTERS) -> str:
+    return safe.shorten(tree.title(category), most)
 
 
 def choices(tree: CategoryTree, categories: list[int]) -> dict[str, int]:
     """Label -> category, for a select box, whose labels must all differ."""
     found: dict[str, int] = {}
     for category in categories:
-        label = f"{short_label(tree, category, 60)} ({counted(int(tree.sizes[category]), 'item')})"
+        label = f"{short_title(tree, category, 60)} ({counted(int(tree.sizes[category]), 'item')})"
         while label in found:
             label += safe.WORD_JOINER
         found[label] = category
