@@ -6,6 +6,7 @@ python3 run.py test [ARGUMENTS]  pytest
 
 import hashlib
 import os
+import platform
 import subprocess
 import sys
 import venv
@@ -36,6 +37,8 @@ def install(extra: str) -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("hltaf needs Python 3.11 or later. Install it from python.org, and run this with it.")
+    if (sys.platform, platform.machine()) == ("darwin", "x86_64") and sys.version_info >= (3, 14):
+        sys.exit("On an Intel Mac, numba needs Python 3.11 to 3.13. Install one from python.org, and run this with it.")
     is_test = arguments[:1] == ["test"]
     install("[test]" if is_test else "")
     command = [str(PYTHON), "-m", *(["pytest", *arguments[1:]] if is_test else ["hltaf", *arguments])]

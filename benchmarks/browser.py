@@ -13,7 +13,7 @@ from playwright.sync_api import Browser, Page
 import hltaf
 from benchmarks import datasets
 from benchmarks.harness import parser, print_table
-from hltaf.project.store import FolderStore
+from hltaf.project.folder import FolderStore
 from tests.serving import chromium, click_tile, new_page, server, settle, upload
 
 Rows = Iterator[dict[str, Any]]

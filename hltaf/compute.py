@@ -147,6 +147,28 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def single_threaded_blas() -> Any:
+class _BlasLimit:
+    """The thread count belongs to the process, so the first user lowers it and only the last puts it back."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._limiter = threading.Lock(), 0, cast(Any, None)
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limiter = _thread_pools().limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limiter.restore_original_limits()
+
+
+_blas_limit = _BlasLimit()
+
+
+def single_threaded_blas() -> _BlasLimit:
     """A context in which matrix products give the same digits on any number of cores."""
-    return _thread_pools().limit(limits=1, user_api="blas")
+    return _blas_limit

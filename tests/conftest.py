@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import hltaf
-from hltaf.project.store import FolderStore
+from hltaf.project.folder import FolderStore
 from tests.planted import planted_log
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)

@@ -2,6 +2,7 @@
 
 import time
 
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from hltaf.ui.shared.frame import PAGES
@@ -40,6 +41,14 @@ def words(app):
         for kind in ("html", "markdown", "caption", "info", "warning", "error")
         for element in app.get(kind)
     )
+
+
+def downloads(app, monkeypatch):
+    """Label -> the bytes that each download button of the next run would give."""
+    offered = {}
+    monkeypatch.setattr(st, "download_button", lambda label, data, *_, **__: offered.update({label: data}))
+    app.run()
+    return {label: data() if callable(data) else data for label, data in offered.items()}
 
 
 def upload(app, name, content=None, to="Orders"):

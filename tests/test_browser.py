@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import hltaf
 from hltaf import edits
-from hltaf.project.store import FolderStore
+from hltaf.project.folder import FolderStore
 from tests.conftest import INPUTS
 from tests.serving import chromium, click_tile, find_chromium, menu, new_page, server, settle, upload
 
@@ -154,6 +154,9 @@ def test_a_visitor_to_a_private_server_sees_nothing_of_the_others(page, browser,
     with server(home, HLTAF_MODE="private") as (url, _):
         page.goto(f"{url}/data")
         upload(page, INPUTS / "quoted.csv")
+        expect(page.locator(".project-name")).to_have_text("quoted")
+        settle(page)
+        page.reload()
         expect(page.locator(".project-name")).to_have_text("quoted")
         other = new_page(browser)
         for address in (page.url, f"{url}/browse?project=shop"):

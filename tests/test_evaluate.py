@@ -2,6 +2,7 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse as sp
 
@@ -124,3 +125,15 @@ def test_the_finding_admits_when_random_categories_do_as_well(result, shuffled_v
 def test_too_little_data_is_explained():
     with pytest.raises(hltaf.HltafError, match="nothing to score"):
         hltaf.evaluate_bases(hltaf.learn(from_pairs([(1, 1), (2, 2)])))
+
+
+@pytest.mark.parametrize("has_order_times", [True, False])
+@pytest.mark.parametrize("split", ["time", "user-time"])
+def test_a_later_order_of_repeats_is_not_learned_from(log, split, has_order_times):
+    early = log.assign(timestamp=log.groupby("order")["timestamp"].transform("min"))
+    repeats = early.assign(order="again " + early["user"], timestamp=early["timestamp"].max() + 86_400)
+    data = hltaf.read_interactions(pd.concat((early, repeats.groupby("user").head(3))))
+    is_late = data.order_times == data.order_times.max()
+    data = data if has_order_times else replace(data, order_times=None)
+    lines = splits.stage(data, splits.split_pairs(data, split, 0), splits.TEST, split).known.orders.getnnz(axis=1)
+    assert lines[is_late].sum() == 0 and lines[~is_late].sum() > 0.7 * len(log)

@@ -1,10 +1,12 @@
 """Every page, by Streamlit's AppTest."""
 
 import gc
+import io
 import threading
 import weakref
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import hltaf
@@ -15,7 +17,7 @@ from hltaf.ui.shared.frame import PAGES
 from hltaf.ui.shared.jobs import worker
 from hltaf.ui.shared.retention import RUNS_KEPT
 from tests.conftest import from_pairs
-from tests.driving import choose, press, settle, upload, visit, widget, words
+from tests.driving import choose, downloads, press, settle, upload, visit, widget, words
 from tests.test_learn import DEGENERATE
 from tests.test_reading import THREE, workbook
 
@@ -217,7 +219,9 @@ def test_among_many_users_only_the_hits_are_sent(store, monkeypatch):
 @pytest.mark.parametrize("most_plain_rows", [10, 10**6])
 def test_lists_for_all_users_are_made_for_download(store, monkeypatch, most_plain_rows):
     monkeypatch.setattr(recommending, "MOST_PLAIN_ROWS", most_plain_rows)
-    assert press(visit("Recommend", project="shop"), "Make lists for all").get("download_button")
+    (content,) = downloads(press(visit("Recommend", project="shop"), "Make lists for all"), monkeypatch).values()
+    lists = pd.read_csv(io.BytesIO(content), compression="zip" if most_plain_rows == 10 else None)
+    assert len(lists) == 9000 and lists["user"].nunique() == 900 and lists["reason"].notna().all()
 
 
 def test_outside_lists_come_back_with_reasons(store, data):

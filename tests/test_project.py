@@ -15,14 +15,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from filelock import FileLock
 from hypothesis import given
 from hypothesis import strategies as st
 
 import hltaf
-from hltaf import edits, hosting
-from hltaf.project import file
+from hltaf import edits, hosting, output
+from hltaf.project import file, folder
+from hltaf.project.folder import FolderStore
 from hltaf.project.model import Adopted
-from hltaf.project.store import FolderStore, new_key
+from hltaf.project.store import new_key
 from tests.conftest import ROOT, assert_whole
 
 VERSION_1 = ROOT / "tests" / "fixtures" / "version-1.hltaf"
@@ -179,11 +181,14 @@ def test_names_cannot_reach_outside_the_folder(store, home, name):
 @pytest.mark.parametrize(
     ("setting", "address", "hosts", "headers", "mode"),
     [
-        ("", "127.0.0.1", ["localhost", "::1"], ["Host"], "local"),
+        ("", "127.0.0.1", ["localhost", "::1"], {"Host": "localhost:8501"}, "local"),
+        ("", "127.0.0.1", ["localhost", "*.streamlit.app"], {"Host": "localhost"}, "local"),
+        ("", "127.0.0.1", ["localhost", "*.streamlit.app"], {"Host": "shop.streamlit.app"}, "private"),
+        ("", "127.0.0.1", [], {"Host": "localhost", "Origin": "https://shop.streamlit.app"}, "private"),
         ("", "0.0.0.0", [], [], "private"),
         ("", None, [], [], "private"),
         ("", "127.0.0.1", ["shop.example"], [], "private"),
-        ("", "127.0.0.1", [], ["X-Forwarded-For"], "private"),
+        ("", "127.0.0.1", [], {"X-Forwarded-For": "192.0.2.1"}, "private"),
         ("local", "0.0.0.0", [], [], "private"),
         ("shared", "0.0.0.0", [], [], "shared"),
     ],
@@ -191,3 +196,70 @@ def test_names_cannot_reach_outside_the_folder(store, home, name):
 def test_only_a_server_that_nobody_else_can_reach_is_local(monkeypatch, setting, address, hosts, headers, mode):
     monkeypatch.setenv("HLTAF_MODE", setting)
     assert hosting.mode_for(address, hosts, headers) == mode
+
+
+def test_a_busy_lock_loses_neither_sides_edit(store, home, monkeypatch):
+    monkeypatch.setattr(folder, "LOCK_SECONDS", 0)
+    with FileLock(home / ".lock"):
+        store.update("shop", renamed(0, "Teas"))
+        assert "lock" in store.unsaved["shop"] and hltaf.load(home / "shop.hltaf").tree.names == {}
+        with pytest.raises(hltaf.HltafError, match="Could not delete"):
+            store.delete("shop")
+    FolderStore(home).update("shop", renamed(1, "Jams"))
+    store.update("shop", lambda project: project)
+    assert not store.unsaved and hltaf.load(home / "shop.hltaf").tree.names == {0: "Teas", 1: "Jams"}
+
+
+def test_unsaved_work_that_no_longer_fits_is_kept_as_a_copy(store, home, monkeypatch):
+    monkeypatch.setattr(folder, "LOCK_SECONDS", 0)
+    with FileLock(home / ".lock"):
+        store.update("shop", renamed(0, "Teas"))
+    FolderStore(home).update(
+        "shop", lambda project: replace(project, tree=edits.apply(project.tree, edits.merge(0, 1)))
+    )
+    with pytest.raises(hltaf.HltafError, match="my changes"):
+        store.update("shop", lambda project: project)
+    kinds = {entry.name: store.get(entry.key).tree.edits[0].kind for entry in FolderStore(home).entries()}
+    assert kinds == {"Shop": "merge", "Shop (my changes)": "rename"}
+
+
+def test_what_would_not_load_is_not_saved(tree, log, tmp_path):
+    renumbered = hltaf.read_interactions(log.assign(item=log["item"] + "x"))
+    for project in (
+        hltaf.Project("Shop", hltaf.read_interactions(log[:500]), tree),
+        hltaf.Project("Shop", renumbered, tree),
+        hltaf.Project(7, tree.data, tree),
+        hltaf.Project("Shop", tree.data, tree, own_categories=["one"]),
+    ):
+        with pytest.raises(hltaf.HltafError, match="tree.data"):
+            hltaf.save(project, tmp_path / "shop.hltaf")
+    assert not list(tmp_path.glob("*.hltaf"))
+    hltaf.save(hltaf.Project("Shop", hltaf.read_interactions(log), tree), tmp_path / "shop.hltaf")
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs permission bits")
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_saving_keeps_the_permissions(store, home, mode):
+    (home / "shop.hltaf").chmod(mode)
+    store.update("shop", renamed(0, "Teas"))
+    assert (home / "shop.hltaf").stat().st_mode & 0o777 == mode
+
+
+def test_a_rename_that_windows_refuses_for_a_moment_is_tried_again(store, home, monkeypatch):
+    rename, refusals = os.replace, [PermissionError()] * 2
+
+    def reluctant(*paths):
+        if refusals:
+            raise refusals.pop()
+        rename(*paths)
+
+    monkeypatch.setattr(output, "RENAME_PAUSES", (0, 0))
+    monkeypatch.setattr(os, "replace", reluctant)
+    store.update("shop", renamed(0, "Teas"))
+    assert hltaf.load(home / "shop.hltaf").tree.names == {0: "Teas"}
+
+
+@pytest.mark.parametrize("name", ["shop (1)", "Müller & Söhne, 2025", "[old] shop"])
+def test_a_file_of_any_name_is_listed(store, home, name):
+    (home / "shop.hltaf").rename(home / f"{name}.hltaf")
+    assert [entry.key for entry in store.entries()] == [name] and store.get(name).name == "Shop"

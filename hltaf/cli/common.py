@@ -17,6 +17,9 @@ project_argument = click.argument("project_file", metavar="SHOP.hltaf")
 output_option = click.option(
     "-o", "--output", required=True, metavar="FILE", help="Where to write; - is standard output."
 )
+exact_ids_option = click.option(
+    "--exact-ids", is_flag=True, help="Write ids such as +4412 without the apostrophe that protects a spreadsheet."
+)
 alpha_option = click.option(
     "--alpha", type=int, help="Items that a user needs in a category to earn it places.  [default: automatic]"
 )

@@ -1,7 +1,9 @@
 """The reading options, and `inspect`."""
 
+import os
 import sys
 from collections.abc import Callable
+from glob import glob
 from typing import Any
 
 import click
@@ -11,8 +13,15 @@ from hltaf.cli.common import note
 from hltaf.data.advice import report_text
 from hltaf.data.options import LAYOUTS, ROLES
 
+
+def _expanded(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
+    """Patterns such as *.csv, for shells that pass them on as they are."""
+    paths = (os.path.expanduser(name) for name in names)
+    return tuple(found for path in paths for found in ([] if os.path.exists(path) else sorted(glob(path))) or [path])
+
+
 READ_OPTIONS = [
-    click.argument("logs", metavar="LOG...", nargs=-1, required=True),
+    click.argument("logs", metavar="LOG...", nargs=-1, required=True, callback=_expanded),
     click.option("--items", metavar="FILE", help="A table of item ids and names."),
     *(
         click.option(

@@ -6,7 +6,15 @@ import click
 import pandas as pd
 
 import hltaf
-from hltaf.cli.common import alpha_option, note, output_option, progress_bar, project_argument, writing
+from hltaf.cli.common import (
+    alpha_option,
+    exact_ids_option,
+    note,
+    output_option,
+    progress_bar,
+    project_argument,
+    writing,
+)
 from hltaf.evaluate.splits import SPLITS
 from hltaf.output import csv_bytes, write_csv
 from hltaf.progress import within
@@ -20,6 +28,8 @@ from hltaf.recommend.car import COLUMNS
 @click.option("--all-users", is_flag=True)
 @click.option("--basket", multiple=True, metavar="ITEM", help="An item id of a new visitor; repeat for more.")
 @click.option("--rerank", metavar="FILE", help="Re-rank an outside table of user, item, score or rank.")
+@click.option("--score-column", "score", metavar="COLUMN", help="Of the --rerank file: higher is better.")
+@click.option("--rank-column", "rank", metavar="COLUMN", help="Of the --rerank file: lower is better.")
 @click.option("-k", default=10, help="The length of a list.")
 @click.option("--base", type=click.Choice(list(BASES)), help="[default: the setting adopted in the app, or wrmf]")
 @click.option("--level", type=int, help="1 is the most specific; 0 is the base alone.  [default: automatic]")
@@ -30,6 +40,7 @@ from hltaf.recommend.car import COLUMNS
 @click.option(
     "--without", multiple=True, type=int, metavar="CATEGORY", help="A category number to leave out; repeat for more."
 )
+@exact_ids_option
 @output_option
 def recommend(
     project_file: str,
@@ -38,6 +49,9 @@ def recommend(
     basket: tuple[str, ...],
     rerank: str | None,
     base: str | None,
+    score: str | None,
+    rank: str | None,
+    exact_ids: bool,
     output: str,
     **settings: Any,
 ) -> None:
@@ -52,15 +66,19 @@ def recommend(
     tree.data.user_positions([] if user is None else [user])  # an unknown user should not wait for training
     with writing(output, project_file, rerank) as file, progress_bar() as progress:
         if rerank:
-            lists, notes = hltaf.rerank(tree, rerank, progress=progress, **settings)
+            lists, notes = hltaf.rerank(tree, rerank, score=score, rank=rank, progress=progress, **settings)
             note("\n".join(notes))
         else:
             car = hltaf.CAR(tree, base or "wrmf", progress=within(progress, 0, 0.5))
             if all_users:
-                write_csv((block[COLUMNS] for block in car.recommend_all(within(progress, 0.5, 1), **settings)), file)
+                write_csv(
+                    (block[COLUMNS] for block in car.recommend_all(within(progress, 0.5, 1), **settings)),
+                    file,
+                    exact_ids,
+                )
                 return
             lists = car.offer(user, basket, **settings).car
-        file.write(csv_bytes(lists[COLUMNS]))
+        file.write(csv_bytes(lists[COLUMNS], exact_ids))
 
 
 @click.command()

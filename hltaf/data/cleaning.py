@@ -218,19 +218,30 @@ class _Cleaner:
             self.report.warnings.append(
                 f"Kept {counted(count, 'pair')} with no readable date. Such pairs count as the oldest."
             )
-        orders = order_user = None
+        orders = order_user = order_times = None
         if "order" in self.coded:
             # An order number that two customers share is two orders; lines with none form one for their customer.
             keys = users.astype(np.int64) * (len(self.coded["order"].texts) + 1) + self.coded["order"].codes[rows] + 1
             order, distinct = pd.factorize(keys, sort=True)
             orders = binary_matrix(order, items, (len(distinct), len(used_items)))
             order_user = (distinct // (len(self.coded["order"].texts) + 1)).astype(np.int32)
+            if self.times is not None:
+                order_times = np.full(len(distinct), np.nan)
+                np.fmax.at(order_times, order, self.times[rows])
         user_ids, item_ids = (
             pd.Index(pd.array(self.coded[role].texts.take(used), "str"))
             for role, used in (("user", used_users), ("item", used_items))
         )
         return Interactions(
-            matrix, user_ids, item_ids, pd.Index(names.iloc[used_items].array), times, orders, order_user, self.report
+            matrix,
+            user_ids,
+            item_ids,
+            pd.Index(names.iloc[used_items].array),
+            times,
+            orders,
+            order_user,
+            self.report,
+            order_times=order_times,
         )
 
 

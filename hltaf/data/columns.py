@@ -23,8 +23,10 @@ EVENT = re.compile(
 )
 
 
-def find_column(table: Table, wanted: str) -> int:
-    """By its exact name, its name in any case, or its number from 1."""
+def find_column(table: Table, wanted: str | int) -> int:
+    """By a DataFrame's label, its exact name, its name in any case, or its number from 1."""
+    if wanted in table.grid.labels[: len(table.names)] and not isinstance(wanted, str):
+        return table.grid.labels.index(wanted)
     wanted = str(wanted)
     for names, key in ((table.names, wanted), ([fold(name) for name in table.names], fold(wanted.strip()))):
         if key in names:
@@ -43,7 +45,10 @@ class _Guesser:
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self.table, self.notes = table, list[str]()
         self.settled = {role for role in ROLES if getattr(options, role) is not None}
-        self.roles = {role: find_column(table, getattr(options, role)) for role in ROLES if getattr(options, role)}
+        chosen = {role: column for role in ROLES if (column := getattr(options, role)) not in (None, "")}
+        self.roles = {role: find_column(table, column) for role, column in chosen.items()}
+        if len(set(self.roles.values())) < len(chosen):  # 1 and 2 cannot be the labels of columns 0 and 1
+            self.roles = {role: find_column(table, str(column)) for role, column in chosen.items()}
         self.values = [table.values(at) for at in range(len(table.names))]
 
     def run(self) -> tuple[dict[str, int], list[str]]:

@@ -49,6 +49,11 @@ def events_of(table: Table, options: ReadOptions, lines_before: int = 0) -> Even
     return events
 
 
+def _described(overlong: list[Row]) -> list[Row]:
+    """Any cell of such a row may come from a column that is not used, so none is kept."""
+    return [[f"a row of {len(row)} cells"] for row in overlong]
+
+
 def _listed(table: Table, options: ReadOptions) -> Events:
     roles, notes = assign_roles(table, options)
     loaded = table.grid.load(table.skip, len(table.names), [*roles.values(), 0])
@@ -57,7 +62,7 @@ def _listed(table: Table, options: ReadOptions) -> Events:
         {role: table.names[at] for role, at in roles.items()},
         notes=notes,
     )
-    events.set_aside[OVERLONG] = loaded.overlong
+    events.set_aside[OVERLONG] = _described(loaded.overlong)
     _cut_totals(events, loaded.columns[-1])
     if LIST_NAME.fullmatch(fold(events.names["item"])):
         _split_lists(events, table.values(roles["item"]))
@@ -134,7 +139,7 @@ def _matrix(table: Table, lines_before: int) -> Events:
     item_codes = np.repeat(np.arange(len(columns), dtype=np.int32), [len(found) for found in rows])
     items = pa.chunked_array([pa.DictionaryArray.from_arrays(item_codes, [table.names[at] for at in columns])])
     events = Events({"user": users.take(np.concatenate(rows)), "item": items})
-    events.set_aside = {OVERLONG: loaded.overlong, "a cell that is neither a number nor yes or no": unclear}
+    events.set_aside = {OVERLONG: _described(loaded.overlong), "a cell that is neither a number nor yes or no": unclear}
     used = {table.user_column, *columns}
     skipped = [name for at, name in enumerate(table.names) if at not in used and table.values(at)]
     if skipped:

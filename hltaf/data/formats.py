@@ -3,13 +3,16 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as parquet
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
+from hltaf.arguments import several
 from hltaf.data import limits
 from hltaf.data.delimited import text_grid, without_wrapping
 from hltaf.data.encoding import to_utf8
@@ -26,7 +29,9 @@ from hltaf.data.grid import (
     text_column,
 )
 from hltaf.data.options import ReadOptions
+from hltaf.data.own_files import as_written
 from hltaf.data.records import json_grid, looks_like_json, table_of_records
+from hltaf.data.vocabulary import names_a_log
 from hltaf.errors import HltafError
 
 WORKBOOK_OPENINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -46,7 +51,11 @@ def grids_in(file: File, options: ReadOptions) -> list[Grid]:
         raise HltafError(
             f"{file.name} is a web page or XML, not a table. Open it in a spreadsheet and save it as CSV or xlsx."
         )
-    grid = json_grid(file.name, text) if looks_like_json(text) else text_grid(file.name, text, options.separator)
+    grid = (
+        json_grid(file.name, text)
+        if looks_like_json(text)
+        else as_written(text_grid(file.name, text, options.separator))
+    )
     grid.notes += notes
     return [grid]
 
@@ -120,11 +129,39 @@ def _parquet_grid(file: File) -> Grid:
         raise HltafError(f"{file.name} is a damaged Parquet file, or was cut short. Export it again.") from error
 
 
+def _has_ids_in_index(frame: pd.DataFrame) -> bool:
+    """Of a 0/1 table whose index is more than the count of its rows."""
+    index = frame.index
+    is_count = isinstance(index, pd.RangeIndex) and (index.start, index.step) == (0, 1)
+    if is_count or index.nlevels > 1 or frame.shape[1] < 2 or names_a_log(map(str, frame.columns)):
+        return False
+    return all(map(pd.api.types.is_numeric_dtype, frame.dtypes)) and bool(
+        (frame.isin([0, 1]) | frame.isna()).all(axis=None)
+    )
+
+
+def sparse_frame(matrix: Any, user_ids: Any, item_ids: Any) -> pd.DataFrame:
+    """A SciPy matrix of users by items as a row per entry. Without ids, rows and columns count from 0."""
+    entries, columns = matrix.tocoo(), {}
+    for role, given, codes, count in zip(
+        ("user", "item"), (user_ids, item_ids), entries.coords, entries.shape, strict=True
+    ):
+        if isinstance(given, Mapping):  # id -> position, as LightFM keeps them
+            given = sorted(given, key=given.__getitem__)
+        ids = pd.Index(range(count) if given is None else several(given)).map(cell_text)
+        if len(ids) != count or not ids.is_unique:
+            raise HltafError(
+                f"The matrix has {count:,} {role}s, so {role}_ids needs that many different ids. Users are rows."
+            )
+        columns[role] = pd.Categorical.from_codes(codes, ids)
+    return pd.DataFrame(columns)[entries.data > 0].reset_index(drop=True)
+
+
 def frame_grid(frame: pd.DataFrame) -> Grid:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
-    elif pd.api.types.is_string_dtype(frame.index) and len(frame.columns) > 2 and frame.isin([0, 1]).all(axis=None):
-        frame = frame.rename_axis("user").reset_index()
+    elif _has_ids_in_index(frame):
+        frame = frame.rename_axis("user").reset_index(allow_duplicates=True)
 
     def convert(column: pd.Series) -> pa.Array:
         try:
@@ -135,7 +172,8 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     columns = [convert(frame.iloc[:, at]) for at in range(frame.shape[1])]
     unnamed = list(frame.columns) == list(range(frame.shape[1]))
     names = [""] * len(columns) if unnamed else [cell_text(name) for name in frame.columns]
-    return _arrow_grid("the DataFrame", "a DataFrame", pa.table(columns, names=names))
+    grid = _arrow_grid("the DataFrame", "a DataFrame", pa.table(columns, names=names))
+    return replace(grid, labels=list(frame.columns))
 
 
 def _arrow_grid(name: str, form: str, table: pa.Table) -> Grid:

@@ -29,6 +29,7 @@ class Grid:
     has_names: bool = False
     part: str = ""  # the sheet, or the file in an archive
     size: int = 0
+    labels: list[Any] = field(default_factory=list)  # a DataFrame's own, which need not be text
     notes: list[str] = field(default_factory=list)
 
 

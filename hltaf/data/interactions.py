@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from hltaf.arguments import several
 from hltaf.errors import HltafError
 from hltaf.text.words import Words, read_words
 
@@ -62,6 +63,7 @@ class Interactions:
     report: ReadReport = field(default_factory=ReadReport)
     details: tuple[Detail, ...] = ()
     unsold: dict[str, str] = field(default_factory=dict)  # id -> name, of items that only the names file has
+    order_times: np.ndarray | None = None  # (orders,) seconds, or NaN
     derived: dict[Any, Any] = field(default_factory=dict, init=False)  # search indexes and fitted models
 
     def __repr__(self) -> str:
@@ -107,7 +109,8 @@ class Interactions:
         return _positions(self.item_ids, ids, "item")
 
     def has_pairs_of(self, other: "Interactions") -> bool:
-        return self.matrix.shape == other.matrix.shape and not (self.matrix != other.matrix).nnz
+        has_ids = self.user_ids.equals(other.user_ids) and self.item_ids.equals(other.item_ids)
+        return has_ids and not (self.matrix != other.matrix).nnz
 
     def to_frame(self) -> pd.DataFrame:
         """The cleaned pairs, as the columns `user` and `item`."""
@@ -115,8 +118,24 @@ class Interactions:
             {"user": self.user_ids.take(self.pair_users()), "item": self.item_ids.take(self.matrix.indices)}
         )
 
-    def keeping(self, pairs: np.ndarray) -> "Interactions":
-        """Only the pairs marked, in orders too. Items left without users go; every user keeps their row."""
+    def times_of_orders(self) -> np.ndarray:
+        """(orders,) Where they were not saved, an item that its user had in no other order tells; else infinity."""
+        if self.orders is None or self.order_user is None or self.times is None:
+            return np.zeros(0)
+        if self.order_times is not None:
+            return self.order_times
+        order, item = self.orders.nonzero()
+        keys = self.pair_users().astype(np.int64) * len(self.item_ids) + self.matrix.indices
+        pair = np.searchsorted(keys, self.order_user[order].astype(np.int64) * len(self.item_ids) + item)
+        once, times = np.bincount(pair)[pair] == 1, np.full(len(self.order_user), np.inf)
+        times[order[once]] = self.times[pair[once]]
+        return times
+
+    def keeping(self, pairs: np.ndarray, orders_until: np.ndarray | None = None) -> "Interactions":
+        """Only the pairs marked, in orders too, and of each user's orders only those up to their `orders_until`.
+
+        Items left without users go; every user keeps their row.
+        """
         users, columns = self.pair_users()[pairs], self.matrix.indices[pairs]
         matrix = binary_matrix(users, columns, self.matrix.shape)
         items = np.flatnonzero(np.bincount(columns, minlength=len(self.item_ids)))
@@ -124,6 +143,8 @@ class Interactions:
         if self.orders is not None and self.order_user is not None:
             order, item = self.orders.nonzero()
             known = np.asarray(matrix[self.order_user[order], item]).ravel()
+            if orders_until is not None:
+                known &= ~(self.times_of_orders() > orders_until[self.order_user])[order]
             orders = binary_matrix(order[known], item[known], self.orders.shape)[:, items]
         times = None if self.times is None else self.times[pairs]
         ids, names = self.item_ids[items], self.item_names[items]
@@ -138,7 +159,7 @@ def binary_matrix(rows: np.ndarray, columns: np.ndarray, shape: tuple[int, int])
 
 
 def _positions(index: pd.Index, ids: Iterable[Any], kind: str) -> np.ndarray:
-    wanted = [str(value) for value in ([ids] if isinstance(ids, str) else ids)]
+    wanted = [str(value) for value in several(ids)]
     # The ids are sorted, so a few look-ups need no hash table.
     if len(wanted) < 50:
         places = (bisect_left(index, value, hi=len(index) - 1) for value in wanted)

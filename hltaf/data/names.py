@@ -92,7 +92,9 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
     if width < 2 or not table.body:
         raise HltafError(f"{file} needs rows with two columns: the item's id and its name.")
     chosen = [
-        find_column(table, name) for name in (options.names_id, options.names_name, *(options.describe or ())) if name
+        find_column(table, name)
+        for name in (options.names_id, options.names_name, *(options.describe or ()))
+        if name not in (None, "")
     ]
     positions = sorted({*range(min(width, MOST_CANDIDATES)), *chosen})
     loaded = table.grid.load(table.skip, width, positions)
@@ -123,11 +125,13 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
         )
 
     short = [at for at in positions if max(map(len, table.values(at)), default=0) < 500]
-    id_column = find_column(table, options.names_id) if options.names_id else max(short or [0], key=id_merit)
+    id_column = (
+        find_column(table, options.names_id) if options.names_id not in (None, "") else max(short or [0], key=id_merit)
+    )
     others = [at for at in positions if at != id_column]
     name_column = (
         find_column(table, options.names_name)
-        if options.names_name
+        if options.names_name not in (None, "")
         else max(others, key=category_merit if categories else name_merit)
     )
     item_of_row, spelled = places(id_column), encode(columns[name_column], file, ids=False)

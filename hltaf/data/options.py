@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from hltaf.arguments import several
 from hltaf.errors import HltafError
 
 ROLES = {
@@ -54,7 +55,7 @@ class ReadOptions:
         for name in ("events", "leave_out", "describe"):
             value = getattr(self, name)
             if value is not None:
-                object.__setattr__(self, name, (value,) if isinstance(value, str) else tuple(map(str, value)))
+                object.__setattr__(self, name, tuple(map(str, several(value))))
 
 
 class UnclearColumn(HltafError):

@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import scipy.sparse as sp
 
 from hltaf.data.advice import warnings_about
 from hltaf.data.cleaning import build
 from hltaf.data.columns import assign_roles
 from hltaf.data.events import Events, events_of
 from hltaf.data.files import open_file, unpack
-from hltaf.data.formats import frame_grid, grids_in
+from hltaf.data.formats import frame_grid, grids_in, sparse_frame
 from hltaf.data.grid import Grid
 from hltaf.data.interactions import Interactions, ReadReport
 from hltaf.data.names import Catalogue, names_from, options_for_names
@@ -32,8 +33,10 @@ class Opened:
     notes: list[str]
 
 
-def read_interactions(source: Any, items: Any = None, **options: Any) -> Interactions:
-    """Read a path, an open file, a DataFrame or a list of them that share a layout.
+def read_interactions(
+    source: Any, items: Any = None, *, user_ids: Any = None, item_ids: Any = None, **options: Any
+) -> Interactions:
+    """Read a path, an open file, a DataFrame, a list of those, or a SciPy sparse matrix with its ids.
 
     `items` is an optional table of ids and names. `options` are the fields of `ReadOptions`.
     """
@@ -42,6 +45,10 @@ def read_interactions(source: Any, items: Any = None, **options: Any) -> Interac
             f"There is no option “{min(unknown)}”. Choose from: {', '.join(ReadOptions.__dataclass_fields__)}."
         )
     chosen = ReadOptions(**options)
+    if sp.issparse(source):
+        source = sparse_frame(source, user_ids, item_ids)
+    elif user_ids is not None or item_ids is not None:
+        raise HltafError("user_ids and item_ids name the rows and columns of a sparse matrix. Leave them out here.")
     return read_opened(open_tables(source, chosen), items, chosen)
 
 

@@ -50,7 +50,7 @@ def find_table(grid: Grid, options: ReadOptions) -> Table:
         ),
         None,
     )
-    layout = options.layout or ("events" if named is not None or options.item else None)
+    layout = options.layout or ("events" if named is not None or options.item not in (None, "") else None)
     first, has_header = named, named is not None
     if layout in (None, "matrix"):
         head = _matrix_header(cells, sure=layout == "matrix")

@@ -56,9 +56,18 @@ def sensible_split(data: Interactions, seed: int) -> str:
     return "time" if both >= max(LEAST_USERS_BY_TIME, LEAST_SHARE_BY_TIME * len(later)) else "user-time"
 
 
-def stage(data: Interactions, parts: np.ndarray, held_out: int) -> Stage:
+def _cut_times(data: Interactions, is_known: np.ndarray, split: str) -> np.ndarray | None:
+    """(users,) the last moment that is known. A later order may hold only repeats, so its pairs do not show it."""
+    if split == "random" or data.times is None or data.orders is None:
+        return None
+    last = np.full(len(data.user_ids), -np.inf)
+    np.fmax.at(last, data.pair_users()[is_known], data.times[is_known])
+    return np.full(len(last), last.max()) if split == "time" else last
+
+
+def stage(data: Interactions, parts: np.ndarray, held_out: int, split: str = "random") -> Stage:
     """Learn from every part before `held_out`."""
-    known, rows = data.keeping(parts < held_out), parts == held_out
+    known, rows = data.keeping(parts < held_out, _cut_times(data, parts < held_out, split)), parts == held_out
     items = known.item_ids.get_indexer(data.item_ids)[data.matrix.indices[rows]]
     matrix = binary_matrix(data.pair_users()[rows][items >= 0], items[items >= 0], known.matrix.shape)
     users = np.flatnonzero((np.diff(matrix.indptr) > 0) & (np.diff(known.matrix.indptr) > 0))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hltaf.arguments import several
 from hltaf.errors import HltafError
 from hltaf.evaluate import metrics
 from hltaf.evaluate.result import BASE_ALONE, LEARNED, SHUFFLED, Evaluation
@@ -109,7 +110,7 @@ class _Trial:
 
 def evaluate_bases(
     tree: CategoryTree,
-    bases: Sequence[str | Recommender] = ("wrmf",),
+    bases: str | Recommender | Sequence[str | Recommender] = ("wrmf",),
     *,
     k: int = 50,
     split: str | None = None,
@@ -123,13 +124,14 @@ def evaluate_bases(
     Of `tree` only the data and settings are used: it has seen the test rows, so it is learned again without them.
     """
     ListSettings(k, alpha=alpha)
+    bases = several(bases)
     if most_users < 1 or seed < 0:
         raise HltafError("most_users must be 1 or more, and the seed 0 or more.")
     split = split or sensible_split(tree.data, seed)
     parts = split_pairs(tree.data, split, seed)
     trials = []
     for n, (held_out, purpose) in enumerate(((VALIDATION, "validation"), (TEST, "test"))):
-        part = stage(tree.data, parts, held_out)
+        part = stage(tree.data, parts, held_out, split)
         if not len(part.users):
             raise HltafError(
                 f"Split {SPLITS[split]}, no user has both a history and a known item in the {purpose} rows, so "

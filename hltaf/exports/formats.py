@@ -19,7 +19,11 @@ FORMATS: dict[str, Callable[[CategoryTree, str, str], bytes]] = {
 }
 
 
-def export(tree: CategoryTree, format: str, title: str = "Categories", credit: str = "") -> bytes:
+def export(
+    tree: CategoryTree, format: str, title: str = "Categories", credit: str = "", *, exact_ids: bool = False
+) -> bytes:
     if format not in FORMATS:
         raise HltafError(f"There is no format “{format}”. Choose from: {', '.join(FORMATS)}.")
+    if format == "csv":
+        return csv_bytes(tree.to_frame(), exact_ids)
     return FORMATS[format](tree, title, credit)

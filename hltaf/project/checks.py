@@ -55,6 +55,11 @@ def whole_numbers(array: np.ndarray, shape: tuple[int, ...], low: int, high: int
     return array
 
 
+def numbers(array: np.ndarray, count: int, part: str) -> np.ndarray:
+    require(array.dtype == np.float64 and array.shape == (count,), part)
+    return array
+
+
 def checked_ids(values: Any, part: str) -> pd.Index:
     require(isinstance(values, list) and values and set(map(type, values)) == {str}, part)
     return pd.Index(values, dtype="str")

@@ -54,12 +54,27 @@ Source = str | os.PathLike[str] | IO[bytes]
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
+    """A caller may have put the project together in any way, so it is opened again before it replaces anything."""
+    buffer = io.BytesIO()
+    try:
+        write(project, buffer)
+        with _Archive(buffer) as archive:
+            archive.project()
+    except (TypeError, AttributeError, ValueError) as error:
+        if isinstance(error, HltafError) and error.__cause__ is None:
+            raise
+        raise HltafError(
+            f"This project could not be opened again, so it was not saved ({error.__cause__ or error}). "
+            "Make it with hltaf.Project(name, tree.data, tree)."
+        ) from error
     with replacing(path) as file:
-        write(project, file)
+        file.write(buffer.getbuffer())
 
 
 def write(project: Project, file: IO[bytes]) -> None:
     data, tree = project.data, project.tree
+    if tree and tree.data is not data and not tree.data.has_pairs_of(data):
+        raise HltafError("The tree was learned from other data than the project's. Save it with its own: tree.data.")
     manifest = {"format": FORMAT, "version": VERSION} | {name: getattr(project, name) for name in EXTRAS}
     manifest |= {"users": len(data.user_ids), "items": len(data.item_ids), "report": data.report}
     manifest |= {"settings": tree and tree.settings, "edits": tree.edits if tree else []}
@@ -73,6 +88,7 @@ def write(project: Project, file: IO[bytes]) -> None:
             "orders/start": data.orders.indptr,
             "orders/items": data.orders.indices,
             "orders/user": data.order_user,
+            "orders/times": data.order_times,
         }
     if tree:
         arrays |= {f"tree/{name}": array for name, array in tree.learned._asdict().items()}
@@ -109,7 +125,7 @@ def summary(source: Source) -> dict[str, Any]:
         }
         return found | {
             "learned": about["settings"] is not None,
-            "named": any(edit[0] == "rename" for edit in about["edits"]),
+            "edited": bool(about["edits"]),
         }
 
 
@@ -202,6 +218,8 @@ class _Archive:
             data = replace(
                 data, orders=orders, order_user=checks.whole_numbers(owner, (len(owner),), 0, len(users), "orders")
             )
+            if "orders/times.npy" in members:
+                data = replace(data, order_times=checks.numbers(self.array("orders/times"), len(owner), "orders"))
         extras = {name: checks.typed(manifest[name], kind, name) for name, kind in EXTRAS.items()}
         project = Project(
             data=data,

@@ -8,5 +8,8 @@ def migrate(manifest: dict[str, Any], texts: dict[str, Any]) -> None:
     if manifest["version"] == 1:
         texts |= {"details": [], "unsold": {}}
         manifest["name_use"] = {}
+        for entry in manifest["report"]["dropped"]:
+            if entry["reason"].startswith("more cells"):  # these held whole rows, with columns that were never used
+                entry["examples"] = []
         if manifest["settings"] is not None:
             manifest["settings"] |= {"name_weight": 0}

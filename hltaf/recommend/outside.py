@@ -1,5 +1,6 @@
 """Re-ranking and explaining the lists of an outside recommender."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,9 @@ from hltaf.data.options import ReadOptions
 from hltaf.data.reader import open_tables
 from hltaf.data.structure import Table
 from hltaf.data.values import Coded, encode, numbers, parse_number
-from hltaf.data.vocabulary import fold
+from hltaf.data.vocabulary import fold, sure_roles
 from hltaf.errors import HltafError
+from hltaf.output import unguarded
 from hltaf.phrases import counted
 from hltaf.progress import Progress, silent
 from hltaf.recommend.bases import blocks
@@ -21,10 +23,14 @@ from hltaf.recommend.reasons import CHOSEN_BY, Explainer
 from hltaf.recommend.selection import ListSettings, select
 from hltaf.tree.categories import CategoryTree
 
-RANK_WORDS, SCORE_WORDS = (
-    ("rank", "position", "rang"),
-    ("score", "pred", "rating", "relevance", "prob", "weight", "similarity"),
-)
+# The surest first: a rating beside a prediction is what the user really gave.
+MERIT_NAMES = [
+    (re.compile(r"pred|^est(imate.*)?$"), False),
+    (re.compile(r"score|prob|relevance|similarity"), False),
+    (re.compile(r"(?<![a-z])(rank|position|rang)"), True),
+    (re.compile(r"rating|weight"), False),
+]
+OBSERVED = re.compile("true|actual|observed|average|avg|mean")
 NEW_ITEM = "It ranks high for you overall. It is not in the tree yet, so it has no category."
 
 
@@ -35,12 +41,15 @@ class Reranked(NamedTuple):
 
 def _merit_column(table: Table, score: str | None, rank: str | None) -> tuple[int | None, bool]:
     """The column that orders each user's items, and whether it is a rank, where lower is better."""
-    if score or rank:
-        return find_column(table, str(score or rank)), not score
-    for words in (SCORE_WORDS, RANK_WORDS):
-        for at, name in enumerate(table.names):
-            if any(word in fold(name) for word in words):
-                return at, words is RANK_WORDS
+    if score is not None and rank is not None:
+        raise HltafError("Give the column of scores or the column of ranks, not both.")
+    if (chosen := rank if score is None else score) is not None:
+        return find_column(table, chosen), score is None
+    names = {at: fold(name) for at, name in enumerate(table.names) if not sure_roles([name]) & {"user", "item"}}
+    for pattern, is_rank in MERIT_NAMES:
+        if found := [at for at, name in names.items() if pattern.search(name)]:
+            at = min(found, key=lambda at: bool(OBSERVED.search(names[at])))
+            return at, is_rank or "rank" in names[at] and "score" not in names[at]
     values = [parse_number(value) for value in table.values(2)] if len(table.names) > 2 else []
     if not values or np.isnan(values).all():
         return None, True
@@ -66,6 +75,16 @@ def _read(source: Any, score: str | None, rank: str | None) -> tuple[Coded, Code
     return users, items, merit, notes
 
 
+def column_names(source: Any) -> list[str]:
+    return open_tables(source, ReadOptions(layout="events")).tables[0].names
+
+
+def _as_known(coded: Coded, known: pd.Index) -> pd.Index:
+    """The lists may have been made from a CSV file of ours, in which some ids have an apostrophe."""
+    ids = pd.Series(pd.array(coded.texts, "str"))
+    return pd.Index(ids.mask(~ids.isin(known) & unguarded(ids).isin(known), unguarded(ids)))
+
+
 def rerank(
     tree: CategoryTree,
     source: Any,
@@ -81,7 +100,7 @@ def rerank(
     """
     data, chosen = tree.data, ListSettings(**settings)
     users, items, merit, notes = _read(source, score, rank)
-    user_ids, item_ids = (pd.Index(pd.array(coded.texts, "str")) for coded in (users, items))
+    user_ids, item_ids = _as_known(users, data.user_ids), _as_known(items, data.item_ids)
     user_row, column = data.user_ids.get_indexer(user_ids), data.item_ids.get_indexer(item_ids)
     usable, new_ids, known = np.flatnonzero(~np.isnan(merit)), item_ids[column < 0], len(data.item_ids)
     if not len(usable) or (column < 0).all():

@@ -7,6 +7,7 @@ from numbers import Integral
 import numpy as np
 import scipy.sparse as sp
 
+from hltaf.arguments import several
 from hltaf.compute import in_threads, thread_count
 from hltaf.errors import HltafError
 from hltaf.learning.arrays import as_rows
@@ -33,7 +34,7 @@ class ListSettings:
                 f"alpha must be a whole number of 1 or more, not {self.alpha!r}. Leave it out to have it chosen."
             )
         for name in ("only", "without"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
+            object.__setattr__(self, name, tuple(several(getattr(self, name))))
 
     def rules(self, tree: CategoryTree) -> Rules:
         allowed = ~tree.hidden_items

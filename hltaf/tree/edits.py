@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hltaf.arguments import several
 from hltaf.errors import HltafError
 from hltaf.learning.stack import fit_shape
 from hltaf.phrases import counted
@@ -24,7 +25,7 @@ def name_all(names: dict[int, str]) -> Edit:
 
 def move_items(items: Iterable[str], to: int) -> Edit:
     """`to` is a level-1 category."""
-    return Edit("move_items", [items] if isinstance(items, str) else [str(item) for item in items], int(to))
+    return Edit("move_items", [str(item) for item in several(items)], int(to))
 
 
 def move_category(category: int, to: int) -> Edit:

@@ -17,7 +17,9 @@ def serve(
     allow_host: tuple[str, ...],
     browser: bool,
 ) -> None:
-    os.environ |= {name: value for name, value in (("HLTAF_MODE", mode), ("HLTAF_SHOW", ",".join(show))) if value}
+    os.environ |= {
+        name: value for name, value in (("HLTAF_MODE", mode), ("HLTAF_SHOW", hosting.show_setting(show))) if value
+    }
     address = address or os.environ.get("STREAMLIT_SERVER_ADDRESS") or "127.0.0.1"
     if show and not mode:
         os.environ["HLTAF_MODE"] = hosting.READ_ONLY

@@ -10,7 +10,7 @@ from hltaf.exports.formats import export
 from hltaf.project import file
 from hltaf.project.model import Project
 from hltaf.project.store import new_key
-from hltaf.ui.shared import state
+from hltaf.ui.shared import pickers, state
 
 EXPORTS = {
     "html": ("Web page to send to anyone", "text/html"),
@@ -28,7 +28,8 @@ def export_menu(project: Project) -> None:
         return buffer.getvalue()
 
     def rename_project() -> None:
-        state.update(lambda latest: replace(latest, name=st.session_state["project_name"].strip() or latest.name))
+        name = st.session_state["project_name"].strip()
+        state.update(lambda latest: replace(latest, name=name or latest.name))
 
     menu = st.popover("Export", icon=":material/download:", key="export", on_change="rerun")
     if not menu.open:
@@ -37,10 +38,11 @@ def export_menu(project: Project) -> None:
     with menu:
         if state.can_change():
             st.text_input("Project name", project.name, 100, "project_name", on_change=state.guarded(rename_project))
+        exact = pickers.exact_ids(tree.data)
         for form, (label, mime) in EXPORTS.items():
             st.download_button(
                 label,
-                partial(export, tree, form, project.name, project.credit),
+                partial(export, tree, form, project.name, project.credit, exact_ids=exact),
                 f"{stem}-categories.csv" if form == "categories" else f"{stem}.{form}",
                 mime,
                 on_click="ignore",

@@ -49,7 +49,7 @@ def details(project: Project) -> None:
         for entry in report.dropped:
             safe.show(
                 tag("b", f"{counted(entry.rows, 'row')} dropped for {entry.reason}"),
-                *(tag("div", example, kind="quiet") for example in entry.examples),
+                *(tag("div", example, kind="quiet") for example in entry.examples if state.can_change()),
             )
         best = pd.Series(data.item_users).nlargest(5)
         st.dataframe(

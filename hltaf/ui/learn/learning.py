@@ -34,7 +34,7 @@ NUMBERS = {
     ),
     "most_top_categories": ("Most top categories", "τ: levels are added until the broadest has no more than this."),
     "em_steps": ("Fitting steps", "κ: the steps of EM for each category."),
-    "seed": ("Random seed", "The same data and seed always give the same tree."),
+    "seed": ("Random seed", "On one machine, the same data and seed always give the same tree."),
 }
 
 
@@ -82,7 +82,7 @@ def names_source(project: Project) -> str | None:
     options: dict[str, str | None] = {"This project's names": state.project_key()} if has_names else {}
     options["No names"] = None
     for entry in state.store().entries():
-        if entry.named and entry.key != state.project_key():
+        if entry.edited and entry.key != state.project_key():
             options[entry.name if entry.name not in options else f"{entry.name} [{entry.key}]"] = entry.key
     if len(options) == 1:
         return None

@@ -14,9 +14,9 @@ from hltaf.progress import Progress
 from hltaf.project.model import Project
 from hltaf.recommend.bases import fit_base
 from hltaf.recommend.car import CAR, COLUMNS
-from hltaf.recommend.outside import Reranked, rerank
+from hltaf.recommend.outside import Reranked, column_names, rerank
 from hltaf.tree.categories import ROOT, CategoryTree
-from hltaf.ui.shared import frame, pickers, safe, state, words
+from hltaf.ui.shared import frame, pickers, safe, state, visitor, words
 from hltaf.ui.shared.jobs import DONE, worker
 
 MOST_PLAIN_ROWS = 500_000  # more than this are zipped
@@ -103,7 +103,7 @@ def fitted_car(tree: CategoryTree, base: str) -> CAR:
     # Training can take minutes, and the recommender that was chosen instead would have to wait for it.
     awaited, st.session_state["fitting"] = st.session_state.get("fitting", ()), state.job_key(kind)
     if awaited != state.job_key(kind) and (job := worker.find(awaited)) and job.active:
-        worker.cancel(job)
+        worker.cancel(job, visitor.session())
 
     def work(progress: Progress) -> None:
         fitted["base", base] = fit_base(base, tree.data, progress=progress)
@@ -126,7 +126,8 @@ def _session_result(name: str, *inputs: object) -> dict[str, Any]:
 
 def all_users_download(car: CAR, base: str, settings: dict[str, Any]) -> None:
     tree = car.tree
-    holder = _session_result("all-lists", state.project_key(), tree.fingerprint, tree.edits, base, settings)
+    exact = pickers.exact_ids(tree.data)
+    holder = _session_result("all-lists", state.project_key(), tree.fingerprint, tree.edits, base, settings, exact)
     is_large = len(tree.data.user_ids) * settings["k"] > MOST_PLAIN_ROWS
 
     def work(progress: Progress) -> None:
@@ -136,9 +137,9 @@ def all_users_download(car: CAR, base: str, settings: dict[str, Any]) -> None:
                 zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
                 archive.open("recommendations.csv", "w", force_zip64=True) as file,
             ):
-                write_csv(blocks, file)
+                write_csv(blocks, file, exact)
         else:
-            write_csv(blocks, buffer)
+            write_csv(blocks, buffer, exact)
         holder["file"] = buffer.getvalue()
 
     if frame.follow(holder["job"], "Making everyone's lists"):
@@ -169,6 +170,16 @@ def outside_lists(tree: CategoryTree, settings: dict[str, Any]) -> None:
             "with a reason for each item."
         )
         return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        column = st.selectbox(
+            "Order each list by", column_names(upload), None, placeholder="The likeliest column", width=260
+        )
+        if column:
+            is_rank = (
+                st.segmented_control("Best is", ["Highest", "Lowest"], default="Highest", required=True) == "Lowest"
+            )
+            settings = settings | {"rank" if is_rank else "score": column}
+        exact = pickers.exact_ids()
     holder = _session_result("outside", state.project_key(), tree.fingerprint, tree.edits, upload.file_id, settings)
     if "result" not in holder:
         _await(
@@ -180,7 +191,7 @@ def outside_lists(tree: CategoryTree, settings: dict[str, Any]) -> None:
     result: Reranked = holder["result"]
     st.download_button(
         "Download the re-ranked lists",
-        lambda: csv_bytes(result.lists[COLUMNS]),
+        lambda: csv_bytes(result.lists[COLUMNS], exact),
         "reranked.csv",
         type="primary",
         on_click="ignore",

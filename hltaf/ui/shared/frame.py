@@ -12,9 +12,10 @@ import streamlit as st
 
 from hltaf import hosting
 from hltaf.errors import HltafError
+from hltaf.project import workspaces
+from hltaf.project.folder import FolderStore
 from hltaf.project.model import Project
-from hltaf.project.store import FolderStore
-from hltaf.ui.shared import jobs, retention, safe, state, warmup
+from hltaf.ui.shared import jobs, retention, safe, state, visitor, warmup
 from hltaf.ui.shared.jobs import worker
 
 PAGES = {"Home": "app.py"} | {
@@ -35,6 +36,8 @@ def page(title: str) -> Iterator[None]:
     warmup.begin()
     retention.begin_run(title)
     try:
+        if state.mode() == hosting.PRIVATE:
+            visitor.recognize()
         _menu(title)
         with st.container(key="messages"):  # always there, so that a message does not shift and reset what follows
             _messages()
@@ -121,6 +124,13 @@ def follow(key: jobs.Key, title: str) -> bool:
             st.info("Cancelled. Nothing was changed.")
         return False
 
+    if st.session_state.get("outvoted") != key:
+        worker.wait_for(job, visitor.session(), visitor.presence())
+
+    def cancel() -> None:
+        if not worker.cancel(job, visitor.session()):
+            st.session_state["outvoted"] = key
+
     @st.fragment(run_every=POLL_SECONDS)
     def progress() -> None:
         if not job.active:
@@ -128,7 +138,9 @@ def follow(key: jobs.Key, title: str) -> bool:
         ahead = worker.ahead_of(job)
         stage = f"waiting, number {ahead} in the queue" if ahead else "stopping" if job.stop.is_set() else job.stage
         st.progress(job.fraction, safe.markdown(f"{title}: {stage}"))
-        st.button("Cancel", key=f"cancel-{key[-1]}", on_click=worker.cancel, args=(job,))
+        st.button("Cancel", key=f"cancel-{key[-1]}", on_click=cancel)
+        if st.session_state.get("outvoted") == key:
+            st.caption("Someone else is waiting for this too, so it goes on.")
 
     progress()
     return True
@@ -138,8 +150,9 @@ def privacy_note() -> str:
     return {
         hosting.LOCAL: "Your data stays on this computer, and projects save themselves.",
         hosting.PRIVATE: (
-            "Only you see your uploads. They are not saved: reloading or closing this tab ends them, and only your "
-            f"last {state.MOST_PRIVATE_PROJECTS} projects stay open. Download a project to keep it."
+            f"Only this browser sees your uploads. Your last {workspaces.MOST_PROJECTS} projects stay in the server's "
+            f"memory for {workspaces.KEPT_HOURS} hours after your last click, or less if it runs short. Download a "
+            "project to keep it."
         ),
         hosting.SHARED: "This is a shared workspace: everyone who can open this page sees and can change its projects.",
         hosting.READ_ONLY: "These projects are presented read-only.",

@@ -33,6 +33,7 @@ class Job:
     fraction: float = 0.0
     stage: str = "starting"
     error: str = ""
+    waiting: dict[str, Callable[[], bool]] = field(default_factory=dict)  # session -> whether it is still there
     stop: threading.Event = field(default_factory=threading.Event)
     finished: threading.Event = field(default_factory=threading.Event)
 
@@ -83,11 +84,20 @@ class Worker:
             active = [other for other in self._jobs.values() if other.active]
         return active.index(job) if job in active else 0
 
-    def cancel(self, job: Job) -> None:
+    def wait_for(self, job: Job, session: str, is_there: Callable[[], bool]) -> None:
         with self._changed:
+            job.waiting[session] = is_there
+
+    def cancel(self, job: Job, session: str | None = None) -> bool:
+        """A session's wish stops the job only if no other waits for it. Returns whether it stops."""
+        with self._changed:
+            job.waiting.pop(session or "", None)
+            if session and any(is_there() for is_there in job.waiting.values()):
+                return False
             job.stop.set()
             if job.state == WAITING:
                 job.finish(CANCELLED)
+            return True
 
     def _next(self) -> Job:
         with self._changed:

@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 from hltaf.data.interactions import Interactions
+from hltaf.output import FORMULA
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.search import find_categories, find_items, find_users
 from hltaf.ui.shared import state, words
@@ -94,3 +95,14 @@ def category(tree: CategoryTree, label: str, key: str, level: int, near: int, wi
         tree, [found for found in offered[tree.shown_sizes[offered] > 0][: MOST_HITS + 1].tolist() if found != without]
     )
     return choices.get(st.selectbox(label, list(choices), None, key=key, placeholder="Choose a category") or "")
+
+
+def exact_ids(data: Interactions | None = None, key: str = "exact") -> bool:
+    """Asked only where it could matter."""
+    if data:
+        if "guarded ids" not in data.derived:
+            data.derived["guarded ids"] = any(ids.str.match(FORMULA).any() for ids in (data.user_ids, data.item_ids))
+        if not data.derived["guarded ids"]:
+            return False
+    about = "Otherwise an id that starts with +, - or @ gets an apostrophe, so that a spreadsheet does not run it."
+    return st.checkbox("Exact ids, for another program", key=key, help=about)

@@ -1,6 +1,5 @@
 """What a visitor is looking at. The URL is the one source of truth for the project, category and user."""
 
-import secrets
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -11,14 +10,17 @@ import streamlit as st
 
 from hltaf import hosting
 from hltaf.errors import HltafError
+from hltaf.project.folder import FolderStore, data_folder
 from hltaf.project.model import Project
-from hltaf.project.store import Change, Entry, FolderStore, MemoryStore, data_folder, new_key
+from hltaf.project.store import Change, Entry, MemoryStore, new_key
+from hltaf.project.workspaces import Workspaces
 from hltaf.tree.categories import ROOT, CategoryTree
+from hltaf.ui.shared import visitor
 from hltaf.ui.shared.jobs import Key, explain
 from hltaf.ui.shared.retention import short_lived
 
 CARRIED = ("project", "category", "user")
-MOST_PRIVATE_PROJECTS = 3
+TIDY_SECONDS = 10
 
 
 def mode() -> str:
@@ -36,11 +38,15 @@ def _folder_store(folder: Path) -> FolderStore:
     return FolderStore(folder)
 
 
+@cache
+def _workspaces() -> Workspaces:
+    workspaces = Workspaces()
+    workspaces.keep_tidy(TIDY_SECONDS)
+    return workspaces
+
+
 def store() -> FolderStore | MemoryStore:
-    if mode() != hosting.PRIVATE:
-        return _folder_store(data_folder())
-    own: MemoryStore = st.session_state.setdefault("private_store", MemoryStore(MOST_PRIVATE_PROJECTS))
-    return own
+    return _workspaces().of(visitor.secret()) if mode() == hosting.PRIVATE else _folder_store(data_folder())
 
 
 def writable_store() -> FolderStore | MemoryStore:
@@ -55,8 +61,7 @@ def project_key() -> str:
 
 def job_key(kind: str, project: str | None = None, own: bool = False) -> Key:
     """Jobs on a saved project are seen by all its tabs, unless they are this session's `own`."""
-    is_own = own or mode() == hosting.PRIVATE
-    scope = st.session_state.setdefault("visitor", secrets.token_hex(8)) if is_own else str(data_folder())
+    scope = visitor.session() if own else visitor.secret() if mode() == hosting.PRIVATE else str(data_folder())
     return scope, project or project_key(), kind
 
 
@@ -66,7 +71,7 @@ def shown_entries() -> list[Entry]:
 
 
 def load(key: str) -> Project:
-    if not can_change() and not any(entry.key == key for entry in shown_entries()):
+    if not can_change() and not (key in store() and hosting.is_shown(key, store().entry(key).name)):
         raise HltafError("That project is not on show here. Choose one on the Home page.")
     return store().get(key)
 
