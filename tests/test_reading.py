@@ -11,7 +11,7 @@ import pytest
 
 import hltaf
 from hltaf.data import limits
-from hltaf.data.files import File
+from hltaf.data.formats.files import File
 from hltaf.data.options import UnclearColumn
 from tests.conftest import INPUTS, pairs_of
 

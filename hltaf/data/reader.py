@@ -8,18 +8,20 @@ import pyarrow as pa
 import scipy.sparse as sp
 
 from hltaf.data.advice import warnings_about
-from hltaf.data.cleaning import build
-from hltaf.data.columns import assign_roles
-from hltaf.data.events import Events, events_of
-from hltaf.data.files import open_file, unpack
-from hltaf.data.formats import frame_grid, grids_in, sparse_frame
+from hltaf.data.catalogue import Catalogue, names_from, options_for_names
+from hltaf.data.cleaning.cleaner import build
+from hltaf.data.columns.roles import assign_roles
+from hltaf.data.columns.table import Table
+from hltaf.data.columns.vocabulary import fold, names_a_log
+from hltaf.data.formats.opening import open_grids
+from hltaf.data.formats.typed import sparse_frame
 from hltaf.data.grid import Grid
 from hltaf.data.interactions import Interactions, ReadReport
-from hltaf.data.names import Catalogue, names_from, options_for_names
+from hltaf.data.layouts.choice import events_of, find_table
+from hltaf.data.layouts.events import Events
+from hltaf.data.layouts.scan import MOST_TITLE_ROWS
 from hltaf.data.options import ALL_SHEETS, ReadOptions, UnclearColumn
-from hltaf.data.structure import MOST_TITLE_ROWS, Table, find_table
 from hltaf.data.values import as_text, encode
-from hltaf.data.vocabulary import fold, names_a_log
 from hltaf.errors import HltafError
 from hltaf.phrases import spoken_list
 
@@ -50,26 +52,6 @@ def read_interactions(
     elif user_ids is not None or item_ids is not None:
         raise HltafError("user_ids and item_ids name the rows and columns of a sparse matrix. Leave them out here.")
     return read_opened(open_tables(source, chosen), items, chosen)
-
-
-def open_grids(source: Any, options: ReadOptions) -> list[Grid]:
-    if isinstance(source, pd.DataFrame):
-        return [frame_grid(source)]
-    files, grids, errors = unpack(open_file(source)), [], []
-    for file in files:
-        try:
-            found = grids_in(file, options)
-        except HltafError as error:
-            errors.append((file, error))
-            continue
-        for grid in found:
-            grid.part = f"{file.name} {grid.part}".strip() if len(files) > 1 else grid.part
-        grids += found
-    for file, failure in errors:
-        # An archive may hold other things, but a broken part of the log must not go missing unnoticed.
-        if not grids or any(grid.name.rpartition(".")[2] == file.name.rpartition(".")[2] for grid in grids):
-            raise failure
-    return grids
 
 
 def open_tables(source: Any, options: ReadOptions) -> Opened:

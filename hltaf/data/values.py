@@ -5,6 +5,7 @@ import unicodedata
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -109,3 +110,12 @@ def numbers(column: pa.ChunkedArray) -> np.ndarray:
         return plain
     codes, texts = distinct(column)
     return np.array([*map(parse_number, texts.to_pylist()), np.nan])[codes]
+
+
+def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:
+    """For each of `count` items the name that most of its rows give, or NaN."""
+    both = (items >= 0) & (names.codes >= 0)
+    pairs, votes = np.unique(items[both].astype(np.int64) * len(names.texts) + names.codes[both], return_counts=True)
+    item, name = np.divmod(pairs[np.argsort(-votes, kind="stable")], max(len(names.texts), 1))
+    named, first = np.unique(item, return_index=True)
+    return pd.Series(pd.array(names.texts.take(name[first]), "str"), index=named).reindex(range(count))

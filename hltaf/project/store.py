@@ -7,7 +7,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hltaf.data.vocabulary import fold
+from hltaf.data.columns.vocabulary import fold
 from hltaf.errors import HltafError
 from hltaf.project.model import Project
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hltaf.data.columns import assign_roles, find_column
+from hltaf.data.columns.roles import assign_roles
+from hltaf.data.columns.table import Table, find_column
+from hltaf.data.columns.vocabulary import fold, sure_roles
 from hltaf.data.options import ReadOptions
 from hltaf.data.reader import open_tables
-from hltaf.data.structure import Table
 from hltaf.data.values import Coded, encode, numbers, parse_number
-from hltaf.data.vocabulary import fold, sure_roles
 from hltaf.errors import HltafError
 from hltaf.output import unguarded
 from hltaf.phrases import counted

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from hltaf.data.catalogue import names_from
+from hltaf.data.formats.opening import open_grids
 from hltaf.data.interactions import Interactions
-from hltaf.data.names import names_from
 from hltaf.data.options import ReadOptions
-from hltaf.data.reader import open_grids
 from hltaf.tree import edits
 from hltaf.tree.categories import CategoryTree
 

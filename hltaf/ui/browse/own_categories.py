@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from hltaf.data.names import names_table
+from hltaf.data.catalogue import names_table
+from hltaf.data.formats.opening import open_grids
 from hltaf.data.options import ReadOptions
-from hltaf.data.reader import open_grids
 from hltaf.phrases import counted, percent
 from hltaf.project.model import Project
 from hltaf.tree import edits

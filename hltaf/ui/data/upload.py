@@ -8,13 +8,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from hltaf.data.columns import assign_roles
-from hltaf.data.files import File, open_file
+from hltaf.data.catalogue import names_table, options_for_names
+from hltaf.data.columns.roles import assign_roles
+from hltaf.data.columns.table import Table
+from hltaf.data.formats.files import File, open_file
+from hltaf.data.formats.opening import open_grids
 from hltaf.data.interactions import Interactions
-from hltaf.data.names import names_table, options_for_names
 from hltaf.data.options import ALL_SHEETS, LAYOUTS, ROLES, ReadOptions, UnclearColumn
-from hltaf.data.reader import Opened, open_grids, open_tables, read_opened
-from hltaf.data.structure import Table
+from hltaf.data.reader import Opened, open_tables, read_opened
 from hltaf.errors import HltafError
 from hltaf.project.model import Project
 from hltaf.ui.shared import frame, pickers, safe, state

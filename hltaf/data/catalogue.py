@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hltaf.data.columns import find_column
+from hltaf.data.columns.table import Table, find_column
+from hltaf.data.columns.vocabulary import fold, name_scores, sure_roles
 from hltaf.data.grid import Grid
 from hltaf.data.interactions import KIND, MAKER, YEAR, Detail
+from hltaf.data.layouts.scan import MOST_TITLE_ROWS
 from hltaf.data.options import ReadOptions
-from hltaf.data.structure import MOST_TITLE_ROWS, Table
-from hltaf.data.values import Coded, encode
-from hltaf.data.vocabulary import fold, name_scores, sure_roles
+from hltaf.data.values import commonest_names, encode
 from hltaf.errors import HltafError
 from hltaf.phrases import counted, spoken_list
 
@@ -42,15 +42,6 @@ class Catalogue(NamedTuple):
     note: str
     details: tuple[Detail, ...]
     unsold: dict[str, str]
-
-
-def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:
-    """For each of `count` items the name that most of its rows give, or NaN."""
-    both = (items >= 0) & (names.codes >= 0)
-    pairs, votes = np.unique(items[both].astype(np.int64) * len(names.texts) + names.codes[both], return_counts=True)
-    item, name = np.divmod(pairs[np.argsort(-votes, kind="stable")], max(len(names.texts), 1))
-    named, first = np.unique(item, return_index=True)
-    return pd.Series(pd.array(names.texts.take(name[first]), "str"), index=named).reindex(range(count))
 
 
 def names_table(grid: Grid) -> Table:

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from hltaf.data import limits
+from hltaf.data.columns.vocabulary import name_scores
 from hltaf.data.grid import Grid, grid_of_rows
-from hltaf.data.vocabulary import name_scores
 from hltaf.errors import HltafError
 
 OPENING = re.compile(rb'\s*(?://[^\n]*\s*)*(?:\{\s*["}]|\[\s*(?:[\[{]|\]\s*$|"[^"\n]*"\s*[,\]]|-?\d+\s*,))')

@@ -8,7 +8,7 @@ import charset_normalizer
 import numpy as np
 import pyarrow as pa
 
-from hltaf.data.files import File
+from hltaf.data.formats.files import File
 from hltaf.errors import HltafError
 
 MARKS = {

@@ -1,8 +1,5 @@
-"""Telling a file's format from its contents, and reading the typed ones."""
+"""Tables whose cells have types: Parquet, DataFrames and sparse matrices."""
 
-import io
-import re
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,13 +7,12 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as parquet
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from hltaf.arguments import several
 from hltaf.data import limits
-from hltaf.data.delimited import text_grid, without_wrapping
-from hltaf.data.encoding import to_utf8
-from hltaf.data.files import File
+from hltaf.data.columns.vocabulary import names_a_log
+from hltaf.data.formats.files import File
+from hltaf.data.formats.records import table_of_records
 from hltaf.data.grid import (
     SAMPLE_CELLS,
     SAMPLE_ROWS,
@@ -24,90 +20,13 @@ from hltaf.data.grid import (
     Loaded,
     Row,
     cell_text,
-    grid_of_rows,
     take_sample,
     text_column,
 )
-from hltaf.data.options import ReadOptions
-from hltaf.data.own_files import as_written
-from hltaf.data.records import json_grid, looks_like_json, table_of_records
-from hltaf.data.vocabulary import names_a_log
 from hltaf.errors import HltafError
 
-WORKBOOK_OPENINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
-
-def grids_in(file: File, options: ReadOptions) -> list[Grid]:
-    """The tables in one plain file: several only for a workbook."""
-    if file.content.startswith(WORKBOOK_OPENINGS):
-        return _sheets(file)
-    if file.content.startswith(b"PAR1") and (file.content.endswith(b"PAR1") or b"\0" in file.content[:256]):
-        return [_parquet_grid(file)]
-    text, notes = to_utf8(file, options.encoding)
-    text = without_wrapping(text)
-    if not re.search(rb"[^\s\0]", text):
-        raise HltafError(f"{file.name} is empty. Export it again, and check that it has rows.")
-    if re.match(rb"\s*<(\?xml|!doctype|html|table)", text[:256], re.IGNORECASE):
-        raise HltafError(
-            f"{file.name} is a web page or XML, not a table. Open it in a spreadsheet and save it as CSV or xlsx."
-        )
-    grid = (
-        json_grid(file.name, text)
-        if looks_like_json(text)
-        else as_written(text_grid(file.name, text, options.separator))
-    )
-    grid.notes += notes
-    return [grid]
-
-
-def _too_many_cells(name: str) -> HltafError:
-    return HltafError(f"A sheet of {name} spans more than the limit of {limits.MOST_CELLS:,} cells. Save it as CSV.")
-
-
-def _check_sheet_spans(file: File) -> None:
-    """Calamine allocates a sheet's whole rectangle, so one far-off cell could exhaust the memory."""
-    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        for member in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-                xml = archive.read(member)
-                filled = rb' r="([A-Z]{2,3})\d+"[^>/]*>'
-                widest = max(set(re.findall(filled, xml)), key=lambda letters: (len(letters), letters), default=b"Z")
-                columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
-                last = re.match(
-                    rb"[^>]*? r=\"[A-Z]+(\d+)", xml[xml.rfind(b"<c ", 0, max(xml.rfind(b"</c>"), 0)) :][:200]
-                )
-                if last and columns * int(last[1]) > limits.MOST_CELLS:
-                    raise _too_many_cells(file.name)
-
-
-def _sheets(file: File) -> list[Grid]:
-    grids = []
-    try:
-        if file.content.startswith(b"PK"):
-            _check_sheet_spans(file)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(file.content))
-        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        for about in [sheet for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or sheets:
-            sheet = book.get_sheet_by_name(about.name)
-            if sheet.height * sheet.width > limits.MOST_CELLS:
-                raise _too_many_cells(file.name)
-            if sheet.height:
-                grids.append(grid_of_rows(file.name, "a spreadsheet", sheet.to_python()))
-                grids[-1].part = about.name
-    except (HltafError, KeyboardInterrupt):
-        raise
-    except PasswordError as error:
-        raise HltafError(f"{file.name} has a password. Save a copy without one.") from error
-    except BaseException as error:  # a panic in calamine's Rust code is not an Exception
-        raise HltafError(
-            f"{file.name} is damaged or is not a spreadsheet. Open it, and save it again as xlsx or CSV."
-        ) from error
-    if not grids:
-        raise HltafError(f"{file.name} is empty. Export it again, and check that it has rows.")
-    return grids
-
-
-def _parquet_grid(file: File) -> Grid:
+def parquet_grid(file: File) -> Grid:
     try:
         reader = parquet.ParquetFile(pa.BufferReader(file.content))
         about = reader.metadata

@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from hltaf.data import limits
-from hltaf.data.encoding import as_one_value
+from hltaf.data.columns.vocabulary import names_a_log
+from hltaf.data.formats.encoding import as_one_value
 from hltaf.data.grid import Grid, Loaded, Row, pick_columns, take_sample
-from hltaf.data.vocabulary import names_a_log
 from hltaf.errors import HltafError
 
 SEPARATORS = {"\t": "tab", "::": "“::”", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}

@@ -9,14 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from hltaf.data.dates import Dates, read_dates
-from hltaf.data.events import Events
+from hltaf.data.cleaning.dates import Dates, read_dates
+from hltaf.data.columns.vocabulary import fold
 from hltaf.data.grid import cell_text
 from hltaf.data.interactions import Dropped, Interactions, ReadReport, binary_matrix
-from hltaf.data.names import commonest_names
+from hltaf.data.layouts.events import Events
 from hltaf.data.options import ROLES, ReadOptions
-from hltaf.data.values import Coded, clean, encode, numbers
-from hltaf.data.vocabulary import fold
+from hltaf.data.values import Coded, clean, commonest_names, encode, numbers
 from hltaf.errors import HltafError
 from hltaf.phrases import counted
 

@@ -1,71 +1,28 @@
 """What a column's name says about its role, in the languages that shop systems export."""
 
 import re
+import tomllib
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from pathlib import Path
 
-SURE = 70  # a score from which a name alone is evidence of a header
+# What a name is worth as evidence of a role.
+IDENTIFIED, EXACT, PLAIN_NAME, LIKELY, NAMED, SURE = 100, 95, 90, 85, 75, 70  # customer_id, sku, customer, email, …
+POSSIBLE, FAINT, LEAST = 50, 30, 20
+# And what is taken off.
+UNKNOWN_WORD, VAGUE_WORD, SECOND_BEST = 45, 15, 10
+
+_FILE = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
 
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(unicodedata.normalize("NFKC", text).split())
 
 
-ENTITIES = {
-    "user": _words(
-        "user customer cust client member household shopper buyer visitor listener reader viewer person patron guest "
-        "account subscriber player reviewer student consumer purchaser borrower donor profile kunde kunden benutzer "
-        "nutzer kaufer cliente usuario utilisateur acheteur utente klant gebruiker klient kund asiakas musteri "
-        "клиент покупатель пользователь 用户 客户 顾客 会员 顧客 会員 ユーザー 고객 사용자"
-    ),
-    "item": _words(
-        "item product prod article lineitem stock goods material movie film artist song track album book game video "
-        "course recipe dish anime app business listing job post page content show podcast artikel produkt ware "
-        "produit producto articulo produto prodotto articolo towar vara tuote urun товар продукт 商品 产品 상품"
-    ),
-    "order": _words(
-        "order invoice basket transaction trans txn receipt session cart ticket bill sale purchase checkout booking "
-        "bestellung bestell auftrag auftrags rechnung rechnungs beleg bon commande facture pedido factura ordine "
-        "bestelling zamowienie заказ чек 订单 注文 주문"
-    ),
-}
-ID = _words(
-    "id ids code no nr num number key ref reference uuid guid idx nummer numero codigo codice n kod код номер "
-    "编号 番号 コード"
-)
-NAME = _words(
-    "name title description desc label bezeichnung titel nom libelle designation nombre nome titulo "
-    "descripcion naam nazwa название наименование 名称 名"
-)
-PRODUCT_CODES = _words("sku asin isbn upc ean gtin barcode plu mpn iid артикул")
-EMAIL = _words("email mail courriel correo")
-PLAIN = {
-    "time": _words(
-        "time timestamp date datetime ts dt created when day datum zeit zeitstempel fecha data heure дата 日期 "
-        "时间 日付 日時 날짜"
-    ),
-    "quantity": _words(
-        "quantity qty units count plays playcount menge anzahl quantite cantidad quantidade quantita aantal "
-        "ilosc antal количество 数量 수량"
-    ),
-    "rating": _words("rating ratings stars score overall bewertung valoracion оценка 评分"),
-    "event": _words("event action behavior behaviour interaction activity"),
-}
-FILLER = _words(
-    "the of de del do du e line at on type unix utc full unique pseudo address ordered purchased sold bought variant "
-    "net inventory"
-)
-# A column that describes the entity instead of identifying it.
-DESCRIBES = _words(
-    "category type group class segment brand price cost value total amount tax discount status state city country "
-    "zip postal region age gender phone weight size colour color url image department family count note notes "
-    "comment agent rank position index first last since currency method source channel tags genre year vendor"
-)
-SIDE_TIMES = _words(
-    "birth updated modified cancelled canceled ship shipped shipping delivery delivered due signup release "
-    "fulfilled since"
-)
+ENTITIES, PLAIN = ({role: _words(text) for role, text in _FILE[part].items()} for part in ("entities", "plain"))
+ID, NAME, PRODUCT_CODES, EMAIL = (_words(_FILE[name]) for name in ("id", "name", "product_codes", "email"))
+FILLER, DESCRIBES, SIDE_TIMES = (_words(_FILE[name]) for name in ("filler", "describes", "side_times"))
 KNOWN = frozenset().union(*ENTITIES.values(), ID, NAME, PRODUCT_CODES, EMAIL, *PLAIN.values(), FILLER, DESCRIBES)
 
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 
+from hltaf.data.columns.table import Table, find_column
+from hltaf.data.columns.vocabulary import SURE, fold, name_scores
 from hltaf.data.options import ROLES, ReadOptions, UnclearColumn
-from hltaf.data.structure import Table
-from hltaf.data.vocabulary import SURE, fold, name_scores
 from hltaf.errors import HltafError
 
 DATE = re.compile(
@@ -21,19 +21,6 @@ EVENT = re.compile(
     r"(page_?|product_?)?(view|click|purchase|buy|cart|add_?to_?cart|transaction|like|play|fav|pv|remove_from_cart)(e?d)?",
     re.I,
 )
-
-
-def find_column(table: Table, wanted: str | int) -> int:
-    """By a DataFrame's label, its exact name, its name in any case, or its number from 1."""
-    if wanted in table.grid.labels[: len(table.names)] and not isinstance(wanted, str):
-        return table.grid.labels.index(wanted)
-    wanted = str(wanted)
-    for names, key in ((table.names, wanted), ([fold(name) for name in table.names], fold(wanted.strip()))):
-        if key in names:
-            return names.index(key)
-    if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(table.names):
-        return int(wanted) - 1
-    raise HltafError(f"{table.grid.name} has no column “{wanted}”. Choose one of: {', '.join(table.names[:30])}.")
 
 
 def assign_roles(table: Table, options: ReadOptions) -> tuple[dict[str, int], list[str]]:

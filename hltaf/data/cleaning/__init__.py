@@ -1,0 +1,1 @@
+"""Events to `Interactions`, with one small rule for each reason to leave a row out."""

@@ -1,0 +1,1 @@
+"""Which column plays which role. Words and platforms are data files."""

@@ -1,0 +1,1 @@
+"""Bytes to grids of cells: archives, encodings, text, workbooks, JSON and the like."""

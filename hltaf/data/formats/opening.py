@@ -1,0 +1,64 @@
+"""Telling a file's format from its contents."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+from hltaf.data.formats.delimited import text_grid, without_wrapping
+from hltaf.data.formats.encoding import to_utf8
+from hltaf.data.formats.files import File, open_file, unpack
+from hltaf.data.formats.own_files import as_written
+from hltaf.data.formats.records import json_grid, looks_like_json
+from hltaf.data.formats.typed import frame_grid, parquet_grid
+from hltaf.data.formats.workbooks import sheets_in
+from hltaf.data.grid import (
+    Grid,
+)
+from hltaf.data.options import ReadOptions
+from hltaf.errors import HltafError
+
+WORKBOOK_OPENINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def grids_in(file: File, options: ReadOptions) -> list[Grid]:
+    """The tables in one plain file: several only for a workbook."""
+    if file.content.startswith(WORKBOOK_OPENINGS):
+        return sheets_in(file)
+    if file.content.startswith(b"PAR1") and (file.content.endswith(b"PAR1") or b"\0" in file.content[:256]):
+        return [parquet_grid(file)]
+    text, notes = to_utf8(file, options.encoding)
+    text = without_wrapping(text)
+    if not re.search(rb"[^\s\0]", text):
+        raise HltafError(f"{file.name} is empty. Export it again, and check that it has rows.")
+    if re.match(rb"\s*<(\?xml|!doctype|html|table)", text[:256], re.IGNORECASE):
+        raise HltafError(
+            f"{file.name} is a web page or XML, not a table. Open it in a spreadsheet and save it as CSV or xlsx."
+        )
+    grid = (
+        json_grid(file.name, text)
+        if looks_like_json(text)
+        else as_written(text_grid(file.name, text, options.separator))
+    )
+    grid.notes += notes
+    return [grid]
+
+
+def open_grids(source: Any, options: ReadOptions) -> list[Grid]:
+    if isinstance(source, pd.DataFrame):
+        return [frame_grid(source)]
+    files, grids, errors = unpack(open_file(source)), [], []
+    for file in files:
+        try:
+            found = grids_in(file, options)
+        except HltafError as error:
+            errors.append((file, error))
+            continue
+        for grid in found:
+            grid.part = f"{file.name} {grid.part}".strip() if len(files) > 1 else grid.part
+        grids += found
+    for file, failure in errors:
+        # An archive may hold other things, but a broken part of the log must not go missing unnoticed.
+        if not grids or any(grid.name.rpartition(".")[2] == file.name.rpartition(".")[2] for grid in grids):
+            raise failure
+    return grids
