@@ -2,24 +2,26 @@
 
 import streamlit as st
 
-from hltaf.ui.data import report, upload
+from hltaf.ui.data import choices, questions, report, upload
+from hltaf.ui.data import draft as drafts
 from hltaf.ui.shared import frame, safe, state
 
 with frame.page("Data"):
     draft = None
     if state.can_change():
         upload.uploaders()
-        if draft := upload.current_draft():
-            upload.read(draft)
-            upload.problem(draft)
+        if draft := drafts.current_draft():
+            drafts.read(draft)
+            questions.problem(draft)
 
     is_ready = not (draft and draft.error)
     project = frame.require_project() if state.project_key() or not state.can_change() else None
     if project and is_ready:
         report.headline(project)
     if draft:
-        upload.columns(draft)
-        upload.filters(draft)
+        choices.offers(draft)
+        choices.columns(draft)
+        choices.filters(draft)
     if project and is_ready:
         report.details(project)
         if not draft and state.can_change():

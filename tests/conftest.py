@@ -58,6 +58,10 @@ def pairs_of(data):
     return sorted(map(tuple, data.to_frame().to_numpy().tolist()))
 
 
+def baskets_of(data):
+    return sorted(sorted(items) for _, items in data.to_frame().groupby("user")["item"])
+
+
 def assert_whole(tree):
     """Every item is in exactly one category per level, and the levels nest."""
     frame = tree.to_frame()

@@ -104,3 +104,63 @@ def test_thin_or_suspect_data_is_warned_about(data):
     assert "No user has more than one item" in from_pairs((n, n % 20) for n in range(100)).report.warnings[0]
     assert "rounded by a spreadsheet" in from_pairs([("u", "4.71058E+12")]).report.warnings[-1]
     assert "capitals" in from_pairs(("u", item) for item in ["Mug", "mug", *"abc"]).report.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("shopify_cancelled.csv", "cancelled"),
+        ("charge_lines.csv", "charges"),
+        ("item_null.tsv", "placeholders"),
+        ("click_labels.csv", "unclicked"),
+        ("negative_weights.csv", "negative"),
+        ("repeats_and_returns.csv", "returns"),
+    ],
+)
+def test_each_rule_is_counted_and_can_be_turned_off(name, rule):
+    assert [entry.rule for entry in hltaf.read_interactions(INPUTS / name).report.dropped] == [rule]
+    assert hltaf.read_interactions(INPUTS / name, keep=rule).report.dropped == []
+
+
+def test_outside_a_shop_such_words_are_names():
+    films = ["Delivery", "None", "Tip", "Heat", "Up", "Jaws"]
+    assert set(from_pairs(("u", film) for film in films).item_ids) == set(films)
+
+
+def test_guests_are_marked_or_dropped_and_still_count_as_sales():
+    kept, dropped = (hltaf.read_interactions(INPUTS / "guests_named.csv", drop_guests=drop) for drop in (False, True))
+    assert kept.guests.any() and list(kept.user_ids[kept.customers]) == list(dropped.user_ids)
+    assert dropped.guests is None and dropped.ledger.rows["amount"].sum() == kept.ledger.rows["amount"].sum()
+
+
+def test_user_0_of_a_log_that_counts_from_zero_is_ordinary():
+    busiest = from_pairs([*((user, user % 20) for user in range(60)), *((0, item) for item in range(20))])
+    assert "“0”" not in " ".join(busiest.report.warnings)
+    assert read("customer,order,item\n" + "".join(f"{n % 4},{n},tea\n" for n in range(20))).guests is None
+
+
+@pytest.mark.parametrize("column", ["", "Parent SKU"])
+def test_sizes_and_colours_are_offered_and_joined(column):
+    rows = [
+        f"u{n},{thing}-{n},{thing} - {variant}" + f",P{thing}" * bool(column)
+        for thing in ("Tee", "Cap")
+        for n, variant in enumerate(["S / Red", "M / Red", "XL / Navy"])
+    ]
+    text = "\n".join(["Customer,SKU,Product name" + f",{column}" * bool(column), *rows])
+    assert "2 products" in read(text).report.variants and len(read(text).item_ids) == 6
+    assert list(read(text, join_variants=True).item_names) == ["Cap", "Tee"]
+
+
+@pytest.mark.parametrize(
+    "amounts",
+    [
+        ("$1,250.00", "($3.50)"),
+        ("1.250,00 €", "-3,50 €"),
+        ("EUR 1 250", "EUR -3,5"),
+        ("1,250", "-3.50"),
+        ("1.250", "3,50-"),
+    ],
+)
+def test_money_as_people_write_it(amounts):
+    data = read("user;item;amount\nu;a;{}\nv;a;{}\nw;a;0\n".format(*amounts))
+    assert data.ledger.rows["amount"].sum() == 1246.5

@@ -55,7 +55,8 @@ def test_a_bad_upload_leaves_the_project_as_it_was(store):
 def test_an_unclear_column_is_asked_for_and_choices_apply(home):
     app = upload(visit("Data"), "plays.csv", b"user_id,artist_id,track_id\n1,a,x\n1,a,y\n2,b,y\n")
     assert "Which column holds the item" in app.warning[0].value
-    settle(widget(app.selectbox, "The item is in").select("track_id").run())
+    assert "<b>1</b> had y · x" in words(app) and "<b>1</b> had a" in words(app)
+    press(app, "track")
     settle(widget(app.number_input, "Least users per item").set_value(2).run())
     (saved,) = home.glob("*.hltaf")
     assert list(hltaf.load(saved).data.item_ids) == ["y"] and widget(app.metric, "Rows dropped").value == "1"
@@ -229,3 +230,9 @@ def test_outside_lists_come_back_with_reasons(store, data):
     app = choose(visit("Recommend", project="shop"), "segmented_control", "Recommend for", "Your own lists")
     lists = upload(app, "lists.csv", offers.encode(), to="Lists from").dataframe[0].value
     assert len(lists) == 10 and lists["Reason"].str.startswith("Because").any()
+
+
+def test_a_rule_is_turned_off_by_one_tick(home):
+    app = upload(visit("Data"), "charge_lines.csv")
+    assert " had " in words(app) and widget(app.metric, "Rows dropped").value != "0"
+    assert widget(choose(app, "checkbox", "Leave out shipping", False).metric, "Rows dropped").value == "0"

@@ -21,7 +21,7 @@ from hypothesis import strategies as st
 
 import hltaf
 from hltaf import edits, hosting, output
-from hltaf.project import file, folder
+from hltaf.project import archive, folder
 from hltaf.project.folder import FolderStore
 from hltaf.project.model import Adopted
 from hltaf.project.store import new_key
@@ -118,8 +118,8 @@ def test_any_changed_byte_gives_a_whole_project_or_a_clear_error(draws):
 
 def test_a_newer_or_oversized_file_says_so(monkeypatch):
     with pytest.raises(hltaf.HltafError, match="newer hltaf.*Upgrade"):
-        hltaf.load(with_manifest(version=file.VERSION + 1))
-    monkeypatch.setattr(file, "MOST_UNPACKED_BYTES", 1000)
+        hltaf.load(with_manifest(version=archive.VERSION + 1))
+    monkeypatch.setattr(archive, "MOST_UNPACKED_BYTES", 1000)
     with pytest.raises(hltaf.HltafError, match="unpacks to more than"):
         hltaf.load(VERSION_1)
 

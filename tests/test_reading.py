@@ -13,7 +13,7 @@ import hltaf
 from hltaf.data import limits
 from hltaf.data.formats.files import File
 from hltaf.data.options import UnclearColumn
-from tests.conftest import INPUTS, pairs_of
+from tests.conftest import INPUTS, baskets_of, pairs_of
 
 EXPECTED = json.loads((INPUTS / "expected.json").read_text("utf-8"))
 THREE = [("u1", "milk"), ("u1", "tea"), ("u2", "tea")]
@@ -43,7 +43,9 @@ def workbook(**sheets):
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_files_as_people_export_them(name):
-    if "pairs" in EXPECTED[name]:
+    if "baskets" in EXPECTED[name]:
+        assert baskets_of(hltaf.read_interactions(INPUTS / name)) == sorted(map(sorted, EXPECTED[name]["baskets"]))
+    elif "pairs" in EXPECTED[name]:
         data = hltaf.read_interactions(INPUTS / name)
         report = data.report
         assert pairs_of(data) == sorted(map(tuple, EXPECTED[name]["pairs"]))
@@ -196,7 +198,7 @@ def test_uneven_rows_in_a_large_file_are_accounted_for():
 
 def test_sheets_can_be_chosen_or_joined():
     book = workbook(May=[["user", "item"], ["u1", "tea"]], June=[["user", "item"], ["u2", "jam"]])
-    assert list(read(book).item_ids) == ["tea"] and "not “June”" in read(book).report.notes[0]
+    assert list(read(book).item_ids) == ["jam", "tea"] and "“May”, “June”" in read(book).report.notes[0]
     assert list(read(book, sheet="june").item_ids) == ["jam"]
     assert list(read(book, sheet="*").item_ids) == ["jam", "tea"]
     with pytest.raises(hltaf.HltafError, match="May, June"):

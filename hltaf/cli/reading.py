@@ -11,7 +11,7 @@ import click
 import hltaf
 from hltaf.cli.common import note
 from hltaf.data.advice import report_text
-from hltaf.data.options import LAYOUTS, ROLES
+from hltaf.data.options import LAYOUTS, ROLES, RULES
 
 
 def _expanded(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -39,7 +39,7 @@ READ_OPTIONS = [
         help="A column of the --items file that titles may use, such as genre; repeat for more, or '' for none.",
     ),
     click.option("--place-unsold", is_flag=True, help="Place the --items that nobody has had by their names."),
-    click.option("--sheet", help="A sheet, or a file in a zip; '*' joins all sheets."),
+    click.option("--sheet", help="A sheet, or a table, or a file in a zip; '*' joins all that match."),
     click.option("--layout", type=click.Choice(list(LAYOUTS))),
     click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
     click.option("--separator", help="Such as ';' or tab."),
@@ -50,6 +50,15 @@ READ_OPTIONS = [
     click.option("--min-users-per-item", type=click.IntRange(1), default=1),
     click.option("--min-items-per-user", type=click.IntRange(1), default=1),
     click.option("--leave-out", multiple=True, metavar="ITEM", help="An item's id or name; repeat for more."),
+    click.option(
+        "--keep",
+        multiple=True,
+        type=click.Choice(list(RULES)),
+        help="Turn off a rule that leaves rows out; repeat for more.",
+    ),
+    click.option("--drop-guests", is_flag=True, help="Leave out the orders that have no customer."),
+    click.option("--join-variants", is_flag=True, help="Make one item of a product's sizes and colours."),
+    click.option("--currency", "in_currency", metavar="CODE", help="Of several, the one to give revenue in."),
 ]
 
 

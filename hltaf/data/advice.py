@@ -3,7 +3,7 @@
 import numpy as np
 
 from hltaf.data.interactions import Interactions
-from hltaf.data.options import LAYOUTS, ROLES
+from hltaf.data.options import LAYOUTS, ROLES, RULES
 from hltaf.phrases import counted
 
 FEW_USERS, FEW_ITEMS, ENOUGH_USERS_PER_ITEM = 50, 10, 5
@@ -55,15 +55,29 @@ def warnings_about(data: Interactions) -> list[str]:
             f"Items that differ only in capitals, such as “{pair[0]}” and “{pair[1]}”, count as different. If "
             "they are the same, make them match."
         )
-    placeholders = data.user_ids.str.lower().isin(
-        ["null", "na", "nan", "none", "\\n", "n/a", "guest", "anonymous", "unknown", "0", "-1"]
-    )
-    for user in np.flatnonzero(placeholders & (lengths > 10 * np.median(lengths))):
+    counts_from_zero = data.user_ids.isin(["1", "2"]).any()
+    for user in np.flatnonzero(
+        data.user_ids.isin(["-1", "null", "NA", "nan", "None"] + ["0"] * (not counts_from_zero))
+        & (lengths > 10 * np.median(lengths))
+    ):
         found.append(
             f"The user “{data.user_ids[user]}” has {lengths[user]:,} items and may stand for all unknown customers. "
-            "If so, empty those cells and they will be left out."
+            "If so, export the order number too, and each order will be a guest."
         )
     return found
+
+
+def example_lines(data: Interactions, count: int = 3, most_items: int = 5) -> list[tuple[str, str]]:
+    """Some users of middling length with their items, which is how an owner spots a misreading."""
+    lengths = np.diff(data.matrix.indptr)[data.customers]
+    ranked = data.customers[np.argsort(np.abs(lengths - max(np.median(lengths), 3)), kind="stable")[:count]]
+    lines = []
+    for user in ranked.tolist():
+        items = data.history(user)
+        shown = items[np.argsort(-data.item_users[items], kind="stable")[:most_items]]
+        more = [f"{len(items) - most_items:,} more"] * (len(items) > most_items)
+        lines.append((data.user_ids[user], " · ".join([*(name[:80] for name in data.item_names[shown]), *more])))
+    return lines
 
 
 def report_text(data: Interactions) -> str:
@@ -71,14 +85,20 @@ def report_text(data: Interactions) -> str:
     lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}"]
     lines += [f"  {ROLES[role]}: {column}" for role, column in report.columns.items()]
     lines.append(f"{counted(len(data.user_ids), 'user')}, {counted(len(data.item_ids), 'item')}")
+    lines += [f"  {user} had {items}" for user, items in example_lines(data)]
     dropped = sum(entry.rows for entry in report.dropped)
     rows = counted(report.rows, "row")
     lines.append(f"{rows}: {report.kept:,} kept, {report.repeated:,} repeated, {dropped:,} dropped")
     for entry in report.dropped:
         lines += [
-            f"  {entry.rows:,} dropped for {entry.reason}",
+            f"  {entry.rows:,} dropped for {entry.reason}"
+            + (f" (--keep {entry.rule} keeps them)" if entry.rule in RULES else ""),
             *(f"    such as {example}" for example in entry.examples),
         ]
+    if report.variants:
+        lines.append(
+            f"Note: {report.variants}" + ("" if report.options.get("join_variants") else " --join-variants joins them.")
+        )
     if report.event_counts:
         lines.append("Event types: " + ", ".join(f"{kind} ({count:,})" for kind, count in report.event_counts.items()))
     return "\n".join(

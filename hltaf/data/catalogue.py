@@ -2,21 +2,21 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from hltaf.data.columns.table import Table, find_column
-from hltaf.data.columns.vocabulary import fold, name_scores, sure_roles
+from hltaf.data.columns.vocabulary import name_scores, sure_roles
 from hltaf.data.grid import Grid
-from hltaf.data.interactions import KIND, MAKER, YEAR, Detail
+from hltaf.data.interactions import KIND, MAKER, YEAR, Catalogue, Detail
 from hltaf.data.layouts.scan import MOST_TITLE_ROWS
 from hltaf.data.options import ReadOptions
 from hltaf.data.values import commonest_names, encode
 from hltaf.errors import HltafError
 from hltaf.phrases import counted, spoken_list
+from hltaf.text.lexicon import fold
 
 MOST_CANDIDATES = 40
 CATEGORY = re.compile("[ck]ategor|genre|department|aisle|group|type|class|collection|family|label")
@@ -33,15 +33,6 @@ DETAIL_WORDS = {
     ),
     YEAR: re.compile(r"year|jahr|annee|\ban[no]o?\b|release|publication|vintage|年|год"),
 }
-
-
-class Catalogue(NamedTuple):
-    """What a second file says of the log's items."""
-
-    names: pd.Series  # NaN for an item that it lacks
-    note: str
-    details: tuple[Detail, ...]
-    unsold: dict[str, str]
 
 
 def names_table(grid: Grid) -> Table:
@@ -79,7 +70,7 @@ def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, cate
 
 
 def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories: bool) -> Catalogue:
-    file, width = table.grid.name, len(table.names)
+    file, width = table.grid.part if table.grid.has_names and table.grid.part else table.grid.name, len(table.names)
     if width < 2 or not table.body:
         raise HltafError(f"{file} needs rows with two columns: the item's id and its name.")
     chosen = [

@@ -2,8 +2,10 @@
 
 import datetime
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from decimal import Context, Decimal
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -11,6 +13,7 @@ import pyarrow as pa
 from hltaf.data import limits
 
 SAMPLE_ROWS, SAMPLE_CELLS = 5000, 400_000
+EXPONENT = re.compile(r"-?\d(?:\.(\d{1,40}))?[eE]\+(\d\d)")
 Row = list[str]
 
 
@@ -31,6 +34,9 @@ class Grid:
     size: int = 0
     labels: list[Any] = field(default_factory=list)  # a DataFrame's own, which need not be text
     notes: list[str] = field(default_factory=list)
+    layout: str | None = None  # where the format settles it
+    item_names: dict[str, str] = field(default_factory=dict)  # where the format has a place for them
+    references: dict[str, tuple[str, str]] = field(default_factory=dict)  # a database's: column -> table and key
 
 
 def cell_text(value: Any) -> str:
@@ -46,13 +52,21 @@ def cell_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def without_exponent(text: str) -> str:
+    """1.400000e+01 as 14, but not 4.71E+12, which has lost digits. R's 1e+05 is exact."""
+    found = EXPONENT.fullmatch(text) if "+" in text else None
+    if not found or (len(found[1] or "") < int(found[2]) and not re.fullmatch(r"\de\+0\d", text)):
+        return text
+    return f"{Decimal(text).normalize(Context(prec=60)):f}"
+
+
 def take_sample(name: str, rows: Iterable[Row]) -> list[Row]:
     sample, cells = [], 0
     for row in rows:
         limits.check_columns(name, len(row))
         if max(map(len, row), default=0) > limits.MOST_CELL_CHARACTERS:
             raise limits.cell_too_long(name)
-        sample.append([cell.strip().strip("\0\ufeff\x1a") for cell in row])
+        sample.append([without_exponent(cell.strip().strip("\0\ufeff\x1a")) for cell in row])
         cells += len(row)
         if len(sample) >= SAMPLE_ROWS or (cells > SAMPLE_CELLS and len(sample) > 60):
             break

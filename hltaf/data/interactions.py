@@ -11,6 +11,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.arguments import several
+from hltaf.data.ledger import Ledger
 from hltaf.errors import HltafError
 from hltaf.text.words import Words, read_words
 
@@ -25,11 +26,21 @@ class Detail(NamedTuple):
     values: pd.Index  # (items,) "" where unknown
 
 
+class Catalogue(NamedTuple):
+    """What a second file says of the log's items."""
+
+    names: pd.Series  # NaN for an item that it lacks
+    note: str
+    details: tuple[Detail, ...]
+    unsold: dict[str, str]
+
+
 @dataclass
 class Dropped:
     reason: str
     rows: int
     examples: list[str]
+    rule: str = ""  # the word that turns it off
 
 
 @dataclass
@@ -47,6 +58,8 @@ class ReadReport:
     event_counts: dict[str, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    variants: str = ""  # about sizes and colours that could be, or were, joined
+    options: dict[str, Any] = field(default_factory=dict)  # those that were given, for reading later files alike
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +77,9 @@ class Interactions:
     details: tuple[Detail, ...] = ()
     unsold: dict[str, str] = field(default_factory=dict)  # id -> name, of items that only the names file has
     order_times: np.ndarray | None = None  # (orders,) seconds, or NaN
+    order_marks: np.ndarray | None = None  # (orders,) uint64, the same in any export
+    guests: np.ndarray | None = None  # (users,) bool: an order with no customer
+    ledger: Ledger | None = None  # None where the pairs say as much, or where that was not kept
     derived: dict[Any, Any] = field(default_factory=dict, init=False)  # search indexes and fitted models
 
     def __repr__(self) -> str:
@@ -94,6 +110,11 @@ class Interactions:
     @cached_property
     def words(self) -> Words:
         return read_words(self.item_names)
+
+    @cached_property
+    def customers(self) -> np.ndarray:
+        """The rows of the users who are no guests."""
+        return np.arange(len(self.user_ids)) if self.guests is None else np.flatnonzero(~self.guests)
 
     def pair_users(self) -> np.ndarray:
         """(pairs,) the row of each entry of the matrix."""
@@ -150,7 +171,14 @@ class Interactions:
         ids, names = self.item_ids[items], self.item_names[items]
         details = tuple(detail._replace(values=detail.values[items]) for detail in self.details)
         return replace(
-            self, matrix=matrix[:, items], item_ids=ids, item_names=names, times=times, orders=orders, details=details
+            self,
+            matrix=matrix[:, items],
+            item_ids=ids,
+            item_names=names,
+            times=times,
+            orders=orders,
+            details=details,
+            ledger=None,
         )
 
 

@@ -8,6 +8,7 @@ MOST_UNPACKED_BYTES = 2 * GIGABYTE
 MOST_PARSED_BYTES = GIGABYTE // 2  # JSON and workbooks become Python objects many times their size
 MOST_CELLS = 30_000_000  # of a sheet
 MOST_ROWS = 200_000_000
+MOST_QUERY_SECONDS = 120  # for one table of a database
 MOST_COLUMNS = 20_000
 MOST_CELL_CHARACTERS = 100_000
 MOST_LINE_BYTES = 4 * 1024**2

@@ -1,6 +1,9 @@
 """What a user can say about a file. Everything left unsaid is guessed."""
 
-from dataclasses import dataclass, field
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, TypedDict
 
 from hltaf.arguments import several
 from hltaf.errors import HltafError
@@ -14,9 +17,29 @@ ROLES = {
     "quantity": "quantity",
     "rating": "rating",
     "event": "event type",
+    "price": "unit price",
+    "amount": "line total",
+    "currency": "currency",
+    "parent": "parent product",
 }
-LAYOUTS = {"events": "a row per event", "baskets": "a basket per line", "matrix": "a 0/1 table"}
+RULES = {
+    "cancelled": "cancelled, voided, failed and refunded orders",
+    "charges": "shipping, discount, tip and fee lines",
+    "placeholders": "placeholders such as NULL",
+    "unclicked": "rows marked as not chosen",
+    "negative": "negative weights",
+    "returns": "returns",
+}
+LAYOUTS = {
+    "events": "a row per event",
+    "baskets": "a basket per line",
+    "matrix": "a 0/1 table",
+    "lists": "a list of items in a cell",
+    "numbered": "numbered item columns",
+    "grouped": "a report in groups",
+}
 ALL_SHEETS = "*"
+Column = str | int | None
 
 
 @dataclass(frozen=True)
@@ -46,23 +69,108 @@ class ReadOptions:
     min_users_per_item: int = 1
     min_items_per_user: int = 1
     leave_out: tuple[str, ...] = field(default=())  # item ids or names
+    price: str | None = None
+    amount: str | None = None
+    currency: str | None = None
+    parent: str | None = None
+    in_currency: str | None = None  # of several, the one that revenue is given in
+    keep: tuple[str, ...] = ()  # the RULES that are turned off
+    drop_guests: bool = False
+    join_variants: bool = False  # sizes and colours of one product
 
     def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):
             raise HltafError(f"layout must be one of {', '.join(LAYOUTS)}, not {self.layout!r}.")
         if min(self.min_users_per_item, self.min_items_per_user) < 1:
             raise HltafError("The least users per item and items per user must be 1 or more.")
-        for name in ("events", "leave_out", "describe"):
+        for name in ("events", "leave_out", "describe", "keep"):
             value = getattr(self, name)
             if value is not None:
                 object.__setattr__(self, name, tuple(map(str, several(value))))
+        if unknown := set(self.keep) - RULES.keys():
+            raise HltafError(f"There is no rule “{min(unknown)}” to turn off. Choose from: {', '.join(RULES)}.")
+
+    def given(self) -> dict[str, Any]:
+        """Those that are not the default, as JSON would hold them."""
+        changed = {name: value for name, value in asdict(self).items() if value != getattr(DEFAULTS, name)}
+        return dict(
+            json.loads(
+                json.dumps(changed, default=lambda value: value.item() if hasattr(value, "item") else str(value))
+            )
+        )
 
 
-class UnclearColumn(HltafError):
+DEFAULTS = ReadOptions()
+
+
+class Choices(TypedDict, total=False):
+    """The fields of `ReadOptions` as keyword arguments. Where it has a tuple, one value or any list serves."""
+
+    user: Column
+    item: Column
+    name: Column
+    order: Column
+    time: Column
+    quantity: Column
+    rating: Column
+    event: Column
+    sheet: str | None
+    layout: str | None
+    header: bool | None
+    separator: str | None
+    encoding: str | None
+    day_first: bool | None
+    names_id: Column
+    names_name: Column
+    describe: Any
+    place_unsold: bool
+    min_rating: float | None
+    events: Any
+    min_users_per_item: int
+    min_items_per_user: int
+    leave_out: Any
+    price: Column
+    amount: Column
+    currency: Column
+    parent: Column
+    in_currency: str | None
+    keep: Any
+    drop_guests: bool
+    join_variants: bool
+
+
+def options_from(choices: Mapping[str, Any]) -> ReadOptions:
+    if unknown := choices.keys() - ReadOptions.__dataclass_fields__.keys():
+        raise HltafError(
+            f"There is no option “{min(unknown)}”. Choose from: {', '.join(ReadOptions.__dataclass_fields__)}."
+        )
+    return ReadOptions(**choices)
+
+
+class Unclear(HltafError):
+    """A file can be read in several ways, and the user has to say which."""
+
+    question: str
+    option: str
+    readings: dict[str, str]  # in words -> as the option's value
+
+
+class UnclearLayout(Unclear):
+    def __init__(self, file: str, reasons: dict[str, str]) -> None:
+        self.question, self.option = "How is this file laid out?", "layout"
+        self.readings = {LAYOUTS[layout].capitalize(): layout for layout in reasons}
+        ways = " or ".join(f"{LAYOUTS[layout]} (--layout {layout}), as {why}" for layout, why in reasons.items())
+        super().__init__(
+            f"It is not clear how {file} is laid out: it could be {ways}. Choose one (in Python, layout=)."
+        )
+
+
+class UnclearColumn(Unclear):
     """Several columns could play a role, and the user has to say which."""
 
     def __init__(self, file: str, role: str, candidates: list[str]) -> None:
-        self.role, self.candidates = role, candidates
+        self.role, self.candidates, self.option = role, candidates, role
+        self.question, self.readings = f"Which column holds the {ROLES[role]}?", {name: name for name in candidates}
         shown = ", ".join(f"“{name}”" for name in candidates[:12]) + (" …" if len(candidates) > 12 else "")
         super().__init__(
             f"It is not clear which column of {file} holds the {ROLES[role]}: it could be {shown}. "

@@ -1,170 +1,112 @@
 """The way in: files or a DataFrame to `Interactions`."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any, Unpack
 
 import pandas as pd
 import pyarrow as pa
 import scipy.sparse as sp
 
 from hltaf.data.advice import warnings_about
-from hltaf.data.catalogue import Catalogue, names_from, options_for_names
-from hltaf.data.cleaning.cleaner import build
-from hltaf.data.columns.roles import assign_roles
+from hltaf.data.catalogue import names_from, options_for_names
+from hltaf.data.cleaning.cleaner import clean
+from hltaf.data.cleaning.sales import Sales
 from hltaf.data.columns.table import Table
-from hltaf.data.columns.vocabulary import fold, names_a_log
 from hltaf.data.formats.opening import open_grids
 from hltaf.data.formats.typed import sparse_frame
-from hltaf.data.grid import Grid
-from hltaf.data.interactions import Interactions, ReadReport
-from hltaf.data.layouts.choice import events_of, find_table
+from hltaf.data.interactions import Catalogue, Interactions, ReadReport
+from hltaf.data.layouts.choice import OF_COLUMNS, events_of
 from hltaf.data.layouts.events import Events
 from hltaf.data.layouts.scan import MOST_TITLE_ROWS
-from hltaf.data.options import ALL_SHEETS, ReadOptions, UnclearColumn
+from hltaf.data.options import Choices, ReadOptions, options_from
+from hltaf.data.sources import Opened, open_tables
 from hltaf.data.values import as_text, encode
 from hltaf.errors import HltafError
 from hltaf.phrases import spoken_list
+from hltaf.text.lexicon import fold
 
-
-@dataclass
-class Opened:
-    """The tables to be read, before any whole column is."""
-
-    tables: list[Table]
-    parts: list[str]  # the sheets or archive members that could be chosen
-    notes: list[str]
+ESSENTIAL = ("user", "item", "name", "order", "time", "quantity", "rating", "event")  # the same in every file
 
 
 def read_interactions(
-    source: Any, items: Any = None, *, user_ids: Any = None, item_ids: Any = None, **options: Any
+    source: Any, items: Any = None, *, user_ids: Any = None, item_ids: Any = None, **options: Unpack[Choices]
 ) -> Interactions:
     """Read a path, an open file, a DataFrame, a list of those, or a SciPy sparse matrix with its ids.
 
-    `items` is an optional table of ids and names. `options` are the fields of `ReadOptions`.
+    `items` is an optional table of ids and names. `ReadOptions` explains the options.
     """
-    if unknown := options.keys() - ReadOptions.__dataclass_fields__.keys():
-        raise HltafError(
-            f"There is no option “{min(unknown)}”. Choose from: {', '.join(ReadOptions.__dataclass_fields__)}."
-        )
-    chosen = ReadOptions(**options)
+    chosen = options_from(options)
     if sp.issparse(source):
         source = sparse_frame(source, user_ids, item_ids)
     elif user_ids is not None or item_ids is not None:
         raise HltafError("user_ids and item_ids name the rows and columns of a sparse matrix. Leave them out here.")
-    return read_opened(open_tables(source, chosen), items, chosen)
+    return read_opened(open_tables(source, chosen), items, chosen)[0]
 
 
-def open_tables(source: Any, options: ReadOptions) -> Opened:
-    opened = Opened([], [], [])
-    sources = source if type(source) in (list, tuple) else [source]
-    if not sources:
-        raise HltafError("No file was given. Give at least one.")
-    for one in sources:
-        grids = open_grids(one, options)
-        tables = _choose(grids, options)
-        opened.tables += tables
-        if len(grids) > 1:
-            opened.parts += [grid.part for grid in grids if grid.part not in opened.parts]
-            used = [table.grid.part for table in tables]
-            unused = [grid.part for grid in grids if grid.part not in used]
-            opened.notes.append(
-                f"Read “{'”, “'.join(used)}”" + (f" and not “{'”, “'.join(unused)}”." if unused else ".")
-            )
-    return opened
+def _like_the_first(table: Table, first: Table, found: Events, options: ReadOptions, lines: int) -> Events:
+    same: dict[str, Any] = {
+        role: name for role, name in found.names.items() if role in ESSENTIAL or name in table.names
+    }
+    try:
+        if table.layout != first.layout and not {table.layout, first.layout} <= set(OF_COLUMNS):
+            raise HltafError("It has another layout.")
+        return events_of(table, replace(options, **same) if table.layout in OF_COLUMNS else options, lines)
+    except HltafError as error:
+        raise HltafError(
+            f"{table.grid.name} is not laid out like {first.grid.name}, so they cannot be joined. {error} "
+            "If it lists item names, give it as the file of names."
+        ) from error
 
 
-def _choose(grids: list[Grid], options: ReadOptions) -> list[Table]:
-    """Of a workbook, the first sheet that is a log; of an archive, the largest log and the files like it."""
-    if options.sheet not in (None, ALL_SHEETS) and any(grid.part for grid in grids):
-        wanted = str(options.sheet)
-        named = [grid for grid in grids if fold(grid.part) == fold(wanted)]
-        named = named or [grid for number, grid in enumerate(grids, 1) if str(number) == wanted]
-        if not named:
-            raise HltafError(f"There is no sheet “{wanted}”. Choose one of: {', '.join(grid.part for grid in grids)}.")
-        grids = named
-    if len(grids) == 1:
-        return [find_table(grids[0], options)]
-    is_workbook = len({grid.name for grid in grids}) == 1
-    ranked, errors = [], []
-    for grid in grids:
-        try:
-            table = find_table(grid, options)
-            if table.layout == "events":
-                assign_roles(table, options)
-        except UnclearColumn:
-            pass
-        except HltafError as error:
-            errors.append(error)
-            continue
-        is_named = names_a_log(table.names)
-        ranked.append(((is_named, 0 if is_workbook and is_named else grid.size), table))
-    if not ranked:
-        raise errors[0]
-    best = max(ranked, key=lambda entry: entry[0])[1]
-    if is_workbook and options.sheet != ALL_SHEETS:
-        return [best]
-    return [table for _, table in ranked if _shape(table) == _shape(best)]
-
-
-def _shape(table: Table) -> tuple[str, list[str]]:
-    return table.layout, sorted(map(fold, table.names)) if table.layout == "events" else []
-
-
-def _joined_events(tables: list[Table], options: ReadOptions) -> Events:
-    first = events = events_of(tables[0], options)
-    parts, lines = [first], 0
-    same_columns = replace(options, **first.names)  # type: ignore[arg-type]
-    for before, table in zip(tables, tables[1:], strict=False):
-        if table.layout != "events" and before.user_column is None and len(events.columns["user"]):
-            lines = int(max(as_text(events.columns["user"]).cast(pa.int64()).to_numpy()))
-        try:
-            if table.layout != tables[0].layout:
-                raise HltafError("It has another layout.")
-            events = events_of(table, same_columns, lines)
-        except HltafError as error:
-            raise HltafError(
-                f"{table.grid.name} is not laid out like {tables[0].grid.name}, so they cannot be joined. {error} "
-                "If it lists item names, give it as the file of names."
-            ) from error
-        parts.append(events)
-        first.notes += events.notes
-        for reason, rows in events.set_aside.items():
-            first.set_aside[reason] = first.set_aside.get(reason, []) + rows
-    for role in list(first.columns) if len(parts) > 1 else ():
-        columns = [part.columns[role] for part in parts]
+def _all_events(tables: list[Table], options: ReadOptions, lines_before: int) -> Events:
+    parts = [whole := events_of(tables[0], options, lines_before)]
+    for table in tables[1:]:
+        parts.append(part := _like_the_first(table, tables[0], whole, options, parts[-1].lines))
+        whole.notes += part.notes
+        for reason, rows in part.set_aside.items():
+            whole.set_aside[reason] = whole.set_aside.get(reason, []) + rows
+    lengths = [len(part.columns["item"]) for part in parts]
+    keys = dict.fromkeys([*whole.columns, *(key for part in parts for key in part.columns if ":" in key)])
+    for key in keys if len(parts) > 1 else ():
+        columns = [
+            part.columns.get(key, pa.chunked_array([pa.nulls(length, pa.string())]))
+            for part, length in zip(parts, lengths, strict=True)
+        ]
         if len({column.type for column in columns}) > 1:
             columns = [pa.chunked_array(as_text(column)) for column in columns]
-        first.columns[role] = pa.chunked_array(
-            [chunk for column in columns for chunk in column.chunks], columns[0].type
-        )
-    return first
+        whole.columns[key] = pa.chunked_array([chunk for column in columns for chunk in column.chunks], columns[0].type)
+    whole.part_starts = [0, *accumulate(lengths[:-1])]
+    return whole
 
 
-def read_opened(opened: Opened, items: Any, options: ReadOptions) -> Interactions:
-    tables = opened.tables
-    events = _joined_events(tables, options)
-    report = ReadReport(
-        list(dict.fromkeys(table.grid.name for table in tables)), tables[0].grid.form, tables[0].layout, events.names
-    )
+def read_opened(opened: Opened, items: Any, options: ReadOptions, lines_before: int = 0) -> tuple[Interactions, Sales]:
+    tables, events = opened.tables, _all_events(opened.tables, options, lines_before)
+    files = list(dict.fromkeys(table.grid.name for table in tables))
+    report = ReadReport(files, tables[0].grid.form, tables[0].layout, events.names, options=options.given())
     report.notes = list(dict.fromkeys(opened.notes + events.notes))
     report.warnings = [note for table in tables for note in table.grid.notes]
 
-    found: list[tuple[pd.Index, Catalogue]] = []
+    def look_up(item_ids: pa.Array) -> Catalogue | None:
+        if items is not None:
+            grids = open_grids(items, options_for_names(options))
+            found = names_from(grids, item_ids, options)
+            report.notes += [found.note, *grids[0].notes]
+            return found
+        if opened.products and options.name != "":
+            with suppress(HltafError):  # a table of prices alone names nothing
+                found = names_from([opened.products], item_ids, options)
+                if found.names.dropna().str.contains(r"\pL").mean() > 0.5:
+                    report.notes.append(found.note)
+                    return found
+        if known := tables[0].grid.item_names:
+            return Catalogue(pd.Series(item_ids.to_pylist(), dtype="str").map(known).astype("str"), "", (), {})
+        return None
 
-    def more_names(item_ids: pa.Array) -> pd.Series:
-        grids = open_grids(items, options_for_names(options))
-        catalogue = names_from(grids, item_ids, options)
-        found.append((pd.Index(pd.array(item_ids, "str")), catalogue))
-        report.notes += [catalogue.note, *grids[0].notes]
-        return catalogue.names
-
-    data = build(events, options, report, None if items is None else more_names)
-    for ids, catalogue in found:
-        kept = ids.get_indexer(data.item_ids)
-        details = tuple(detail._replace(values=detail.values[kept]) for detail in catalogue.details)
-        data = replace(data, details=details, unsold=catalogue.unsold)
+    data, sales = clean(events, options, report, look_up)
     report.warnings += warnings_about(data)
-    return data
+    return data, sales
 
 
 def read_table(source: Any, needed: list[str], optional: list[str]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hltaf.data import limits
-from hltaf.data.grid import cell_text
+from hltaf.data.grid import cell_text, without_exponent
 
+WRITTEN_NUMBER = re.compile(
+    r"(?P<sign>[-+(]?) ?(?:[A-Z]{0,3} ?[$€£¥₹₩₽₺₪฿₫₴₦₱]|[A-Z]{3}|Rs\.?|Rp|kr\.?|Fr\.)? *(?P<minus>-?)"
+    r"(?P<digits>\d[\d.,'’ ]*|[.,]\d+)(?P<power>[eE][-+]?\d{1,3})? ?(?P<last>-?)[^\d]{0,12}"
+)
+THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 PADDING = "\0\ufeff\u200b\x1a"
 
 
@@ -58,12 +64,18 @@ def distinct(column: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
 
 
 def encode(column: pa.ChunkedArray, file: str, ids: bool = True) -> Coded:
-    """A column as text. In `ids`, whole numbers that a tool wrote as 501.0 or ="007" are put right."""
+    """A column as text. In `ids`, whole numbers that a tool wrote as 501.0, 5.01e+02 or ="007" are put right."""
     codes, texts = distinct(column)
     if (pc.max(pc.utf8_length(texts)).as_py() or 0) > limits.MOST_CELL_CHARACTERS:
         raise limits.cell_too_long(file)
     foreign = pc.invert(pc.string_is_ascii(texts))
     texts = pc.replace_with_mask(texts, foreign, pa.array(map(clean, texts.filter(foreign).to_pylist()), pa.string()))
+    if (
+        ids
+        and pc.any(pc.match_substring(texts, "+")).as_py()
+        and pc.all(pc.match_substring_regex(texts, r"^[\d.eE+-]*$")).as_py()
+    ):
+        texts = pa.array(map(without_exponent, texts.to_pylist()), pa.string())
     if ids and pc.any(pc.starts_with(texts, '="')).as_py():
         texts = pc.replace_substring_regex(texts, r'^="(\d+)"$', r"\1")
     if (
@@ -78,19 +90,48 @@ def encode(column: pa.ChunkedArray, file: str, ids: bool = True) -> Coded:
     return Coded(np.append(places, np.int32(-1))[codes], kept)
 
 
-def parse_number(text: str) -> float:
-    """3,5 and 1.234,5 and (2) and "2 pcs" as people mean them; NaN if it is no number."""
-    found = re.fullmatch(
-        r"([-+(]?)[$€£ ]*(-?)(\d[\d.,' ]*|[.,]\d+)([eE][-+]?\d{1,3})? ?(-?)[^\d]{0,12}",
-        unicodedata.normalize("NFKC", text[:60]).replace("−", "-"),
-    )
+def parse_number(text: str, point: str | None = None) -> float:
+    """3,5 and 1.234,5 and (2) and "EUR 2" as people mean them; NaN if it is no number.
+
+    `point` is the column's decimal mark, if that is known.
+    """
+    found = WRITTEN_NUMBER.fullmatch(unicodedata.normalize("NFKC", text[:60]).replace("−", "-"))
     if not found:
         return np.nan
-    digits = re.sub("[' ]", "", found[3])
-    point = max(".,", key=digits.rfind)
+    digits = re.sub("['’ ]", "", found["digits"])
+    if point is None or not THOUSANDS.fullmatch(digits):
+        point = max(".,", key=digits.rfind)
     whole, _, fraction = digits.rpartition(point) if digits.count(point) == 1 else (digits, "", "")
-    value = float(f"{re.sub('[.,]', '', whole) or 0}.{fraction or 0}{found[4] or ''}")
-    return -value if found[1] in ("-", "(") or found[2] or found[5] else value
+    value = float(f"{re.sub('[.,]', '', whole) or 0}.{fraction or 0}{found['power'] or ''}")
+    return -value if found["sign"] in ("-", "(") or found["minus"] or found["last"] else value
+
+
+def _decimal_mark(texts: list[str]) -> str:
+    """1,250 could be either, so the column's other numbers decide. Alone, it has a mark of thousands."""
+    digits = [found["digits"].strip() for text in texts[:5000] if (found := WRITTEN_NUMBER.fullmatch(text))]
+    marks = Counter(max(".,", key=one.rfind) for one in digits if re.search(r"[.,](\d\d?|\d{4,})$|^0[.,]", one))
+    if marks:
+        return marks.most_common(1)[0][0]
+    return (
+        ","
+        if any(THOUSANDS.fullmatch(one) and "." in one for one in digits)
+        and not any(text[-1:].isalpha() for text in texts[:50])
+        else "."
+    )
+
+
+def currency_signs(column: pa.ChunkedArray) -> Coded | None:
+    """The sign or code that each amount is written with, if any is."""
+    if plain_numbers(column[:1000]) is not None and plain_numbers(column) is not None:
+        return None
+    codes, texts = distinct(column)
+    signs = pc.if_else(
+        pc.match_substring_regex(texts, r"\d"),
+        pc.replace_substring_regex(texts, r"[-+−()\d.,'’\s\x{a0}\x{202f}]", ""),
+        "",
+    )
+    coded = encode(pa.chunked_array([signs]), "")
+    return Coded(np.append(coded.codes, -1)[codes], coded.texts) if len(coded.texts) else None
 
 
 def plain_numbers(column: pa.ChunkedArray) -> np.ndarray | None:
@@ -109,7 +150,8 @@ def numbers(column: pa.ChunkedArray) -> np.ndarray:
     if plain is not None:
         return plain
     codes, texts = distinct(column)
-    return np.array([*map(parse_number, texts.to_pylist()), np.nan])[codes]
+    point = _decimal_mark(cells := texts.to_pylist())
+    return np.array([*(parse_number(cell, point) for cell in cells), np.nan])[codes]
 
 
 def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:

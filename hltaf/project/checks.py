@@ -55,8 +55,8 @@ def whole_numbers(array: np.ndarray, shape: tuple[int, ...], low: int, high: int
     return array
 
 
-def numbers(array: np.ndarray, count: int, part: str) -> np.ndarray:
-    require(array.dtype == np.float64 and array.shape == (count,), part)
+def of_kind(array: np.ndarray, kind: type, count: int, part: str) -> np.ndarray:
+    require(array.dtype == kind and array.shape == (count,), part)
     return array
 
 
@@ -124,7 +124,6 @@ def check_project(project: Project) -> None:
     require(len(data.item_names) == len(data.item_ids), "item names")
     for role, column, values in data.details:
         require(role in DETAIL_ROLES and isinstance(column, str) and len(values) == len(data.item_ids), "details")
-    require(data.times is None or (data.times.dtype == np.float64 and data.times.shape == (data.matrix.nnz,)), "times")
     require(data.report.layout in LAYOUTS and data.report.columns.keys() <= ROLES.keys(), "read report")
     require(project.own_categories is None or len(project.own_categories) == len(data.item_ids), "own categories")
     if adopted:

@@ -33,6 +33,10 @@ class Project:
             raise HltafError("This project has data but no categories yet. Learn them first.")
         return self.tree
 
+    def with_data(self, data: Interactions) -> "Project":
+        """For data with the same pairs."""
+        return replace(self, data=data, tree=self.tree and replace(self.tree, data=data))
+
     def with_new_tree(self, tree: CategoryTree, unmatched_names: list[str]) -> "Project":
         """What was measured on or adopted for the old tree goes with it."""
         return replace(self, tree=tree, evaluations={}, adopted=None, unmatched_names=unmatched_names)

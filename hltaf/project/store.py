@@ -7,9 +7,9 @@ from collections import OrderedDict
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hltaf.data.columns.vocabulary import fold
 from hltaf.errors import HltafError
 from hltaf.project.model import Project
+from hltaf.text.lexicon import fold
 
 Change = Callable[[Project], Project]
 

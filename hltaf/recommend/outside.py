@@ -9,9 +9,9 @@ import scipy.sparse as sp
 
 from hltaf.data.columns.roles import assign_roles
 from hltaf.data.columns.table import Table, find_column
-from hltaf.data.columns.vocabulary import fold, sure_roles
+from hltaf.data.columns.vocabulary import sure_roles
 from hltaf.data.options import ReadOptions
-from hltaf.data.reader import open_tables
+from hltaf.data.sources import open_tables
 from hltaf.data.values import Coded, encode, numbers, parse_number
 from hltaf.errors import HltafError
 from hltaf.output import unguarded
@@ -21,6 +21,7 @@ from hltaf.recommend.bases import blocks
 from hltaf.recommend.kernels import BASE_ORDER
 from hltaf.recommend.reasons import CHOSEN_BY, Explainer
 from hltaf.recommend.selection import ListSettings, select
+from hltaf.text.lexicon import fold
 from hltaf.tree.categories import CategoryTree
 
 # The surest first: a rating beside a prediction is what the user really gave.

@@ -84,6 +84,7 @@ def _from_texts(texts: pa.Array, day_first: bool | None) -> Dates:
         month, day = (pc.utf8_lpad(part, 2, "0") for part in ((b, a) if day_first else (a, b)))
         texts = pc.coalesce(pc.binary_join_element_wise(century, year, "-", month, "-", day, rest, ""), texts)
         style = "day first" if day_first else "month first"
+    texts = pc.replace_substring_regex(texts, r"^([A-Za-z]{3})-(\d\d?)-(\d\d|\d{4})\b", r"\2-\1-\3")  # Mar-04-25
     series = pc.replace_substring_regex(texts, r" (UTC|GMT)$", "Z").to_pandas()
     seconds = _parse(series, "ISO8601")
     left = np.flatnonzero(np.isnan(seconds) & series.str.contains(r"\d{4}|\d-[A-Za-z]{3}-\d").to_numpy(bool))

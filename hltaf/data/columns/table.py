@@ -1,10 +1,10 @@
 """A grid whose header and first row of data are known."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from hltaf.data.columns.vocabulary import fold
-from hltaf.data.grid import Grid, Row
+from hltaf.data.grid import Grid, Row, grid_of_rows
 from hltaf.errors import HltafError
+from hltaf.text.lexicon import fold
 
 
 @dataclass
@@ -17,9 +17,14 @@ class Table:
     body: list[Row]  # a sample, without empty rows, each as long as `names`
     user_column: int | None = None  # in the wide layouts; with none, the user is the line number
     item_columns: list[int] = field(default_factory=list)  # of a 0/1 table
+    set_aside: list[Row] = field(default_factory=list)  # rows that a layout took out on the way
 
     def values(self, column: int) -> list[str]:
         return [row[column] for row in self.body if row[column]]
+
+    def first_rows(self) -> "Table":
+        """The sample as a table of its own, for a quick look at how it would be read."""
+        return replace(self, grid=grid_of_rows(self.grid.name, self.grid.form, [self.names, *self.body], True), skip=1)
 
 
 def find_column(table: Table, wanted: str | int) -> int:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
+from hltaf.text.lexicon import fold
+
 # What a name is worth as evidence of a role.
 IDENTIFIED, EXACT, PLAIN_NAME, LIKELY, NAMED, SURE = 100, 95, 90, 85, 75, 70  # customer_id, sku, customer, email, …
 POSSIBLE, FAINT, LEAST = 50, 30, 20
@@ -22,77 +24,116 @@ def _words(text: str) -> frozenset[str]:
 
 ENTITIES, PLAIN = ({role: _words(text) for role, text in _FILE[part].items()} for part in ("entities", "plain"))
 ID, NAME, PRODUCT_CODES, EMAIL = (_words(_FILE[name]) for name in ("id", "name", "product_codes", "email"))
-FILLER, DESCRIBES, SIDE_TIMES = (_words(_FILE[name]) for name in ("filler", "describes", "side_times"))
-KNOWN = frozenset().union(*ENTITIES.values(), ID, NAME, PRODUCT_CODES, EMAIL, *PLAIN.values(), FILLER, DESCRIBES)
+FILLER, DESCRIBES, STAFF, LINE = (_words(_FILE[name]) for name in ("filler", "describes", "staff", "line"))
+SIDE_TIMES, SIDE_MONEY = _words(_FILE["side_times"]), _words(_FILE["side_money"])
+KNOWN = frozenset().union(
+    *ENTITIES.values(), ID, NAME, PRODUCT_CODES, EMAIL, *PLAIN.values(), FILLER, DESCRIBES, STAFF, LINE
+)
+WEAK_ENTITIES = {"session", "account", "page", "post", "content", "stock", "sale", "job", "menu", "playlist", "partner"}
+PHRASES = {"post code": "postcode", "sales person": "salesperson", "product line": "category", "item cost": "price"}
+MOST_PARTS = 3
 
 
-def fold(text: str) -> str:
-    """Lower case, without accents."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not "\u0300" <= c <= "\u036f")
-    return unicodedata.normalize("NFC", plain).casefold()
+def _parts(word: str, most: int = MOST_PARTS) -> list[str] | None:
+    """A word such as ORDERLINENUMBER as known words, if it is made of them."""
+    if word in KNOWN:
+        return [word]
+    if single := next(
+        (word[: -len(end)] for end in ("s", "es") if word.endswith(end) and word[: -len(end)] in KNOWN), None
+    ):
+        return [single]
+    for at in range(len(word) - 1, 1 if word.isascii() else 0, -1) if most > 1 else ():
+        if word[:at] in KNOWN and word[at:] not in ("n", "e") and (rest := _parts(word[at:], most - 1)):
+            return [word[:at], *rest]
+    return None
 
 
-def _tokens(name: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def tokens_of(name: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", re.sub(r"\(.*?\)", "", name[:100]))
-    tokens: list[str] = []
-    for word in re.findall(r"[^\W\d_]+|\d+", fold(spaced).replace("#", " no ")):
-        halves = (
-            [word[:at], word[at:]]
-            for at in range(2, len(word))
-            if word[:at] in KNOWN and word[at:] in KNOWN - {"n", "e"}
-        )
-        tokens += (
-            [word] if word in KNOWN else [word[:-1]] if word[-1] == "s" and word[:-1] in KNOWN else next(halves, [word])
-        )
-    return tokens
+    words = re.findall(r"[^\W\d_]+|\d+", fold(spaced).replace("#", " no "))
+    text = f" {' '.join(part for word in words for part in _parts(word) or [word])} "
+    for phrase, word in PHRASES.items():
+        text = text.replace(f" {phrase} ", f" {word} ")
+    return tuple(text.split())
+
+
+def is_count(name: str) -> bool:
+    """Such as num_items, which is no item's number."""
+    return bool(
+        re.match(r"(num|number|n|no|nb|total|count)([ _.-]+of)?([ _.-]+|(?<=num)|(?<=total))[a-z ]{3,}s$", fold(name))
+    )
+
+
+def _money_scores(words: set[str]) -> dict[str, int]:
+    if words & SIDE_MONEY and not (words & (LINE | {"item"}) and words & SIDE_MONEY <= {"order", "invoice"}):
+        return {}
+    if words & (ID | NAME | PLAIN["time"] | STAFF | DESCRIBES - {"price", "value", "total", "amount"}):
+        return {}
+    score = (
+        PLAIN_NAME - VAGUE_WORD * bool(words - KNOWN) + 5 * bool(words & (LINE | {"net", "item", "unit", "subtotal"}))
+    )
+    is_price = words & PLAIN["price"] and not words & {"total", "subtotal", "extended", "ext"}
+    return {"price" if is_price else "amount": score}
+
+
+def _measure_scores(words: set[str], doubt: int) -> dict[str, int] | None:
+    """For the roles that one word settles; None if the name has no such word."""
+    role = next((role for role, vocabulary in PLAIN.items() if words & vocabulary), None)
+    if role is None or (role in ("event", "time") and words & ID):
+        return None
+    if role in ("price", "amount"):
+        return None if words & ID and "sales" in words else _money_scores(words)
+    if role == "currency":
+        return {role: PLAIN_NAME - doubt}
+    others = DESCRIBES - {"type", "count", "total", "value"} | {"refunded", "returned", "stock", "canceled"}
+    if (role != "time" and words & others) or ("count" in words and words - {"count", "play", "item", "purchase"}):
+        return {}
+    doubt += SECOND_BEST * ("total" in words) + VAGUE_WORD * (not words & PLAIN[role] - {"time", "day", "data"})
+    return {role: LEAST if words & SIDE_TIMES else PLAIN_NAME - doubt}
+
+
+def _entity_scores(tokens: tuple[str, ...], doubt: int) -> dict[str, int]:
+    words = set(tokens)
+    entities = [role for token in tokens for role, vocabulary in ENTITIES.items() if token in vocabulary]
+    if words == {"account", "code"}:
+        return {"user": FAINT}  # in bookkeeping, the ledger account
+    if words & PRODUCT_CODES:
+        return {"item": EXACT - 3 * ("sku" not in words) - doubt}
+    if words & EMAIL:
+        return {"user": LIKELY - doubt}
+    if not entities:
+        if "name" in words and words & {"billing", "full", "contact"}:
+            return {"user": POSSIBLE - doubt}
+        if words & NAME and words != {"name"}:
+            return {"name": NAMED + 5 * ("title" in words) - doubt, "item": NAMED - VAGUE_WORD - doubt}
+        return {("uid",): {"user": PLAIN_NAME}, ("variant", "id"): {"item": LIKELY - 5}}.get(tokens, {})
+    role = entities[-1]
+    if words & ID and "product" not in words and (words & LINE or (role == "item" and "order" in entities)):
+        return {"item": FAINT} if role == "item" else {}  # numbers the lines of an order
+    doubt += 8 * bool(words & WEAK_ENTITIES and "code" not in words)  # often beside a better column
+    if words & NAME:
+        as_name = {"name": EXACT - SECOND_BEST * bool(words & {"description", "desc"}) - doubt}
+        return {role: NAMED - doubt} | (as_name if role == "item" else {})
+    score = (IDENTIFIED + ("unique" in words) if words & ID else PLAIN_NAME) - doubt
+    return {role: score} | ({"name": POSSIBLE} if role == "item" and not words & ID else {})
 
 
 @lru_cache(maxsize=4096)
 def name_scores(name: str) -> dict[str, int]:
-    """For each role that the name could mean, how surely: 100 for "customer_id", 40 for "loyalty customer"."""
-    tokens = _tokens(name)
+    """For each role that the name could mean, how surely: 100 for "customer_id", 45 for "loyalty customer"."""
+    tokens = tokens_of(name)
     words = set(tokens)
-    doubt = 45 * bool(words - KNOWN)
-    for role, vocabulary in PLAIN.items():
-        if words & vocabulary and not (role == "event" and words & ID) and not (words & ID and role == "time"):
-            if role != "time" and words & (
-                DESCRIBES - {"type", "count", "total", "value"} | {"refunded", "returned", "stock"}
-            ):
-                return {}
-            if "count" in words and words - {"count", "play", "item", "purchase"}:
-                return {}
-            doubt += 10 * ("total" in words)  # may be the whole order's
-            return {
-                role: 20 if words & SIDE_TIMES else 90 - doubt - 15 * (not words & vocabulary - {"time", "day", "data"})
-            }
-    if words & DESCRIBES or any(token.isdigit() for token in tokens):
-        return {"event": 40} if tokens == ["type"] else {}
-    entities = [role for token in tokens for role, vocabulary in ENTITIES.items() if token in vocabulary]
-    if words == {"account", "code"}:
-        return {"user": 30}  # in bookkeeping, the ledger account
-    if words & PRODUCT_CODES:
-        return {"item": (95 if "sku" in words else 92) - doubt}
-    if words & EMAIL:
-        return {"user": 85 - doubt}
-    if not entities:
-        if words & NAME and words != {"name"}:
-            return {"name": (80 if "title" in words else 75) - doubt, "item": 60 - doubt}
-        return {"user": 90} if tokens == ["uid"] else {"item": 80} if words == {"variant", "id"} else {}
-    role = entities[-1]
-    if (
-        role == "item"
-        and words & ID
-        and ("order" in entities or words & {"line", "lineitem"})
-        and "product" not in words
-    ):
-        return {"item": 30}  # numbers the lines of an order
-    if words & {"session", "account", "page", "post", "content", "stock", "sale", "job"} and "code" not in words:
-        doubt += 8  # often beside a better column
-    if words & NAME:
-        return {role: 75 - doubt} | (
-            {"name": 95 - 10 * bool(words & {"description", "desc"}) - doubt} if role == "item" else {}
-        )
-    return {role: (100 if words & ID else 90) - doubt} | ({"name": 50} if role == "item" and not words & ID else {})
+    doubt = UNKNOWN_WORD * bool(words - KNOWN)
+    if is_count(name) or words & STAFF:
+        return {}
+    if (scores := _measure_scores(words, doubt)) is None:
+        if words & DESCRIBES or any(token.isdigit() for token in tokens):
+            return {"event": POSSIBLE - SECOND_BEST} if tokens == ("type",) else {}
+        scores = _entity_scores(tokens, doubt)
+    if doubt and (nested := re.fullmatch(r".+\.(\w+)", name)):  # details.productId
+        return scores | {role: score - 5 for role, score in name_scores(nested[1]).items() if score >= PLAIN_NAME}
+    return scores
 
 
 def sure_roles(cells: Iterable[str]) -> set[str]:

@@ -29,12 +29,31 @@ def text_grid(name: str, text: bytes, separator: str | None) -> Grid:
         text, separator = text[hint.end() :], separator or hint[1].decode("utf-8", "replace")
     if len(text) > limits.MOST_LINE_BYTES and not re.search(rb"[\r\n]", text[: limits.MOST_LINE_BYTES]):
         raise limits.cell_too_long(name)
+    is_chosen = bool(separator) and not hint
     separator = SPELLED.get(separator, separator) if separator else sniff_separator(text)
+    if (
+        not is_chosen
+        and separator == " "
+        and _is_quoted_whole(take_sample(name, _Reader(name, text[:SNIFF_BYTES].rpartition(b"\n")[0], b",").rows()))
+    ):
+        separator = ","
     if set(separator) & set('"\r\n'):
         raise HltafError("The separator cannot be a quote or a line break. Give the character between the cells.")
     reader = _Reader(name, *_single_byte_separated(text, separator))
     form = f"{SEPARATORS.get(separator, f'“{separator}”')}-separated text"
-    return Grid(name, form, take_sample(name, reader.rows()), reader.load, reader.rows, size=len(text))
+    grid = Grid(name, form, take_sample(name, reader.rows()), reader.load, reader.rows, size=len(text))
+    if not is_chosen and _is_quoted_whole(grid.sample):
+        cells = (row[0].strip().strip("{}[]") for row in reader.rows() if row)
+        inner = "\n".join(cells).encode()
+        return text_grid(name, inner, max(",;|", key=lambda mark: inner.count(mark.encode(), 0, SNIFF_BYTES)))
+    return grid
+
+
+def _is_quoted_whole(sample: list[Row]) -> bool:
+    """Each line as one cell, as a spreadsheet saves a file that it did not split."""
+    cells = [row[0] for row in sample if any(row)]
+    is_single = not any(any(row[1:]) for row in sample)
+    return is_single and len(cells) > 1 and sum(bool(re.search("[,;|]", cell)) for cell in cells) >= 0.3 * len(cells)
 
 
 def without_wrapping(text: bytes) -> bytes:

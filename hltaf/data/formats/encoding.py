@@ -99,7 +99,7 @@ def _declared(content: bytes) -> str | None:
 
 def _is_binary(head: bytes) -> bool:
     controls = len(re.findall(rb"[\x01-\x08\x0e-\x19]", head))
-    return head.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"SQLite format")) or controls > 2 + len(head) / 50
+    return head.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8\xff")) or controls > 2 + len(head) / 50
 
 
 def _guess(content: bytes) -> str | None:

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
+from hltaf.data.formats import database, research
 from hltaf.data.formats.delimited import text_grid, without_wrapping
 from hltaf.data.formats.encoding import to_utf8
 from hltaf.data.formats.files import File, open_file, unpack
 from hltaf.data.formats.own_files import as_written
-from hltaf.data.formats.records import json_grid, looks_like_json
+from hltaf.data.formats.records import json_grids, looks_like_json
 from hltaf.data.formats.typed import frame_grid, parquet_grid
 from hltaf.data.formats.workbooks import sheets_in
 from hltaf.data.grid import (
@@ -22,7 +23,9 @@ WORKBOOK_OPENINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def grids_in(file: File, options: ReadOptions) -> list[Grid]:
-    """The tables in one plain file: several only for a workbook."""
+    """The tables in one plain file: several for a workbook, a database or some JSON."""
+    if file.content.startswith(database.OPENING):
+        return database.tables_in(file)
     if file.content.startswith(WORKBOOK_OPENINGS):
         return sheets_in(file)
     if file.content.startswith(b"PAR1") and (file.content.endswith(b"PAR1") or b"\0" in file.content[:256]):
@@ -35,13 +38,16 @@ def grids_in(file: File, options: ReadOptions) -> list[Grid]:
         raise HltafError(
             f"{file.name} is a web page or XML, not a table. Open it in a spreadsheet and save it as CSV or xlsx."
         )
-    grid = (
-        json_grid(file.name, text)
-        if looks_like_json(text)
-        else as_written(text_grid(file.name, text, options.separator))
-    )
-    grid.notes += notes
-    return [grid]
+    if looks_like_json(text):
+        grids = json_grids(file.name, text)
+    elif research.is_matrix_market(text):
+        grids = [research.matrix_market_grid(file.name, text)]
+    elif research.is_spmf(text):
+        grids = [research.spmf_grid(file.name, text)]
+    else:
+        grids = [as_written(text_grid(file.name, text, options.separator))]
+    grids[0].notes += notes
+    return grids
 
 
 def open_grids(source: Any, options: ReadOptions) -> list[Grid]:

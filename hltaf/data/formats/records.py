@@ -3,10 +3,11 @@
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from hltaf.data import limits
-from hltaf.data.columns.vocabulary import name_scores
+from hltaf.data.columns.vocabulary import SURE, name_scores
 from hltaf.data.grid import Grid, grid_of_rows
 from hltaf.errors import HltafError
 
@@ -19,17 +20,19 @@ def looks_like_json(text: bytes) -> bool:
     return bool(OPENING.match(text[:4096]))
 
 
-def json_grid(name: str, text: bytes) -> Grid:
+def json_grids(name: str, text: bytes) -> list[Grid]:
     limits.check_size(name, len(text), limits.MOST_PARSED_BYTES)
     try:
         try:
             values = list(_values(text.decode()))
         except json.JSONDecodeError:
             values = list(_values(COMMENTS_AND_LAST_COMMAS.sub(lambda found: found[1] or "", text.decode())))
+        if len(values) == 1 and len(tables := _tables_in(values[0])) > 1:
+            return [replace(table_of_records(name, "JSON", rows), part=key) for key, rows in tables.items()]
         records = values if len(values) > 1 else _records_in(values[0])
         if all(isinstance(record, list) for record in records):
-            return grid_of_rows(name, "JSON", records)
-        return table_of_records(name, "JSON", records)
+            return [grid_of_rows(name, "JSON", records)]
+        return [table_of_records(name, "JSON", records)]
     except json.JSONDecodeError as error:
         raise HltafError(
             f"{name} is not valid JSON at line {error.lineno} ({error.msg}). It may be cut short; export it again."
@@ -58,6 +61,15 @@ def _values(text: str) -> Iterator[Any]:
         yield value
 
 
+def _tables_in(value: Any) -> dict[str, list[Any]]:
+    """The lists of records in a document that is not itself the record of one user or order."""
+    if not isinstance(value, dict):
+        return {}
+    if any({"user", "order"} & name_scores(key).keys() for key in value if not isinstance(value[key], list)):
+        return {}
+    return {key: part for key, part in value.items() if isinstance(part, list) and part and isinstance(part[0], dict)}
+
+
 def _records_in(value: Any) -> list[Any]:
     """The records of one JSON document, in the arrangements that APIs and pandas write."""
     if not isinstance(value, dict) or not value:
@@ -66,12 +78,8 @@ def _records_in(value: Any) -> list[Any]:
         return [value["columns"], *value["data"]]
     parts = list(value.values())
     names_roles = any(max(name_scores(key).values(), default=0) >= 70 for key in value)
-    tables = [part for part in parts if isinstance(part, list) and part and isinstance(part[0], dict)]
-    if tables:
-        is_record = any(
-            {"user", "order"} & name_scores(key).keys() for key in value if not isinstance(value[key], list)
-        )
-        return [value] if is_record else max(tables, key=len)
+    if any(isinstance(part, list) and part and isinstance(part[0], dict) for part in parts):
+        return max(_tables_in(value).values(), key=len, default=[value])
     if all(isinstance(part, list) for part in parts):
         if names_roles:
             return [dict(zip(value, row, strict=False)) for row in zip(*parts, strict=False)]
@@ -101,8 +109,15 @@ def _flatten(record: dict[str, Any], prefix: str) -> list[dict[str, Any]]:
     walk(record, prefix)
     if not lists:
         return [row]
-    key = max(lists, key=lambda key: name_scores(key).get("item", 0))
-    if not name_scores(key).get("item") and any(name_scores(own).get("item") for own in row):
+
+    def promise(key: str) -> int:
+        """Whatever a list is called, its records may name the items."""
+        fields = [field for entry in lists[key][:1] if isinstance(entry, dict) for field in entry]
+        inner = max((name_scores(field).get("item", 0) for field in fields), default=0)
+        return name_scores(key).get("item", 0) + inner * (inner >= SURE)
+
+    key = max(lists, key=promise)
+    if not promise(key) and any(name_scores(own).get("item") for own in row):
         return [row]  # tags or genres beside an item
     inner = [_flatten(entry, key + ".") if isinstance(entry, dict) else [{key: entry}] for entry in lists[key]]
     return [row | more for rows in inner for more in rows] or [row]

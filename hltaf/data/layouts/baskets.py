@@ -4,10 +4,12 @@ import re
 from collections import Counter
 from itertools import islice, pairwise
 
+import numpy as np
+
 from hltaf.data.columns.table import Table
 from hltaf.data.columns.vocabulary import sure_roles
 from hltaf.data.grid import Row, text_column
-from hltaf.data.layouts.events import Events, wide_note
+from hltaf.data.layouts.events import Events, wide_events
 from hltaf.data.layouts.scan import (
     NUMBER,
     PLAIN_FIT,
@@ -16,25 +18,52 @@ from hltaf.data.layouts.scan import (
     filled,
     first_full_row,
     is_header,
-    numbers_items,
 )
 from hltaf.data.options import ReadOptions
+
+PADDING = {"", "NA", "nan", "NaN", "None"}  # what R and pandas fill short lines with
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
     first, cells, has_names = _basket_start(scan.rows), scan.cells, scan.grid.has_names
-    is_numbered = numbers_items(cells[first])
-    has_header = has_names or is_numbered
+    is_headed = _heads_baskets(cells[first], cells[first + 1 :])
+    has_header = has_names or is_headed
     if not (
-        is_chosen or is_numbered or (not (has_names and any(cells[0])) and _are_baskets(cells[first + has_header :]))
+        is_chosen or is_headed or (not (has_names and any(cells[0])) and _are_baskets(cells[first + has_header :]))
     ):
         return None
     return Fit(PLAIN_FIT, "its lines differ in length or share their words", lambda: _table(scan, first, has_header))
 
 
+def _heads_baskets(row: Row, below: list[Row]) -> bool:
+    """0, 1, 2 … as pandas writes them; V1, V2 … as R does; or one name above longer lines."""
+    named = [cell for cell in row if cell]
+    if len(named) == 1:
+        is_list = re.fullmatch(r"(item|product|basket|transaction)s?[ _]?(list|set)?s?", named[0], re.I)
+        return bool(is_list) and any(filled(other) > row.index(named[0]) + 1 for other in below[:200])
+    is_led = len(named) > 2 and not named[0][-1].isdigit()  # by the name of a column of ids
+    parts = [found for cell in named[is_led:] if (found := re.fullmatch(r"(\D{0,20})(\d{1,5})", cell))]
+    numbers, stems = [int(part[2]) for part in parts], {part[1] for part in parts}
+    if (
+        len(parts) < max(2, len(named) - is_led)
+        or len(stems) > 1
+        or numbers[0] > 1
+        or any(b != a + 1 for a, b in pairwise(numbers))
+    ):
+        return False
+    cells = {cell for other in below[:500] for cell in other[not row[0] or is_led :]}
+    is_padded = len(row) > 2 and all(len(other) == len(row) for other in below) and bool(cells & PADDING)
+    return is_padded or (
+        cells.isdisjoint(named)
+        and not all(NUMBER.fullmatch(cell) for cell in cells - PADDING)
+        and _are_baskets([other[not row[0] :] for other in below])
+    )
+
+
 def _table(scan: Scan, first: int, has_header: bool) -> Table:
     table = scan.table("baskets", first, has_header)
-    if sure_roles(table.names[:1]) & {"user", "order"} or _lead_with_ids(table.body):
+    is_indexed = table.has_header and not scan.cells[first][0]
+    if is_indexed or sure_roles(table.names[:1]) & {"user", "order"} or _lead_with_ids(table.body):
         table.user_column = 0
     return table
 
@@ -54,7 +83,7 @@ def _lead_with_ids(baskets: list[Row]) -> bool:
 def _basket_start(rows: list[tuple[int, Row]]) -> int:
     """After a header of Item 1, Item 2 …, or after a title that an empty line sets apart and no basket repeats."""
     for n, (at, row) in enumerate(rows[:4]):
-        if numbers_items(row) and not row[0][-1:].isdigit():
+        if _heads_baskets(row, [other for _, other in rows[n + 1 :]]):
             return n
         titles = {title[0] for _, title in rows[:n]}
         is_apart = n and at > rows[n - 1][0] + 1 and all(filled(title) == 1 for _, title in rows[:n])
@@ -91,12 +120,18 @@ def _are_baskets(rows: list[Row]) -> bool:
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
-    has_ids = table.user_column is not None
-    users: list[str] = []
-    items: list[str] = []
-    lines = (row for row in islice(table.grid.rows(), table.skip, None) if "".join(row).strip())
-    for number, row in enumerate(lines, lines_before + 1):
-        basket = [cell for cell in row[has_ids:] if cell.strip()]
-        users += [row[0] if has_ids else str(number)] * len(basket)
-        items += basket
-    return Events({"user": text_column(users), "item": text_column(items)}, notes=[wide_note(table, "item on a line")])
+    has_ids, is_padded = table.user_column is not None, table.has_header and table.names[-1][-1].isdigit()
+    users, owners, items = list[str](), list[int](), list[str]()
+    for row in islice(table.grid.rows(), table.skip, None):
+        if "".join(row).strip():
+            basket = [cell for cell in row[has_ids:] if cell.strip() and not (is_padded and cell in PADDING)]
+            owners += [len(users)] * len(basket)
+            users.append(row[0])
+            items += basket
+    roles = {"user": 0} if has_ids else {}
+    found = wide_events(
+        table, roles, dict.fromkeys(roles, text_column(users)), len(users), lines_before, "item on a line"
+    )
+    found.take(np.array(owners, np.int64))
+    found.columns["item"] = text_column(items)
+    return found

@@ -2,20 +2,33 @@
 
 from hltaf.data.columns.table import Table
 from hltaf.data.grid import Grid
-from hltaf.data.layouts import baskets, events, matrix
+from hltaf.data.layouts import baskets, events, grouped, lists, matrix, numbered
 from hltaf.data.layouts.events import Events
-from hltaf.data.layouts.scan import Scan
-from hltaf.data.options import ReadOptions
+from hltaf.data.layouts.scan import CLOSE, SPECIAL_FIT, Fit, Scan
+from hltaf.data.options import ReadOptions, UnclearLayout
 from hltaf.phrases import counted
 
-DETECTORS = {"events": events, "matrix": matrix, "baskets": baskets}
+DETECTORS = {
+    "numbered": numbered,
+    "grouped": grouped,
+    "lists": lists,
+    "events": events,
+    "matrix": matrix,
+    "baskets": baskets,
+}
+OF_COLUMNS = ("events", "lists", "grouped")  # the layouts in which each role has one column
 
 
 def find_table(grid: Grid, options: ReadOptions) -> Table:
-    scan, names = Scan(grid, options), [options.layout] if options.layout else list(DETECTORS)
-    fits = [fit for name in names if (fit := DETECTORS[name].fit(scan, name == options.layout))]
-    table: Table = max(fits, key=lambda fit: fit.score).table()
-    return table
+    scan, chosen = Scan(grid, options), options.layout or grid.layout
+    # A column that is called "items" is a list, whatever the layout is said to be.
+    names = {None: list(DETECTORS), "events": ["lists", "events"]}.get(chosen, [str(chosen)])
+    fits: dict[str, Fit] = {name: fit for name in names if (fit := DETECTORS[name].fit(scan, name == chosen))}
+    best = max(fits.values(), key=lambda fit: fit.score)
+    close = {name: fit.why for name, fit in fits.items() if best.score - fit.score < CLOSE}
+    if len(close) > 1 and best.score < SPECIAL_FIT:
+        raise UnclearLayout(grid.name, close)
+    return best.table()
 
 
 def events_of(table: Table, options: ReadOptions, lines_before: int = 0) -> Events:

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
-from itertools import pairwise
 from typing import NamedTuple
 
+from hltaf.data.columns.platforms import is_known_header
+from hltaf.data.columns.roles import assign_roles
 from hltaf.data.columns.table import Table
 from hltaf.data.columns.vocabulary import names_a_log, sure_roles
 from hltaf.data.grid import Grid, Row
@@ -61,6 +62,14 @@ class Scan:
         is_chosen = any(cell in chosen and not cell.isdigit() for cell in cells[first])
         return self.table("events", first, has_names or is_chosen or is_header(cells[first], cells[first + 1 :]))
 
+    @cached_property
+    def roles(self) -> dict[str, int]:
+        """Of `plain`, or none if they cannot be told."""
+        try:
+            return assign_roles(self.plain, self.options)[0]
+        except HltafError:
+            return {}
+
 
 def _table(grid: Grid, layout: str, rows: list[tuple[int, Row]], has_header: bool) -> Table:
     header = rows[0][1] if has_header else []
@@ -75,6 +84,7 @@ def _table(grid: Grid, layout: str, rows: list[tuple[int, Row]], has_header: boo
     if (
         header
         and usual == len(header) + 1
+        and layout != "baskets"
         and all(row[-1] and row[0].isdigit() for row in body)
         and len({row[0] for row in body}) == len(body) > 2
     ):
@@ -101,7 +111,9 @@ def _is_comment(row: Row, grid: Grid) -> bool:
 
 
 def _heads_a_log(row: Row, below: list[Row]) -> bool:
-    if numbers_items(row) or not names_a_log(row):
+    if is_known_header(row):
+        return True
+    if not names_a_log(row):
         return False
     # In a 0/1 table, "book" or "game" is an item like any other.
     items = [at for at, name in enumerate(row) if sure_roles([name]) & {"item", "name"}]
@@ -109,15 +121,6 @@ def _heads_a_log(row: Row, below: list[Row]) -> bool:
     return not (
         below and flags and len(row) > 3 and len(items) < len(row) - 1 and not sure_roles(row[1:]) - {"item", "name"}
     )
-
-
-def numbers_items(row: Row) -> bool:
-    """Item 1, Item 2, Item 3 …"""
-    parts = [re.fullmatch(r"(\D{1,20})(\d{1,5})", cell) for cell in row[1:] if cell]
-    if len(parts) < 2 or not all(part and sure_roles([part[1]]) & {"item"} for part in parts):
-        return False
-    numbers = [int(part[2]) for part in parts if part]
-    return numbers[0] <= 2 and all(b == a + 1 for a, b in pairwise(numbers))
 
 
 def _heads_an_index(row: Row, below: list[Row]) -> bool:

@@ -1,8 +1,11 @@
 """The read report on the Data page."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
+from hltaf.data.advice import example_lines
 from hltaf.data.options import LAYOUTS, ROLES
 from hltaf.phrases import counted
 from hltaf.project.model import Project
@@ -11,8 +14,31 @@ from hltaf.ui.shared import charts, frame, safe, state
 from hltaf.ui.shared.safe import tag
 
 
+def examples(lines: list[tuple[str, str]]) -> None:
+    rows = [tag("div", tag("b", safe.shorten(user, 40)), " had ", items) for user, items in lines]
+    safe.show(*rows, "" if rows else "It cannot be read this way without another choice.", kind="examples")
+
+
+def _currency(project: Project) -> None:
+    def choose(latest: Project) -> Project:
+        sales = latest.data.ledger
+        return latest.with_data(replace(latest.data, ledger=sales.in_currency(chosen))) if sales else latest
+
+    sales = project.data.ledger
+    if sales and len(sales.currencies) > 1 and state.can_change():
+        chosen = st.selectbox(
+            "Give revenue in", sorted(sales.currencies), sorted(sales.currencies).index(sales.currencies[0]), width=200
+        )
+        if chosen != sales.currencies[0]:
+            state.update(choose)
+            st.rerun()
+
+
 def headline(project: Project) -> None:
     data, report = project.data, project.data.report
+    if state.can_change():
+        st.markdown("**Does this look right?** If not, change the columns below.")
+        examples(example_lines(data))
     figures = {
         "Users": len(data.user_ids),
         "Items": len(data.item_ids),
@@ -29,6 +55,7 @@ def headline(project: Project) -> None:
             frame.next_step("Learn", "Next: learn the categories")
     for warning in report.warnings:
         st.warning(safe.markdown(warning))
+    _currency(project)
 
 
 def details(project: Project) -> None:

@@ -1,0 +1,27 @@
+"""The patterns of values.toml, tried once on each distinct text of a column."""
+
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+_FILE = tomllib.loads(Path(__file__).with_name("values.toml").read_text("utf-8"))
+PATTERNS: dict[str, str] = {name: pattern.replace("\n", "") for name, pattern in _FILE.items()}
+LONGEST = 40  # characters; no longer text can match
+
+
+def written_as(texts: pa.Array, pattern: str) -> np.ndarray:
+    return np.asarray(pc.match_substring_regex(texts, f"^(?:{pattern})$").fill_null(False), bool)
+
+
+def means(texts: pa.Array, pattern: str) -> np.ndarray:
+    """Whatever the capitals, accents and punctuation."""
+    found = np.asarray(pc.less_equal(pc.utf8_length(texts), LONGEST)) & ~np.asarray(pc.utf8_is_digit(texts))
+    plain = pc.replace_substring_regex(
+        pc.utf8_normalize(pc.utf8_lower(texts.filter(found)), "NFD"), r"[\x{300}-\x{36f}]", ""
+    )
+    plain = pc.replace_substring_regex(pc.utf8_normalize(plain, "NFC"), r"[^\pL\pN\pM]+", " ")
+    found[found] = written_as(pc.utf8_trim_whitespace(plain), pattern)
+    return np.asarray(found)

@@ -1,0 +1,177 @@
+"""The Data page's choices of columns, filters and layout."""
+
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from hltaf.data.columns.roles import assign_roles
+from hltaf.data.columns.table import Table
+from hltaf.data.interactions import Interactions
+from hltaf.data.layouts.choice import OF_COLUMNS
+from hltaf.data.options import ALL_SHEETS, LAYOUTS, ROLES, RULES
+from hltaf.errors import HltafError
+from hltaf.ui.data.draft import Draft, choose
+from hltaf.ui.shared import pickers, safe, state
+
+GUESS = {"Work it out": None}
+FILE_CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
+    "layout": ("Layout", {words.capitalize(): name for name, words in LAYOUTS.items()}),
+    "header": ("First row", {"Column names": True, "Data": False}),
+    "separator": (
+        "Separator",
+        {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Pipe": "|", "Two colons": "::", "Spaces": " "},
+    ),
+    "day_first": ("Dates", {"Day first": True, "Month first": False}),
+    "encoding": (
+        "Encoding",
+        {
+            "UTF-8": "utf-8",
+            "UTF-16": "utf-16",
+            "Western": "cp1252",
+            "Central European": "cp1250",
+            "Cyrillic": "cp1251",
+            "Greek": "cp1253",
+        }
+        | {
+            "Turkish": "cp1254",
+            "Old Mac": "mac-roman",
+            "Japanese": "cp932",
+            "Chinese": "gb18030",
+            "Traditional Chinese": "big5",
+            "Korean": "cp949",
+        },
+    ),
+}
+PREVIEW_ROWS, PREVIEW_COLUMNS, MOST_CHOICES = 4, 30, 500
+
+
+def select(draft: Draft, option: str, label: str, choices: dict[str, Any], shown: Any, **more: Any) -> None:
+    key = f"{draft.token}-{option}-{shown}"
+    index = list(choices.values()).index(shown) if shown in choices.values() else None
+    change = state.guarded(lambda: choose(draft, **{option: choices.get(st.session_state[key])}))
+    st.selectbox(label, list(choices), index, key=key, on_change=change, **more)
+
+
+def _guessed_columns(draft: Draft, table: Table) -> dict[str, Any]:
+    found = {role: getattr(draft.options, role) for role in ROLES}
+    with suppress(HltafError):
+        found = dict.fromkeys(ROLES, "") | {
+            role: table.names[at] for role, at in assign_roles(table, draft.options)[0].items()
+        }
+    return found
+
+
+def columns(draft: Draft) -> None:
+    if not draft.opened:
+        return
+    table = draft.opened.tables[0]
+    if len(draft.opened.parts) > 1:
+        parts = {part: part for part in draft.opened.parts} | {"All that match, joined": ALL_SHEETS}
+        select(
+            draft,
+            "sheet",
+            "Sheet or file",
+            parts,
+            table.grid.part if len(draft.opened.tables) == len(draft.files) else ALL_SHEETS,
+            width=400,
+        )
+    if table.layout in OF_COLUMNS:
+        names, guessed = {name: name for name in table.names[:MOST_CHOICES]}, _guessed_columns(draft, table)
+        with st.container(horizontal=True):
+            for role, words in ROLES.items():
+                offered = names if role in ("user", "item") else {"(none)": ""} | names
+                select(draft, role, words.capitalize(), offered, guessed[role], placeholder="Choose", width=180)
+    preview = pd.DataFrame(
+        [row[:PREVIEW_COLUMNS] for row in table.body[:PREVIEW_ROWS]], columns=table.names[:PREVIEW_COLUMNS]
+    )
+    st.dataframe(preview, hide_index=True, row_height=28)
+
+
+def _number(draft: Draft, option: str, label: str, **more: Any) -> None:
+    key = f"{draft.token}-{option}"
+    change = state.guarded(lambda: choose(draft, **{option: st.session_state[key]}))
+    st.number_input(label, value=getattr(draft.options, option), key=key, on_change=change, width=200, **more)
+
+
+def _items_file_choices(draft: Draft, data: Interactions) -> None:
+    with st.expander("More from the file of names"):
+        key, used = f"{draft.token}-describe-{draft.names and draft.names.name}", [one.column for one in data.details]
+        change = state.guarded(lambda: choose(draft, describe=st.session_state[key]))
+        about = "Such as genre, author, brand or year. They help to title the categories, but never shape them."
+        st.multiselect(
+            "Columns that describe the items", draft.name_columns, used, key=key, on_change=change, help=about
+        )
+        is_on = draft.options.place_unsold
+        _tick(draft, "Also place the items that nobody has had yet, by their names", is_on, place_unsold=not is_on)
+
+
+def _tick(draft: Draft, label: str, is_on: bool, **if_changed: Any) -> None:
+    st.checkbox(
+        label, is_on, key=f"{draft.token}-{label}-{is_on}", on_change=state.guarded(lambda: choose(draft, **if_changed))
+    )
+
+
+def _rule_ticks(draft: Draft, data: Interactions) -> None:
+    """Only for the rules that found something."""
+    options = draft.options
+    for rule, what in RULES.items():
+        if rule in options.keep or any(entry.rule == rule for entry in data.report.dropped):
+            _tick(draft, f"Leave out {what}", rule not in options.keep, keep=sorted(set(options.keep) ^ {rule}))
+    if data.guests is not None or options.drop_guests:
+        _tick(draft, "Leave out the orders of guests", options.drop_guests, drop_guests=not options.drop_guests)
+
+
+def offers(draft: Draft) -> None:
+    """What the data itself suggests choosing."""
+    if not (data := draft.data) or draft.error:
+        return
+    if data.report.variants:
+        is_on = draft.options.join_variants
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _tick(draft, "Join sizes and colours", is_on, join_variants=not is_on)
+            safe.show(data.report.variants, kind="quiet")
+
+
+def filters(draft: Draft) -> None:
+    options, data = draft.options, draft.data
+    if data:
+        with st.expander("Leave things out"):
+            _rule_ticks(draft, data)
+            with st.container(horizontal=True):
+                _number(draft, "min_users_per_item", "Least users per item", min_value=1)
+                _number(draft, "min_items_per_user", "Least items per user", min_value=1)
+                if "rating" in data.report.columns:
+                    _number(draft, "min_rating", "Least rating", step=0.5, placeholder="Any")
+            if kinds := list(data.report.event_counts):
+                key = f"{draft.token}-events"
+                change = state.guarded(lambda: choose(draft, events=st.session_state[key] or None))
+                st.multiselect(
+                    "Event types that count", kinds, options.events, key=key, on_change=change, placeholder="All"
+                )
+            pickers.items(
+                data,
+                "Items to leave out, such as postage or carrier bags",
+                f"{draft.token}-out",
+                options.leave_out,
+                lambda ids: choose(draft, leave_out=ids),
+            )
+    if data and draft.name_columns:
+        _items_file_choices(draft, data)
+    with st.expander("If the file was misread"), st.container(horizontal=True):
+        for option, (label, choices) in FILE_CHOICES.items():
+            select(draft, option, label, GUESS | choices, getattr(options, option), width=200)
+        for option, label in (
+            (("names_id", "Id in the names file"), ("names_name", "Name in the names file"))
+            if draft.name_columns
+            else ()
+        ):
+            select(
+                draft,
+                option,
+                label,
+                GUESS | {name: name for name in draft.name_columns},
+                getattr(options, option),
+                width=200,
+            )

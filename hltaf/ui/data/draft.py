@@ -1,0 +1,89 @@
+"""The uploaded files and the choices about them, and reading them into a project."""
+
+import secrets
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+
+from hltaf.data.catalogue import names_table, options_for_names
+from hltaf.data.formats.files import File
+from hltaf.data.formats.opening import open_grids
+from hltaf.data.interactions import Interactions
+from hltaf.data.options import ROLES, ReadOptions
+from hltaf.data.reader import read_opened
+from hltaf.data.sources import Opened, open_tables
+from hltaf.errors import HltafError
+from hltaf.project.model import Project
+from hltaf.ui.shared import frame, state
+from hltaf.ui.shared.jobs import worker
+
+STRUCTURE = ("sheet", "layout", "header", "separator", "encoding")
+
+
+@dataclass
+class Draft:
+    """Kept for the session, so that columns and filters can be changed without uploading again."""
+
+    files: list[File]
+    names: File | None
+    origin: str  # the project that was open at the upload, and then the one made from it
+    options: ReadOptions = field(default_factory=ReadOptions)
+    token: str = field(default_factory=lambda: secrets.token_hex(4))
+    opened: Opened | None = None
+    name_columns: list[str] = field(default_factory=list)
+    data: Interactions | None = None  # the last good reading
+    error: HltafError | None = None
+    stale: bool = True
+    glimpses: dict[str, list[tuple[str, str]]] = field(default_factory=dict)  # of the readings in question
+
+
+def current_draft() -> Draft | None:
+    draft: Draft | None = st.session_state.get("draft")
+    if draft and draft.origin != state.project_key():
+        del st.session_state["draft"]
+        return None
+    return draft
+
+
+def choose(draft: Draft, **changes: Any) -> None:
+    if changes.keys() & set(STRUCTURE):
+        draft.opened = None
+        changes |= dict.fromkeys(ROLES)  # the columns may now be others
+    for role, filters in (
+        ("rating", {"min_rating": None}),
+        ("event", {"events": None}),
+        ("item", {"leave_out": ()}),
+        ("currency", {"in_currency": None}),
+    ):
+        changes |= filters if role in changes else {}
+    draft.options, draft.stale, draft.glimpses = replace(draft.options, **changes), True, {}
+
+
+def read(draft: Draft) -> None:
+    """Only a good reading is saved, so a bad file leaves the open project as it was."""
+    if not draft.stale:
+        return
+    with st.spinner("Reading your data"):
+        try:
+            draft.opened = draft.opened or open_tables(draft.files, draft.options)
+            if draft.names and not draft.name_columns:
+                draft.name_columns = names_table(open_grids(draft.names, options_for_names(draft.options))[0]).names
+            data = read_opened(draft.opened, draft.names, draft.options)[0]
+        except HltafError as error:
+            draft.error, draft.stale = error.with_traceback(None), False
+            return
+        learning, projects = worker.find(state.job_key(frame.LEARNING)), state.writable_store()
+        # Once categories are learned or on their way, other choices make another project.
+        if (
+            draft.data
+            and draft.origin in projects
+            and not projects.get(draft.origin).tree
+            and not (learning and learning.active)
+        ):
+            state.update(lambda project: Project(project.name, data))
+        else:
+            draft.origin = state.add_project(Project(draft.files[0].name.partition(".")[0][:80] or "My data", data))
+        draft.data, draft.error, draft.stale = data, None, False
+        state.open_project(draft.origin)
+    st.rerun()  # the menu was drawn for the project before

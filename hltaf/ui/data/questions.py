@@ -1,0 +1,53 @@
+"""What the Data page asks when a file can be read in several ways."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from hltaf.data.advice import example_lines
+from hltaf.data.options import Unclear
+from hltaf.data.reader import read_opened
+from hltaf.data.sources import open_tables
+from hltaf.errors import HltafError
+from hltaf.ui.data import report
+from hltaf.ui.data.draft import Draft, choose
+from hltaf.ui.shared import safe, state
+
+MOST_READINGS = 4  # any others are among the columns below
+
+
+def _glimpse(draft: Draft, change: dict[str, Any]) -> list[tuple[str, str]]:
+    """From the first rows alone, so that a large file is not read several times."""
+    options = replace(draft.options, **change)
+    try:
+        opened = draft.opened if draft.opened and "layout" not in change else open_tables(draft.files, options)
+        return example_lines(
+            read_opened(replace(opened, tables=[opened.tables[0].first_rows()]), draft.names, options)[0]
+        )
+    except HltafError:
+        return []
+
+
+def _ask(draft: Draft, doubt: Unclear) -> None:
+    st.warning(f"{doubt.question} Choose the reading that looks right.")
+    readings = list(doubt.readings.items())[:MOST_READINGS]
+    for n, (column, (label, value)) in enumerate(zip(st.columns(len(readings), border=True), readings, strict=True)):
+        change = {doubt.option: value}
+        if value not in draft.glimpses:
+            draft.glimpses[value] = _glimpse(draft, change)
+        with column:
+            st.button(
+                safe.markdown(label),
+                key=f"reading-{n}",
+                type="primary",
+                on_click=state.guarded(lambda change=change: choose(draft, **change)),
+            )
+            report.examples(draft.glimpses[value])
+
+
+def problem(draft: Draft) -> None:
+    if isinstance(draft.error, Unclear):
+        _ask(draft, draft.error)
+    elif draft.error:
+        st.error(safe.markdown(str(draft.error)) + (" Your open project is unchanged." if state.project_key() else ""))

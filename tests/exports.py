@@ -1,0 +1,61 @@
+"""One invented shop's orders, as many systems would export them."""
+
+import csv
+import io
+from typing import NamedTuple
+
+import numpy as np
+
+PRODUCTS = ["Fern mug", "Oak spoon", "Stone jug", "Wool trivet", "Linen apron", "Clay pot", "Jute twine", "Seed tray"]
+
+
+class Line(NamedTuple):
+    n: int
+    place: int
+    order: int
+    user: int
+    item: int
+    qty: int
+    day: int
+    undone: bool
+
+
+def shop_lines(seed=0, orders=40):
+    random, lines = np.random.default_rng(seed), []
+    for order in range(1001, 1001 + orders):
+        user, undone = int(random.integers(41, 53)), order % 9 == 0
+        for place, item in enumerate(random.choice(len(PRODUCTS), random.integers(1, 5), replace=False).tolist(), 1):
+            lines.append(
+                Line(len(lines) + 1, place, order, user, item, int(random.integers(1, 4)), 1 + order % 28, undone)
+            )
+    return lines
+
+
+def price(line):
+    return 2.5 + 1.25 * line.item
+
+
+def fields(line, lines):
+    total = sum(other.qty * price(other) for other in lines if other.order == line.order)
+    return line._asdict() | {
+        "name": PRODUCTS[line.item],
+        "sku": f"HW-{110 + 7 * line.item}",
+        "email": f"c{line.user}@example.com",
+        "date": f"2025-03-{line.day:02}",
+        "price": f"{price(line):.2f}",
+        "sum": f"{line.qty * price(line):.2f}",
+        "price_eu": f"{price(line):.2f}".replace(".", ","),
+        "sum_eu": f"{line.qty * price(line):.2f}".replace(".", ","),
+        "total": f"{total:.2f}",
+    }
+
+
+def written(form, lines, separator=","):
+    """`form` is "Header={field};…". A cell "a//b" is b for an undone order; "a^" stands once an order."""
+    columns, out = dict(part.split("=", 1) for part in form.split(";")), io.StringIO()
+    writer = csv.writer(out, delimiter=separator)
+    writer.writerow(columns)
+    for line in lines:
+        cells = ("" if cell.endswith("^") and line.place > 1 else cell.rstrip("^") for cell in columns.values())
+        writer.writerow(cell.split("//")[-line.undone].format(**fields(line, lines)) for cell in cells)
+    return out.getvalue()
