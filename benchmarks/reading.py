@@ -13,7 +13,11 @@ import hltaf
 from benchmarks.harness import WORK, isolated, parser, peak_gigabytes, print_table, timed
 
 ROWS, RUNS = 20_000_000, 3
-LAYOUTS = {"two columns": ("user", "item"), "with rating and time": ("user", "item", "rating", "timestamp")}
+LAYOUTS = {
+    "two columns": ("user", "item"),
+    "with rating and time": ("user", "item", "rating", "timestamp"),
+    "with quantity, price and time": ("user", "item", "quantity", "price", "timestamp"),
+}
 
 
 def write_log(path: Path, columns: tuple[str, ...]) -> None:
@@ -22,6 +26,8 @@ def write_log(path: Path, columns: tuple[str, ...]) -> None:
         "user": random.integers(140_000, size=ROWS),
         "item": (27_000 * random.random(ROWS) ** 3).astype(int),
         "rating": random.integers(1, 11, size=ROWS) / 2,
+        "quantity": random.integers(1, 4, size=ROWS),
+        "price": random.integers(50, 2000, size=ROWS) / 100,
         "timestamp": random.integers(1_000_000_000, 1_400_000_000, size=ROWS),
     }
     with path.open("wb") as file:

@@ -11,7 +11,8 @@ import hltaf
 from benchmarks import datasets
 from benchmarks.harness import parser, print_table, timed
 from hltaf.evaluate.splits import TEST, split_pairs, stage
-from hltaf.recommend.bases import BASES, blocks
+from hltaf.recommend.base import blocks
+from hltaf.recommend.bases import BASES
 
 PAPER = {
     "wrmf": (".430 1194 .896", ".419 1432 .900"),

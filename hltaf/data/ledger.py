@@ -41,8 +41,8 @@ class Ledger:
 def days_of(seconds: np.ndarray | None, count: int) -> np.ndarray:
     if seconds is None:
         return np.full(count, UNDATED, np.int32)
-    is_real = (seconds > REAL_SECONDS[0]) & (seconds < REAL_SECONDS[1])
-    return np.where(is_real, seconds / DAY, UNDATED).astype(np.int32)
+    days, is_real = np.full(count, UNDATED, np.int32), (seconds > REAL_SECONDS[0]) & (seconds < REAL_SECONDS[1])
+    return np.asarray(np.divide(seconds, DAY, out=days, where=is_real, casting="unsafe"))
 
 
 def month_starts(days: np.ndarray) -> np.ndarray:
@@ -67,19 +67,21 @@ def summed(
         month_starts(calendar) if last - first >= MOST_DAILY else calendar, return_inverse=True
     )
     periods, kinds = len(starts) + 1, 1 if currency is None else int(currency.max(initial=0)) + 1
-    key = (
-        np.where(day == UNDATED, periods - 1, period_of[np.clip(day, first, last) - first])
-        + item.astype(np.int64) * periods
-    )
+    key = np.append(period_of, periods - 1)[np.where(day == UNDATED, -1, np.maximum(day, first) - first)]
+    key += item * np.int64(periods)
     key = key if currency is None else key * kinds + currency
-    cell, keys = pd.factorize(key, sort=True)
+    if key.max(initial=0) < 2 * len(key):  # then a table is quicker than hashing
+        is_used = np.bincount(key) > 0
+        cell, keys = np.take(np.cumsum(is_used) - 1, key, out=key, mode="clip"), np.flatnonzero(is_used)
+    else:
+        cell, keys = pd.factorize(key, sort=True)
     money = np.full(len(keys), np.nan)
     if amount is not None:
-        is_known = ~np.isnan(amount)
-        money = np.where(
-            np.bincount(cell, is_known, len(keys)) > 0,
-            np.bincount(cell, np.where(is_known, amount, 0), len(keys)),
-            np.nan,
+        known = slice(None) if not np.isnan(amount).any() else ~np.isnan(amount)
+        np.copyto(
+            money,
+            np.bincount(cell[known], amount[known], len(keys)),
+            where=np.bincount(cell[known], minlength=len(keys)) > 0,
         )
     columns = (
         keys // kinds // periods,

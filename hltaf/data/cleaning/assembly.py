@@ -49,6 +49,7 @@ def cells_of(users: np.ndarray, items: np.ndarray, shape: tuple[int, int], times
 
 
 def assemble(rows: Rows) -> tuple[Interactions, Sales]:
+    sales = Sales(rows)
     report, kept = rows.report, slice(None) if rows.keep.all() else rows.keep
     (users, used_users), (items, used_items) = (_compact(rows.coded[role], kept) for role in ("user", "item"))
     times = None if rows.times is None else rows.times[kept]
@@ -58,7 +59,7 @@ def assemble(rows: Rows) -> tuple[Interactions, Sales]:
         report.warnings.append(f"Kept {counted(count, 'pair')} with no readable date. Such pairs count as the oldest.")
     user_texts, item_texts = rows.coded["user"].texts.take(used_users), rows.coded["item"].texts.take(used_items)
     user_ids, item_ids = (pd.Index(pd.array(texts, "str")) for texts in (user_texts, item_texts))
-    names, sales = pd.Index(rows.names.iloc[used_items].array), Sales(rows)
+    names = pd.Index(rows.names.iloc[used_items].array)
     data = Interactions(pairs.matrix, user_ids, item_ids, names, pairs.first_times, report=report)
     if len(rows.guests) and (guests := np.asarray(pc.is_in(user_texts, rows.guests))).any():
         data = replace(data, guests=guests)

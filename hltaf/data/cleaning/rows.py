@@ -100,6 +100,12 @@ class Rows:
                     Dropped(reason, len(found), [self._example(row) for row in found[:EXAMPLES]], rule)
                 )
 
+    def release(self) -> None:
+        """Once no more rows are dropped, the cells as written only take memory."""
+        self.events.columns = dict.fromkeys(self.events.columns, pa.chunked_array([], pa.null()))
+        self.measured.clear()
+        pa.default_memory_pool().release_unused()
+
     def _example(self, row: int) -> str:
         cells = {key: cell_text(column[int(row)].as_py()).strip()[:60] for key, column in self.events.columns.items()}
         names = {key: self.events.names.get(key) or key.partition(":")[2] or key for key in cells}

@@ -43,20 +43,26 @@ class Sales:
 
     def __init__(self, rows: Rows) -> None:
         self.rows, self.sold = rows, rows.sold & (rows.coded["item"].codes >= 0)
-        quantity, price, amount = (rows.measured.get(role) for role in ("quantity", "price", "amount"))
-        self.units = None if quantity is None else np.where(np.isfinite(quantity), quantity, 1)
+        quantity, price, amount = (rows.measured.pop(role, None) for role in ("quantity", "price", "amount"))
+        money = "amount" if amount is not None else "price" if price is not None else ""
+        self.signs = currency_signs(rows.events.columns[money]) if money and "currency" not in rows.coded else None
+        rows.release()
+        units = None if quantity is None else np.nan_to_num(quantity, nan=1, posinf=1, neginf=1)
         if price is not None:
-            product = price if self.units is None else price * np.abs(self.units)
-            amount = product if amount is None else np.where(np.isnan(amount), product, amount)
-        self.is_return = np.zeros(len(self.sold), bool) if self.units is None else self.units < 0
+            price = price if units is None else price * np.abs(units)
+            amount = price if amount is None else np.where(np.isnan(amount), price, amount)
+        del quantity, price
+        self.is_return = np.zeros(len(self.sold), bool) if units is None else units < 0
         if amount is not None:
-            amount = np.where(np.isfinite(amount), amount, np.nan) * (
-                -1 if np.mean(amount < 0) >= 0.5 and not self.is_return.any() else 1
-            )
-            self.is_return |= amount < 0
-            sign = np.where(self.is_return, -1.0, 1.0)
-            amount, self.units = sign * np.abs(amount), sign if self.units is None else sign * np.abs(self.units)
-        self.amount = amount
+            is_negative = amount < 0
+            if is_negative.mean() >= 0.5 and not self.is_return.any():  # that is how some books write a sale
+                is_negative = amount > 0
+            self.is_return |= is_negative
+            amount, units = np.abs(amount), np.ones(len(amount)) if units is None else np.abs(units, out=units)
+            amount[np.isinf(amount)] = np.nan
+            amount[self.is_return] *= -1
+            units[self.is_return] *= -1
+        self.units, self.amount = units, amount
 
     @cached_property
     def item_ids(self) -> pd.Index:
@@ -65,10 +71,7 @@ class Sales:
     @cached_property
     def currency(self) -> tuple[np.ndarray | None, list[str]]:
         """Each row's place among the currencies, the commonest first. A line without one has its order's."""
-        rows, money = self.rows, "amount" if "amount" in self.rows.measured else "price"
-        coded = (
-            None if self.amount is None else rows.coded.get("currency") or currency_signs(rows.events.columns[money])
-        )
+        rows, coded = self.rows, None if self.amount is None else self.rows.coded.get("currency") or self.signs
         if coded is None or not 0 < len(coded.texts) <= MOST_CURRENCIES:
             return None, [""]
         same, names = pd.factorize(
@@ -102,16 +105,19 @@ class Sales:
         line[twins] += 2 * turn
         return np.asarray(line)
 
-    def ledger(self, item_ids: pd.Index, at: np.ndarray) -> Ledger:
-        """Of the rows `at`. Those whose item is not among `item_ids` are left out."""
-        item = item_ids.get_indexer(self.item_ids).astype(np.int32)[self.rows.coded["item"].codes[at]]
-        at, item = (at, item) if item.min(initial=0) >= 0 else (at[item >= 0], item[item >= 0])
+    def ledger(self, item_ids: pd.Index, counts: np.ndarray) -> Ledger:
+        """Of the rows marked in `counts`. Those whose item is not among `item_ids` are left out."""
+        item = np.append(item_ids.get_indexer(self.item_ids), -1).astype(np.int32)[self.rows.coded["item"].codes]
+        counts = counts & (item >= 0)
+        at = slice(None) if counts.all() else counts
         seconds, currency, units, amount = (
             None if values is None else values[at]
             for values in (self.rows.times, self.currency[0], self.units, self.amount)
         )
+        item = item[at]
         return replace(
-            ledger.summed(item, ledger.days_of(seconds, len(at)), currency, units, amount), currencies=self.currency[1]
+            ledger.summed(item, ledger.days_of(seconds, len(item)), currency, units, amount),
+            currencies=self.currency[1],
         )
 
 
@@ -123,9 +129,7 @@ def ledger_of(sales: Sales, item_ids: pd.Index, is_implied: np.ndarray) -> Ledge
         counts[doubtful[twice]] = False
         rows.report.notes.append(f"{twice.sum():,} rows stand in more than one file or sheet, and count once.")
     marks.sort()
-    found = replace(
-        sales.ledger(item_ids, np.flatnonzero(counts)), counted=marks[np.diff(marks, prepend=marks[:1] + 1) != 0]
-    )
+    found = replace(sales.ledger(item_ids, counts), counted=marks[np.diff(marks, prepend=marks[:1] + 1) != 0])
     if wanted := rows.options.in_currency:
         if (wanted := CODES.get(wanted.upper(), wanted.upper())) not in found.currencies:
             named = ", ".join(filter(None, found.currencies)) or "none, as the file names no currency"

@@ -20,7 +20,7 @@ def means(texts: pa.Array, pattern: str) -> np.ndarray:
     """Whatever the capitals, accents and punctuation."""
     found = np.asarray(pc.less_equal(pc.utf8_length(texts), LONGEST)) & ~np.asarray(pc.utf8_is_digit(texts))
     plain = pc.replace_substring_regex(
-        pc.utf8_normalize(pc.utf8_lower(texts.filter(found)), "NFD"), r"[\x{300}-\x{36f}]", ""
+        pc.utf8_normalize(pc.utf8_lower(texts.filter(found)), "NFKD"), r"[\x{300}-\x{36f}]", ""
     )
     plain = pc.replace_substring_regex(pc.utf8_normalize(plain, "NFC"), r"[^\pL\pN\pM]+", " ")
     found[found] = written_as(pc.utf8_trim_whitespace(plain), pattern)

@@ -40,7 +40,7 @@ def assign_roles(table: Table, options: ReadOptions) -> tuple[dict[str, int], li
 
 
 def named_roles(table: Table, options: ReadOptions, wanted: tuple[str, ...], taken: list[int]) -> dict[str, int]:
-    """For the wide layouts, whose `taken` columns are items: those of the `wanted` roles that the others plainly have."""
+    """For the wide layouts, whose `taken` columns are items: the `wanted` roles that the others plainly have."""
     others = [at for at in range(len(table.names)) if at not in set(taken)]
     guesser = _Guesser(table, options, others)
     for role in filter(guesser.open, wanted):

@@ -43,7 +43,7 @@ SIGNALS: dict[str, tuple[str, Test]] = {
     LINE_TYPE: (r"(order )?(line ?item|line|item|row) ?type|type", lambda evidence, at: True),
     CHOSEN: (
         r"(is |has )?(label|click|clicked|clk|purchased|bought|converted|target|liked?|chosen|watched)|is ?click",
-        lambda evidence, at: evidence.mostly(at, FLAG, 1),
+        lambda evidence, at: all(map(FLAG.fullmatch, evidence.values[at][:-1])),  # the last may be a total
     ),
     WEIGHT: (
         r"weight|value|strength|confidence|preference|vote|feedback",

@@ -34,6 +34,8 @@ def text_grid(name: str, text: bytes, separator: str | None) -> Grid:
     if (
         not is_chosen
         and separator == " "
+        and b'"' in text[:SNIFF_BYTES]
+        and not names_a_log(text[:200].decode("utf-8", "ignore").partition("\n")[0].split())
         and _is_quoted_whole(take_sample(name, _Reader(name, text[:SNIFF_BYTES].rpartition(b"\n")[0], b",").rows()))
     ):
         separator = ","
@@ -211,6 +213,6 @@ def _even_out(rows: list[Row], width: int, positions: Sequence[int]) -> Loaded:
     """Short rows are padded. In a long one the cells may have slipped, so it is left out and reported."""
     fitting: list[Row] = []
     overlong: list[Row] = []
-    for row in filter(None, rows):
+    for row in (row for row in rows if len(row) > 1 or "".join(row).strip()):
         (overlong if "".join(row[width:]).strip() else fitting).append(row)
     return Loaded(pick_columns(fitting, positions), overlong)

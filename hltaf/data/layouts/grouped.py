@@ -65,7 +65,7 @@ def _is_carried(table: Table, roles: dict[str, int]) -> bool:
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
-    if not is_chosen and all(all(row[:3]) for row in scan.cells[-200:]):
+    if not is_chosen and all(all(row) for row in scan.cells[-200:]):
         return None
     table = scan.plain
     if table.has_header and (column := _heading_column(table)) is not None:

@@ -12,7 +12,7 @@ from hltaf.data.layouts import events
 from hltaf.data.layouts.events import Events
 from hltaf.data.layouts.scan import NAMED_FIT, SPECIAL_FIT, Fit, Scan
 from hltaf.data.options import ReadOptions
-from hltaf.data.values import distinct
+from hltaf.data.values import clean, distinct
 from hltaf.text.lexicon import fold
 
 LIST_NAME = re.compile(r"(.*[ _])?(items|products|skus|item[ _]?ids|product[ _]?ids|item[ _]?list|product[ _]?list)")
@@ -29,6 +29,10 @@ Splitter = Callable[[str], list[str]]
 
 def _share(cells: list[str], test: Callable[[str], object]) -> float:
     return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
+
+
+def _cells(table: Table, column: int) -> list[str]:
+    return list(map(clean, table.values(column)))
 
 
 def _in_brackets(cell: str) -> list[str]:
@@ -69,7 +73,7 @@ def _parted(entry: str, form: re.Pattern[str] | None) -> tuple[str, str]:
 
 
 def _score(table: Table, roles: dict[str, int], split: Splitter, is_named: bool) -> tuple[float, str]:
-    cells = table.values(roles["item"])
+    cells = _cells(table, roles["item"])
     lists = [[entry.strip() for entry in split(cell) if entry.strip()] for cell in cells]
     several = sum(len(entries) > 1 for entries in lists) / len(lists)
     if several and split in (_in_brackets, _by_counts) or (several >= SOME and is_named):
@@ -96,7 +100,7 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
             or not scan.roles
         ):
             return None
-        cells = scan.plain.values(scan.roles["item"])
+        cells = _cells(scan.plain, scan.roles["item"])
         is_named = bool(LIST_NAME.fullmatch(fold(scan.plain.names[scan.roles["item"]])))
         if not cells or (scan.options.layout and not is_named):
             return None
@@ -106,12 +110,12 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     found = events.read(table, options, lines_before)
-    sample = table.values(table.names.index(found.names["item"]))
+    sample = _cells(table, table.names.index(found.names["item"]))
     split, (codes, texts) = _splitter(sample), distinct(found.columns["item"])
     form = _count_form([entry.strip() for cell in sample for entry in split(cell)])
     lists = [
         [_parted(entry.strip(), form) for entry in split(cell) if entry.strip()] or [("", "")]
-        for cell in texts.to_pylist()
+        for cell in map(clean, texts.to_pylist())
     ]
     by_row = pa.array([*lists, [("", "")]], pa.list_(pa.struct({"item": pa.string(), "count": pa.string()}))).take(
         codes % (len(lists) + 1)

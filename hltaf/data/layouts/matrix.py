@@ -20,6 +20,7 @@ from hltaf.data.layouts.scan import (
     Fit,
     Scan,
     filled,
+    first_full_row,
 )
 from hltaf.data.options import ReadOptions
 from hltaf.data.values import as_text, distinct, parse_number
@@ -32,31 +33,29 @@ DETAIL_ROLES = {"user", "order", "time", "price", "amount", "quantity"}
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
-    if _is_bare(scan):
-        return Fit(LIKELY_FIT, "it holds nothing but 0 and 1", lambda: _table(scan, 0, scan.grid.has_names))
+    if (first := _bare_start(scan)) is not None:
+        return Fit(LIKELY_FIT, "it holds nothing but 0 and 1", lambda: _table(scan, first, scan.grid.has_names))
     head = _matrix_header(scan.cells, is_chosen)
     return (
         None if head is None else Fit(LIKELY_FIT, "its columns hold flags or counts", lambda: _table(scan, head, True))
     )
 
 
-def _is_bare(scan: Scan) -> bool:
-    """With no header, and at most a first column of ids."""
-    rows = scan.cells[scan.grid.has_names :][:500]
+def _bare_start(scan: Scan) -> int | None:
+    """Of a table with no header, and at most a first column of ids."""
+    start = 0 if scan.grid.has_names else first_full_row(scan.cells)
+    rows = [row[:-1] if not row[-1] else row for row in scan.cells[start + scan.grid.has_names :][:500]]
     if (
         scan.options.header
         or (scan.grid.has_names and any(scan.cells[0]))
         or len(rows) < 2
         or len({*map(len, rows)}) > 1
     ):
-        return False
+        return None
     flags, first = {"0", "1", "0.0", "1.0", "true", "false"}, [row[0].lower() for row in rows]
     is_led = len(set(first)) == len(first) and len(rows[0]) > 3
-    return (
-        len(rows[0]) > 2
-        and (is_led or set(first) <= flags)
-        and all(cell.lower() in flags for row in rows for cell in row[1:])
-    )
+    are_flags = all(cell.lower() in flags for row in rows for cell in row[1:])
+    return start if len(rows[0]) > 2 and (is_led or set(first) <= flags) and are_flags else None
 
 
 def _table(scan: Scan, head: int, has_header: bool) -> Table:
