@@ -11,7 +11,7 @@ from hltaf.evaluate.sweep import evaluate_bases
 from hltaf.exports.formats import export
 from hltaf.project.file import load, save
 from hltaf.project.model import Project
-from hltaf.recommend.bases import Recommender
+from hltaf.recommend.base import Recommender
 from hltaf.recommend.car import CAR
 from hltaf.recommend.negatives import sample_negatives
 from hltaf.recommend.outside import rerank

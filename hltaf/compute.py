@@ -39,7 +39,7 @@ def cache_folder() -> str | None:
     Numba notices only changes to a kernel's own file, not to the kernels that it calls.
     """
     package = Path(__file__).parent
-    sources = [Path(__file__), *sorted(package.glob("*/kernels/*.py")), *sorted(package.glob("*/kernels.py"))]
+    sources = [Path(__file__), *sorted(package.glob("*/kernels/*.py"))]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     for base in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("hltaf"), package / "__pycache__"):
         if base:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import hltaf
-from hltaf.recommend import bases
+from hltaf.recommend import base, bases
 from tests.conftest import from_pairs
 from tests.planted import truth
 
@@ -43,7 +43,7 @@ def test_k_distinct_unseen_items_where_that_many_exist(car, k):
 
 
 def test_a_seed_repeats_in_any_block_size(car, name, monkeypatch):
-    monkeypatch.setattr(bases, "BLOCK_CELLS", 5000)
+    monkeypatch.setattr(base, "BLOCK_CELLS", 5000)
     again = pd.concat(hltaf.CAR(car.tree, make(name)).recommend_all())
     assert again.loc[again["user"] == "user7", "item"].tolist() == car.recommend("user7")["item"].tolist()
 

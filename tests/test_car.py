@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import hltaf
 from hltaf import edits
-from hltaf.recommend.kernels import BASE_ORDER, QUOTA, TOUCHED, Rules
+from hltaf.recommend.kernels.quotas import BASE_ORDER, QUOTA, TOUCHED, Rules
 from hltaf.recommend.selection import select
 
 

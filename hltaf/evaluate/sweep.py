@@ -12,7 +12,8 @@ from hltaf.evaluate import metrics
 from hltaf.evaluate.result import BASE_ALONE, LEARNED, SHUFFLED, Evaluation
 from hltaf.evaluate.splits import SPLITS, TEST, VALIDATION, Stage, sensible_split, split_pairs, stage
 from hltaf.progress import Progress, silent, within
-from hltaf.recommend.bases import Recommender, blocks, fit_base, scores_of
+from hltaf.recommend.base import Recommender, blocks, scores_of
+from hltaf.recommend.bases import fit_base
 from hltaf.recommend.selection import ListSettings, select
 from hltaf.tree.build import learn
 from hltaf.tree.categories import CategoryTree

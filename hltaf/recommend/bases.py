@@ -1,6 +1,6 @@
-"""The base recommenders, and the protocol that they and a user's own object meet."""
+"""The base recommenders."""
 
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,48 +12,15 @@ from hltaf.errors import HltafError
 from hltaf.learning.arrays import arrange
 from hltaf.learning.neighbours import scaled_overlap
 from hltaf.progress import Progress, silent
-
-BLOCK_CELLS = 8_000_000  # the most scores that are held at once
-
-
-@runtime_checkable
-class Recommender(Protocol):
-    def fit(self, data: Interactions) -> Any:
-        """Learn from `data` alone, forgetting any earlier fit."""
-
-    def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
-        """(rows, items) scores, higher is better and -inf is never; columns follow `data.item_ids`.
-
-        `histories` is (rows, items), with 1 for what each has had. `users` has their ids, or is None for visitors.
-        """
+from hltaf.recommend.base import BLOCK_CELLS, Base, Recommender
 
 
-class _Base:
-    def __init__(self, seed: int = 0, progress: Progress = silent) -> None:
-        self.seed, self.progress = seed, progress
-
-    def fit(self, data: Interactions) -> None:
-        self.data = data
-        self.popularity = (data.item_users / data.item_users.max()).astype(np.float32)
-        self._fit(data.matrix.astype(np.float32))
-        self.progress = silent
-
-    def _fit(self, matrix: sp.csr_matrix) -> None:
-        pass
-
-    def _with_popular_ties(self, scores: sp.csr_matrix) -> np.ndarray:
-        """Most items have no neighbour in a history; among those, the popular come first."""
-        dense = scores.toarray()
-        dense += 1e-12 * self.popularity
-        return np.asarray(dense)
-
-
-class Popular(_Base):
+class Popular(Base):
     def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
         return np.tile(self.popularity, (histories.shape[0], 1))
 
 
-class _Factors(_Base):
+class _Factors(Base):
     iterations: int
 
     def _train(self, model: Any, matrix: sp.csr_matrix) -> None:
@@ -123,7 +90,7 @@ class Bpr(_Factors):
         return np.asarray(histories @ self.item_tastes / np.maximum(np.diff(histories.indptr), 1)[:, None], np.float32)
 
 
-class ItemKnn(_Base):
+class ItemKnn(Base):
     """Each item of a history hands one vote to its neighbours, in which heavy users and rare items count less."""
 
     neighbours, user_damping, item_damping, shrinkage, sharpness = 300, 0.7, 0.6, 10, 1.5
@@ -148,7 +115,7 @@ class ItemKnn(_Base):
         return self._with_popular_ties(histories @ self.votes)
 
 
-class UserKnn(_Base):
+class UserKnn(Base):
     """The most similar users vote, by a cosine in which sharing a rare item counts more."""
 
     neighbours, item_damping = 100, 0.5
@@ -196,18 +163,3 @@ def fit_base(base: str | Recommender, data: Interactions, seed: int = 0, progres
         )
     base.fit(data)
     return base
-
-
-def scores_of(base: Recommender, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
-    """The base's scores, checked before any kernel indexes them."""
-    scores = np.require(base.score(histories.astype(np.float32), users), np.float32, ["C", "W"])
-    if scores.shape != histories.shape:
-        raise HltafError(
-            f"The base recommender gave scores of shape {scores.shape}. Give one per row and item: {histories.shape}."
-        )
-    return scores
-
-
-def blocks(rows: np.ndarray, items: int) -> list[np.ndarray]:
-    step = max(1, min(BLOCK_CELLS // items, 2000))
-    return [rows[at : at + step] for at in range(0, len(rows), step)]

@@ -9,7 +9,8 @@ import pandas as pd
 from hltaf.data.interactions import binary_matrix
 from hltaf.errors import HltafError
 from hltaf.progress import Progress, silent
-from hltaf.recommend.bases import Recommender, blocks, fit_base, scores_of
+from hltaf.recommend.base import Recommender, blocks, scores_of
+from hltaf.recommend.bases import fit_base
 from hltaf.recommend.reasons import Explainer, own_items
 from hltaf.recommend.selection import ListSettings, base_alone, select
 from hltaf.tree.categories import CategoryTree

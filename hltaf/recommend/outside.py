@@ -17,8 +17,8 @@ from hltaf.errors import HltafError
 from hltaf.output import unguarded
 from hltaf.phrases import counted
 from hltaf.progress import Progress, silent
-from hltaf.recommend.bases import blocks
-from hltaf.recommend.kernels import BASE_ORDER
+from hltaf.recommend.base import blocks
+from hltaf.recommend.kernels.quotas import BASE_ORDER
 from hltaf.recommend.reasons import CHOSEN_BY, Explainer
 from hltaf.recommend.selection import ListSettings, select
 from hltaf.text.lexicon import fold

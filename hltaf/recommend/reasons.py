@@ -5,7 +5,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.phrases import spoken_list
-from hltaf.recommend.kernels import BASE_ORDER, QUOTA, Lists
+from hltaf.recommend.kernels.quotas import BASE_ORDER, QUOTA, Lists
 from hltaf.tree.categories import CategoryTree
 
 NAMED = 3
@@ -16,7 +16,7 @@ MOST_REMEMBERED = 500_000
 class Explainer:
     def __init__(self, tree: CategoryTree) -> None:
         self.tree = tree
-        self._sentences: dict[int, str] = {}
+        self._sentences: dict[tuple[int, int, int, bool], str] = {}
         self._labels: dict[int, str] = {}
 
     def columns(self, lists: Lists, histories: sp.csr_matrix) -> tuple[np.ndarray, np.ndarray, dict[str, object]]:
@@ -28,7 +28,7 @@ class Explainer:
         has_leaf = np.isin(
             rows * categories + tree.assignment[0, items], owners * categories + tree.assignment[0, histories.indices]
         )
-        case, cases = pd.factorize(((items * tree.depth + level - 1) * 3 + why) * 2 + has_leaf)
+        case, cases = pd.MultiIndex.from_arrays([items, level, why, has_leaf]).factorize()
         category = tree.assignment[level - 1, items]
         place, distinct = pd.factorize(category)
         if len(self._sentences) > MOST_REMEMBERED:
@@ -49,11 +49,10 @@ class Explainer:
             self._labels[category] = self.tree.label(category)
         return self._labels[category]
 
-    def _sentence(self, case: int) -> str:
+    def _sentence(self, case: tuple[int, int, int, bool]) -> str:
         sentence = self._sentences.get(case)
         if sentence is None:
-            item, level = divmod(case // 6, self.tree.depth)
-            sentence = self._sentences[case] = self._compose(item, level + 1, case // 2 % 3, bool(case % 2))
+            sentence = self._sentences[case] = self._compose(*case)
         return sentence
 
     def _compose(self, item: int, level: int, why: int, has_leaf: bool) -> str:

@@ -11,7 +11,7 @@ from hltaf.arguments import several
 from hltaf.compute import in_threads, thread_count
 from hltaf.errors import HltafError
 from hltaf.learning.arrays import as_rows
-from hltaf.recommend.kernels import Lists, Rules, choose
+from hltaf.recommend.kernels.quotas import Lists, Rules, choose
 from hltaf.tree.categories import CategoryTree
 
 MOST_K = 1000

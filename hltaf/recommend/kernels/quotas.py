@@ -8,6 +8,7 @@ from hltaf.compute import kernel
 from hltaf.learning.kernels.sparse import Rows, offer
 
 QUOTA, TOUCHED, BASE_ORDER = 0, 1, 2
+FIRST_QUOTA_HEAP = 2
 AUTO_CATEGORIES, AUTO_SHARE = 5, 0.6  # the automatic level: the finest with this share of a history in this many
 AUTO_ALPHA_ITEMS, AUTO_ALPHA_MOST = 10, 5  # the automatic α: one per this many items of history, up to this
 
@@ -63,69 +64,103 @@ def automatic_level(history: np.ndarray, rules: Rules, counts: np.ndarray, touch
     return len(rules.assignment)
 
 
+class Heaps(NamedTuple):
+    """Min-heaps laid end to end: of all items, of the touched categories without a quota, and one for each quota."""
+
+    of_category: np.ndarray  # (categories,) int32
+    edge: np.ndarray  # (k + 4,) where each begins
+    floor: np.ndarray  # (k + 3,) float32: its lowest score
+    names: np.ndarray  # (3 k,) uint32
+    best: np.ndarray  # (3 k,) float32
+
+
+@kernel
+def lay_out(
+    heaps: Heaps, touched: np.ndarray, counts: np.ndarray, length: int, alpha: int, k: int, spread: bool
+) -> int:
+    """Give each touched category its heap, clearing `counts`; return the number of heaps."""
+    used, heaps.edge[1], heaps.edge[2] = FIRST_QUOTA_HEAP, k, 2 * k
+    for category in touched:
+        quota = counts[category] * k // length if counts[category] >= alpha else 0
+        heaps.of_category[category], counts[category] = used if quota else spread, 0
+        if quota:
+            heaps.edge[used + 1] = heaps.edge[used] + quota
+            used += 1
+    for place in range(3 * k):
+        heaps.best[place] = -np.inf
+    for heap in range(used):
+        heaps.floor[heap] = -np.inf
+    return used
+
+
+@kernel
+def collect(
+    scores: np.ndarray, category_of: np.ndarray, is_open: np.ndarray, heaps: Heaps, first: int, used: int
+) -> None:
+    """Offer each open item to the heap of all and to its category's. Heaps from `first` to `used` can receive any."""
+    of_category, edge, floor, names, best = heaps
+    lowest = np.float32(-np.inf)
+    for item in range(len(scores)):
+        score = scores[item]
+        if score > lowest:
+            own = of_category[np.uint32(category_of[item])]
+            if (score > floor[own] or score > floor[0]) and is_open[item]:
+                for heap in range(0, own + 1, max(own, 1)):
+                    if score > floor[heap]:
+                        offer(names[edge[heap] : edge[heap + 1]], best[edge[heap] : edge[heap + 1]], item, score)
+                        floor[heap] = best[edge[heap]]
+                lowest = floor[0]
+                for heap in range(first, used):
+                    lowest = min(lowest, floor[heap])
+
+
+@kernel
+def drain(heaps: Heaps, used: int, is_open: np.ndarray, items: np.ndarray, why: np.ndarray) -> int:
+    """Fill a list from the quotas, then the touched categories, then all; return its length."""
+    k, filled = len(items), 0
+    for source in range(3):
+        first, last = (2 * k, heaps.edge[used]) if source == QUOTA else (k, 2 * k) if source == TOUCHED else (0, k)
+        while filled < k:
+            top, top_score = np.int64(-1), np.float32(-np.inf)
+            for place in range(first, last):
+                if heaps.best[place] > top_score and is_open[heaps.names[place]]:
+                    top, top_score = np.int64(heaps.names[place]), heaps.best[place]
+            if top < 0:
+                break
+            items[filled], why[filled], is_open[top] = top, source, False
+            filled += 1
+    return filled
+
+
 @kernel
 def choose(start: int, stop: int, scores: np.ndarray, histories: Rows, rules: Rules, out: Lists) -> None:
-    """Fill rows start..stop of `out`.
-
-    A min-heap collects the best items of each category with a quota, another those of the other touched
-    categories, and a third the best of all. They lie end to end in `names` and `best`.
-    """
-    k, items = out.items.shape[1], scores.shape[1]
+    """Fill rows start..stop of `out`."""
+    k, is_open = out.items.shape[1], rules.allowed.copy()
     counts, touched = np.zeros(rules.categories, np.int64), np.zeros(rules.categories + 1, np.int64)
-    heap_of = np.zeros(rules.categories, np.int32)  # 0: untouched, 1: touched, from 2: a quota
-    edge, floor = np.zeros(k + 4, np.int64), np.zeros(k + 3, np.float32)
-    names, best = np.zeros(3 * k, np.uint32), np.zeros(3 * k, np.float32)
-    barred = np.zeros(items, np.bool_)
+    heaps = Heaps(
+        np.zeros(rules.categories, np.int32),
+        np.zeros(k + 4, np.int64),
+        np.zeros(k + 3, np.float32),
+        np.zeros(3 * k, np.uint32),
+        np.zeros(3 * k, np.float32),
+    )
     for row in range(start, stop):
-        history, row_scores = histories.column[histories.start[row] : histories.start[row + 1]], scores[row]
+        history = histories.column[histories.start[row] : histories.start[row + 1]]
         level = rules.level or automatic_level(history, rules, counts, touched)
-        category_of = rules.assignment[level - 1]
-        found, length = count_categories(history, category_of, rules.allowed, counts, touched), 0
+        found, length = count_categories(history, rules.assignment[level - 1], rules.allowed, counts, touched), 0
         for category in touched[:found]:
             length += counts[category]
         alpha = rules.alpha or max(1, min(length // AUTO_ALPHA_ITEMS, AUTO_ALPHA_MOST))
-        heaps, edge[1], edge[2] = 2, k, 2 * k
-        for category in touched[:found]:
-            quota = counts[category] * k // length if counts[category] >= alpha else 0
-            heap_of[category], counts[category] = heaps if quota else rules.spread, 0
-            if quota:
-                edge[heaps + 1] = edge[heaps] + quota
-                heaps += 1
-        for place in range(3 * k):
-            best[place] = -np.inf
-        for heap in range(heaps):
-            floor[heap] = -np.inf
+        used = lay_out(heaps, touched[:found], counts, length, alpha, k, rules.spread)
         for item in history:
-            barred[item] = True
-        lowest = np.float32(-np.inf)
-        for item in range(items):
-            score = row_scores[item]
-            if score > lowest:
-                own = heap_of[np.uint32(category_of[item])]
-                if (score > floor[own] or score > floor[0]) and rules.allowed[item] and not barred[item]:
-                    for heap in range(0, own + 1, max(own, 1)):
-                        if score > floor[heap]:
-                            offer(names[edge[heap] : edge[heap + 1]], best[edge[heap] : edge[heap + 1]], item, score)
-                            floor[heap] = best[edge[heap]]
-                    lowest = floor[0]
-                    for heap in range(1 if rules.spread and found > heaps - 2 else 2, heaps):
-                        lowest = min(lowest, floor[heap])
-        filled = 0
-        for why in range(3):
-            first, last = (2 * k, edge[heaps]) if why == QUOTA else (k, 2 * k) if why == TOUCHED else (0, k)
-            while filled < k:
-                top, top_score = np.int64(-1), np.float32(-np.inf)
-                for place in range(first, last):
-                    if best[place] > top_score and not barred[names[place]]:
-                        top, top_score = np.int64(names[place]), best[place]
-                if top < 0:
-                    break
-                out.items[row, filled], out.why[row, filled], barred[top] = top, why, True
-                filled += 1
+            is_open[item] = False
+        has_leftovers = rules.spread and found > used - FIRST_QUOTA_HEAP
+        collect(scores[row], rules.assignment[level - 1], is_open, heaps, FIRST_QUOTA_HEAP - has_leftovers, used)
+        filled = drain(heaps, used, is_open, out.items[row], out.why[row])
         out.level[row], out.alpha[row] = level, alpha
         for item in history:
-            barred[item] = False
-        for place in range(filled):
-            barred[out.items[row, place]] = False
+            is_open[item] = rules.allowed[item]
+        for item in out.items[row, :filled]:
+            is_open[item] = True
         for category in touched[:found]:
-            heap_of[category] = 0
+            heaps.of_category[category] = 0
