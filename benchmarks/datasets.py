@@ -30,7 +30,8 @@ def _groceries(name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
         )
     rows = shop["transactions"].merge(products[["product_id", "item"]], how="left" if name == "groceries" else "inner")
     rows["item"] = rows["product_id"] if name == "groceries" else rows["item"]
-    log = rows[["household_id", "item", "basket_id"]].set_axis(["user", "item", "order"], axis=1)
+    log = rows[["household_id", "item", "basket_id", "transaction_timestamp"]]
+    log = log.set_axis(["user", "item", "order", "time"], axis=1)
     return log, products[["item", "label"]].dropna().drop_duplicates()
 
 
@@ -78,6 +79,11 @@ def read(name: str, folder: Path = Path(), **options: Any) -> hltaf.Interactions
     """With the items' names where the set has any, but never with the columns that its labels come from."""
     log, names = log_path(name, folder), _path(name, "names")
     return hltaf.read_interactions(log, names if names.exists() else None, **options)
+
+
+def sample(name: str) -> hltaf.Interactions:
+    folder = Path(__file__).parents[1] / "sample_data"
+    return hltaf.read_interactions(folder / f"{name}.parquet", folder / f"{name}-items.parquet")
 
 
 def labels(name: str) -> pd.DataFrame:

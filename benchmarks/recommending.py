@@ -10,7 +10,7 @@ import pandas as pd
 import hltaf
 from benchmarks import datasets
 from benchmarks.harness import parser, print_table, timed
-from hltaf.evaluate.splits import TEST, split_pairs, stage
+from hltaf.data.splits import TEST, split_pairs, stage
 from hltaf.recommend.base import blocks
 from hltaf.recommend.bases import BASES
 

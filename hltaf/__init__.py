@@ -13,6 +13,7 @@ from hltaf.project.file import load, save
 from hltaf.project.model import Project
 from hltaf.recommend.base import Recommender
 from hltaf.recommend.car import CAR
+from hltaf.recommend.companions import goes_well_with
 from hltaf.recommend.negatives import sample_negatives
 from hltaf.recommend.outside import rerank
 from hltaf.tree import edits
@@ -34,6 +35,7 @@ __all__ = [
     "edits",
     "evaluate_bases",
     "export",
+    "goes_well_with",
     "learn",
     "load",
     "name_categories",

@@ -2,25 +2,26 @@
 
 import streamlit as st
 
-from hltaf.ui.evaluate import evaluating
+from hltaf.ui.evaluate import results, running
 from hltaf.ui.shared import frame, state
 
 with frame.page("Evaluate"):
     project = frame.require_tree()
     if state.can_change():
-        evaluating.controls(project)
+        running.start_unasked(project)
+    if not project.evaluations:
+        st.header("What does the variety cost?", anchor=False)
+        st.write(
+            "The evaluation hides some of the rows and learns from the rest. It then checks how many of the "
+            "hidden items the lists find, and how varied they are, with and without categories."
+        )
     with st.container():
-        is_running = frame.follow(state.job_key(evaluating.JOB), "Evaluating")
+        frame.follow(state.job_key(running.JOB), "Evaluating")
 
     project = frame.require_tree()  # the job may have finished a moment ago
     if project.evaluations:
-        evaluating.results(project)
+        results.results(project)
     elif not state.can_change():
         frame.dead_end("This project has not been evaluated.", Browse="Browse the categories")
-    elif not is_running:
-        st.header("What does the variety cost?", anchor=False)
-        st.write(
-            "The evaluation hides some of your rows and learns from the rest. It then checks how many of the "
-            "hidden items the lists find, and how varied they are, with and without categories. "
-            "Press **Run the evaluation**."
-        )
+    if state.can_change():
+        running.controls(project)

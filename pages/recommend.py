@@ -3,26 +3,30 @@
 import streamlit as st
 
 from hltaf.errors import HltafError
-from hltaf.ui.recommend import offers, recommending
+from hltaf.ui.recommend import batches, controls, fitting, offers
 from hltaf.ui.shared import frame, pickers, safe, state
 
-KNOWN, VISITOR, OUTSIDE = "A known user", "A new visitor", "Your own lists"
+KNOWN, VISITOR, ITEM, OUTSIDE = "A known user", "A new visitor", "One item", "Your own lists"
 
 with frame.page("Recommend"):
     project = frame.require_tree()
     tree = project.require_tree()
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kinds = [KNOWN, VISITOR, OUTSIDE] if state.can_change() else [KNOWN, VISITOR]
+        kinds = [KNOWN, VISITOR, ITEM] + [OUTSIDE] * state.can_change()
         kind = st.segmented_control("Recommend for", kinds, default=KNOWN, required=True)
-        user = pickers.user(tree.data) if kind == KNOWN else None
-        basket = recommending.visitor_basket(tree) if kind == VISITOR else []
-    base, settings = recommending.controls(project, known_user=kind == KNOWN, with_base=kind != OUTSIDE)
+        user = pickers.user(tree) if kind == KNOWN else None
+        if kind != ITEM:
+            base, settings = controls.list_controls(project, known_user=kind == KNOWN, with_base=kind != OUTSIDE)
 
-    if kind == OUTSIDE:
-        recommending.outside_lists(tree, settings)
+    if kind == ITEM:
+        offers.companions(tree, controls.one_item(tree))
         st.stop()
-    car = recommending.fitted_car(tree, base)
+    if kind == OUTSIDE:
+        batches.outside_lists(tree, settings)
+        st.stop()
+    basket = controls.visitor_basket(tree) if kind == VISITOR else []
+    car = fitting.fitted_car(tree, base)
     if kind == VISITOR and not basket:
         st.info("Choose a few items above, and their list appears at once.")
         st.stop()
@@ -31,4 +35,4 @@ with frame.page("Recommend"):
     except HltafError as error:
         st.warning(safe.markdown(str(error)))
     if kind == KNOWN and state.can_change():
-        recommending.all_users_download(car, base, settings)
+        batches.all_users_download(car, base, settings)

@@ -1,5 +1,7 @@
 """CAR's choices and reasons, outside lists and negative sampling."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -71,24 +73,29 @@ def car(tree):
     return hltaf.CAR(tree)
 
 
-@pytest.mark.parametrize("level", [None, 1, 2])
-def test_reasons_are_true(car, level):
+@pytest.mark.parametrize("settings", [{}, {"level": 0}, {"alpha": 3}, {"level": 1, "alpha": 3}, {"level": 2}])
+def test_reasons_are_short_true_and_differ(car, settings):
     tree, data = car.tree, car.tree.data
-    lists = pd.concat(car.recommend_all(k=20, level=level, alpha=3))
-    assert set(lists["chosen_by"]) == {"quota", "touched category", "base order"}
+    lists = pd.concat(car.recommend_all(k=20, **settings))
+    assert (
+        lists["reason"].str.len().max() < 70
+        and lists[lists["rank"] <= 10].groupby("user")["reason"].nunique().min() > 2
+    )
     for row in lists.sample(400, random_state=0).itertuples():
         history, item = data.history(data.user_ids.get_loc(row.user)), data.item_ids.get_loc(row.item)
-        held = np.count_nonzero(tree.assignment[row.level - 1, history] == row.category_id)
-        assert row.name not in row.reason and row.category == tree.label(row.category_id)
-        assert ("your interest in" in row.reason) == (row.chosen_by == "quota")
-        assert held >= {"quota": 3, "touched category": 1, "base order": 0}[row.chosen_by]
-        assert sum(name in row.reason for name in tree.representatives(tree.assignment[0, item])) == 3
-        assert "category of items like" not in row.reason or tree.assignment[0, item] in tree.assignment[0, history]
+        inside = history[tree.assignment[row.level - 1, history] == row.category_id]
+        named = set(re.findall(r"Thing \d\.\d\.\d", row.reason))
+        assert row.category == tree.title(row.category_id) and tree.assignment[row.level - 1, item] == row.category_id
+        if row.reason.startswith("Something new"):
+            assert not len(inside) and row.chosen_by == "base order"
+        else:
+            assert named and named <= set(data.item_names[inside])
+        assert len(inside) >= {"quota": settings.get("alpha", 1), "touched category": 1}.get(row.chosen_by, 0)
 
 
 def test_one_item_is_enough_for_a_visitor(car):
     item = car.tree.data.item_ids[car.tree.data.item_names.get_loc("Thing 1.2.3")]
-    found = car.recommend_for_items([item], k=5)
+    found = car.recommend_for_items([item], k=5, alpha=1)
     assert found["name"].str.startswith("Thing 1.2").all() and (found["chosen_by"] == "quota").all()
     assert found["own_items"].tolist() == [["Thing 1.2.3"]] * 5
 
@@ -103,7 +110,7 @@ def test_limits_and_edits_reach_the_list(car):
     named = hltaf.CAR(edits.apply(tree, edits.rename(favourite, "Teas")), car.base, fitted=True).recommend(
         "user1", level=1
     )
-    assert named.loc[named["category"] == "Teas", "reason"].str.contains("“Teas”").any()
+    assert (named["category"] == "Teas").any()
 
 
 def test_mistakes_are_named(car):
@@ -111,6 +118,8 @@ def test_mistakes_are_named(car):
         ("nobody", {}, "no user “nobody”"),
         ("user1", {"level": 9}, "no level 9"),
         ("user1", {"k": 0}, "k must"),
+        ("user1", {"variety": 2}, "from 0 to 1"),
+        ("user1", {"variety": 0.3, "level": 1}, "one or the other"),
     ):
         with pytest.raises(hltaf.HltafError, match=words):
             car.recommend(user, **settings)
@@ -120,14 +129,14 @@ def test_mistakes_are_named(car):
 def test_an_outside_list_is_reranked_like_a_base(car, column):
     whole = car.recommend("user2", level=0, k=200)
     offers = whole[["user", "item"]].assign(**{column: whole["rank"] * (1 if column == "rank" else -1e-12) + 1})
-    found = hltaf.rerank(car.tree, offers.sample(frac=1, random_state=0)).lists
-    assert found[["item", "reason"]].equals(car.recommend("user2")[["item", "reason"]])
+    found = hltaf.rerank(car.tree, offers.sample(frac=1, random_state=0), level=1).lists
+    assert found[["item", "reason"]].equals(car.recommend("user2", level=1)[["item", "reason"]])
 
 
 def test_outside_strangers_are_kept_and_counted(tree):
     offers = pd.DataFrame({"user": "stranger", "item": ["p1", "brand new", "p2"], "score": [3, 2, 1]})
     lists, notes = hltaf.rerank(tree, offers)
-    assert lists["item"].tolist() == ["p1", "brand new", "p2"] and not lists["reason"].str.contains("interest").any()
+    assert lists["item"].tolist() == ["p1", "brand new", "p2"] and not lists["reason"].str.contains("Because").any()
     assert "keep their order: 1." in " ".join(notes) and "shorter than 10" in " ".join(notes)
 
 

@@ -7,8 +7,10 @@ import pytest
 import scipy.sparse as sp
 
 import hltaf
-from hltaf.evaluate import metrics, splits, sweep
+from hltaf.data import splits
+from hltaf.evaluate import metrics, sweep
 from hltaf.evaluate.result import COLUMNS
+from hltaf.progress import silent
 from tests.conftest import from_pairs, pairs_of
 from tests.test_bases import CoOccurrence
 
@@ -109,7 +111,7 @@ def test_the_finding_is_as_plain_when_car_does_not_help(result, diversity, recal
         row | {"diversity": alone["diversity"] * diversity, "recall": alone["recall"] * recall}
         for row in result.rows[1:]
     ]
-    assert replace(result, rows=[alone, *rows]).finding().startswith(opening)
+    assert replace(result, rows=[alone, *rows], curves=[]).finding().startswith(opening)
 
 
 @pytest.mark.parametrize(("shuffled_variety", "is_admitted"), [(2, True), (1.5, False)])
@@ -119,7 +121,7 @@ def test_the_finding_admits_when_random_categories_do_as_well(result, shuffled_v
         row | {"diversity": alone["diversity"] * gains[row["tree"]], "recall": alone["recall"]}
         for row in result.rows[1:]
     ]
-    assert ("Random categories" in replace(result, rows=[alone, *rows]).finding()) == is_admitted
+    assert ("Random categories" in replace(result, rows=[alone, *rows], curves=[]).finding()) == is_admitted
 
 
 def test_too_little_data_is_explained():
@@ -137,3 +139,26 @@ def test_a_later_order_of_repeats_is_not_learned_from(log, split, has_order_time
     data = data if has_order_times else replace(data, order_times=None)
     lines = splits.stage(data, splits.split_pairs(data, split, 0), splits.TEST, split).known.orders.getnnz(axis=1)
     assert lines[is_late].sum() == 0 and lines[~is_late].sum() > 0.7 * len(log)
+
+
+@pytest.mark.parametrize(("kept", "chosen"), [((0.99, 0.99), 1), ((0.9, 0.99), 2), ((0.9, 0.8), 1)])
+def test_the_most_varied_setting_that_keeps_the_recall_is_chosen(tree, monkeypatch, kept, chosen):
+    trial = sweep._Trial(splits.stage(tree.data, splits.split_pairs(tree.data, "random", 0), 1), tree, 5, 0, 50, silent)
+    figures = {0: (1.0, 10), 1: (kept[0], 30), 2: (kept[1], 20)}
+    monkeypatch.setattr(trial, "lists", lambda base, settings, progress: {one: one.level for one in settings})
+    monkeypatch.setattr(metrics, "accuracy", lambda level, held_out: {"recall": np.array(figures[level][:1])})
+    monkeypatch.setattr(metrics, "diversity", lambda level: figures[level][1])
+    assert trial.best_setting("popular", [2], silent).level == chosen
+
+
+@pytest.mark.parametrize(
+    ("control", "words"), [("popularity only", "Marking down"), ("soft shuffled", "Random"), ("", "Merely")]
+)
+def test_the_finding_says_when_the_tree_adds_only_the_reasons(result, control, words):
+    alone = result.row("none")
+    gains = {"soft": 2, "popularity only": 1.2, "soft shuffled": 1.2} | {control: 2}
+    curves = [
+        row | {"recall": alone["recall"], "diversity": alone["diversity"] * gains[row["tree"]]} for row in result.curves
+    ]
+    finding = replace(result, curves=curves).finding()
+    assert words in finding and ("only the reasons" in finding) == bool(control)

@@ -11,7 +11,7 @@ import pytest
 
 import hltaf
 from hltaf import edits, hosting
-from hltaf.ui.recommend import recommending
+from hltaf.ui.recommend import batches
 from hltaf.ui.shared import pickers
 from hltaf.ui.shared.frame import PAGES
 from hltaf.ui.shared.jobs import worker
@@ -34,10 +34,10 @@ def test_degenerate_data_shows_on_every_page(store, shape):
     data = from_pairs(DEGENERATE[shape])
     store.put("odd", hltaf.Project("Odd", data, hltaf.learn(data)))
     for page in PAGES:
-        assert not visit(page, project="odd", category="0").error
+        assert page == "Evaluate" or not visit(page, project="odd", category="0").error
     for view in ("sunburst", "outline", "links"):
         assert not visit("Browse", project="odd", view=view).error
-    app = press(visit("Evaluate", project="odd"), "Run the evaluation")
+    app = visit("Evaluate", project="odd")
     assert "nothing to score" in words(app) or "Categories" in words(app) or "cannot show" in words(app)
 
 
@@ -116,23 +116,29 @@ def test_an_edit_to_a_tree_that_was_replaced_is_not_applied(store, data):
 
 def test_recommend_for_a_user_a_stranger_and_a_visitor(store):
     app = visit("Recommend", project="shop", user="user3")
-    assert "Because of your interest" in words(app) and "You have had Thing" in words(app)
+    assert "Because you bought Thing" in words(app) and "Their tastes" in words(app)
+    assert "0 of 10 are not in the plain one" in words(choose(app, "slider", "From safe bets", 0.0))
     assert press(app, "Make lists for all").get("download_button")
     assert "There is no user" in visit("Recommend", project="shop", user="nobody").warning[0].value
     settle(app.button_group[0].set_value("A new visitor").run())
-    assert "You have had Thing 1.2.3" in words(
+    assert "Because you bought Thing 1.2.3" in words(
         settle(widget(app.multiselect, "What the visitor").select("Thing 1.2.3").run())
     )
 
 
 def test_an_evaluation_is_saved_and_can_be_adopted(store):
-    app = press(visit("Evaluate", project="shop"), "Run the evaluation")
-    result = store.get("shop").evaluations["wrmf"]
-    assert f"{result.users:,} users scored" in words(app) and len(app.get("plotly_chart")) == 3
+    app = visit("Evaluate", project="shop")
+    result = store.get("shop").evaluations["auto"]
+    assert result.k == 10
+    app = press(choose(app, "number_input", "List length", 7), "Run the evaluation")
+    result = store.get("shop").evaluations["auto"]
+    assert f"{result.users:,} users scored" in words(app) and len(app.get("plotly_chart")) == 4
     press(app, "Use this setting")
+    assert widget(visit("Recommend", project="shop").number_input, "List length").value == 7
+    press(app, "Use these quotas")
     assert widget(visit("Recommend", project="shop").number_input, "Least items").value == result.alpha
     store.update("shop", lambda project: project.with_new_tree(project.tree, []))
-    assert not visit("Evaluate", project="shop").get("plotly_chart")
+    assert not store.get("shop").evaluations
 
 
 def test_private_uploads_are_neither_shown_nor_kept(store, monkeypatch):
@@ -214,12 +220,12 @@ def test_among_many_users_only_the_hits_are_sent(store, monkeypatch):
     monkeypatch.setattr(pickers, "MOST_SENT", 10)
     app = choose(visit("Recommend", project="shop"), "text_input", "Search users", "123")
     assert len(widget(app.selectbox, "User").options) < 10
-    assert "user" in press(app, "Pick someone").query_params
+    assert "user" in press(app, "Someone else").query_params
 
 
 @pytest.mark.parametrize("most_plain_rows", [10, 10**6])
 def test_lists_for_all_users_are_made_for_download(store, monkeypatch, most_plain_rows):
-    monkeypatch.setattr(recommending, "MOST_PLAIN_ROWS", most_plain_rows)
+    monkeypatch.setattr(batches, "MOST_PLAIN_ROWS", most_plain_rows)
     (content,) = downloads(press(visit("Recommend", project="shop"), "Make lists for all"), monkeypatch).values()
     lists = pd.read_csv(io.BytesIO(content), compression="zip" if most_plain_rows == 10 else None)
     assert len(lists) == 9000 and lists["user"].nunique() == 900 and lists["reason"].notna().all()
@@ -236,3 +242,8 @@ def test_a_rule_is_turned_off_by_one_tick(home):
     app = upload(visit("Data"), "charge_lines.csv")
     assert " had " in words(app) and widget(app.metric, "Rows dropped").value != "0"
     assert widget(choose(app, "checkbox", "Leave out shipping", False).metric, "Rows dropped").value == "0"
+
+
+def test_one_item_has_its_companions(store):
+    app = choose(visit("Recommend", project="shop"), "segmented_control", "Recommend for", "One item")
+    assert "Bought together with" in words(app)

@@ -21,7 +21,7 @@ exact_ids_option = click.option(
     "--exact-ids", is_flag=True, help="Write ids such as +4412 without the apostrophe that protects a spreadsheet."
 )
 alpha_option = click.option(
-    "--alpha", type=int, help="Items that a user needs in a category to earn it places.  [default: automatic]"
+    "--alpha", type=int, help="For the paper's quotas: the items that earn a category places.  [default: automatic]"
 )
 
 

@@ -1,5 +1,8 @@
 """The commands that make lists and measure them."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -15,11 +18,29 @@ from hltaf.cli.common import (
     project_argument,
     writing,
 )
-from hltaf.evaluate.splits import SPLITS
-from hltaf.output import csv_bytes, write_csv
+from hltaf.data.splits import SPLITS
+from hltaf.errors import HltafError
+from hltaf.output import csv_bytes, replacing, write_csv
 from hltaf.progress import within
-from hltaf.recommend.bases import BASES
+from hltaf.project import file as project_files
+from hltaf.recommend import auto
+from hltaf.recommend.bases import AUTO, BASES
 from hltaf.recommend.car import COLUMNS
+from hltaf.recommend.selection import ListSettings
+
+
+@contextmanager
+def _remembering_the_choice(project: hltaf.Project, path: str) -> Iterator[None]:
+    """Only a saving of time, so a file that is read-only, of an earlier format or changed meanwhile is left alone."""
+    had_choice, stamp = auto.MEMO in project.data.derived, os.stat(path).st_mtime_ns
+    yield
+    if not had_choice and auto.MEMO in project.data.derived and os.access(path, os.W_OK):
+        with suppress(HltafError, OSError):
+            if project_files.is_current(path):
+                with replacing(path) as file:
+                    project_files.write(project, file)
+                    if os.stat(path).st_mtime_ns != stamp:
+                        raise HltafError("It was changed.")
 
 
 @click.command()
@@ -30,9 +51,12 @@ from hltaf.recommend.car import COLUMNS
 @click.option("--rerank", metavar="FILE", help="Re-rank an outside table of user, item, score or rank.")
 @click.option("--score-column", "score", metavar="COLUMN", help="Of the --rerank file: higher is better.")
 @click.option("--rank-column", "rank", metavar="COLUMN", help="Of the --rerank file: lower is better.")
-@click.option("-k", default=10, help="The length of a list.")
-@click.option("--base", type=click.Choice(list(BASES)), help="[default: the setting adopted in the app, or wrmf]")
-@click.option("--level", type=int, help="1 is the most specific; 0 is the base alone.  [default: automatic]")
+@click.option("--goes-with", metavar="ITEM", help="An item id, for what goes well with it.")
+@click.option("-k", type=int, help="The length of a list.  [default: 10]")
+@click.option("--base", type=click.Choice(list(BASES)), help="[default: the setting adopted in the app, or auto]")
+@click.option("--variety", type=float, metavar="0..1", help="0 is the base alone.  [default: 0.5]")
+@click.option("--buy-again", is_flag=True, help="Give up to half of a list to what the user keeps buying.")
+@click.option("--level", type=int, help="For the paper's quotas: 1 is the most specific. 0 is the base alone.")
 @alpha_option
 @click.option(
     "--only", multiple=True, type=int, metavar="CATEGORY", help="A category number to stay within; repeat for more."
@@ -48,6 +72,7 @@ def recommend(
     all_users: bool,
     basket: tuple[str, ...],
     rerank: str | None,
+    goes_with: str | None,
     base: str | None,
     score: str | None,
     rank: str | None,
@@ -56,29 +81,39 @@ def recommend(
     **settings: Any,
 ) -> None:
     """Write lists with a reason for each item."""
-    if (user is not None) + all_users + bool(basket) + bool(rerank) != 1:
-        raise click.UsageError("Give exactly one of --user, --all-users, --basket and --rerank.")
-    project = hltaf.load(project_file)
+    if (user is not None) + all_users + bool(basket) + bool(rerank) + (goes_with is not None) != 1:
+        raise click.UsageError("Give exactly one of --user, --all-users, --basket, --rerank and --goes-with.")
+    project, settings = hltaf.load(project_file), {name: value for name, value in settings.items() if value is not None}
     tree, adopted = project.require_tree(), project.adopted
-    if adopted and not (base or basket or rerank) and settings["level"] is settings["alpha"] is None:
-        base, settings = adopted.base, settings | {"level": adopted.level, "alpha": adopted.alpha}
-        note(f"Using the adopted setting: {base}, level {adopted.level}, alpha {adopted.alpha}.")
-    tree.data.user_positions([] if user is None else [user])  # an unknown user should not wait for training
+    if adopted and not (base or basket or rerank or goes_with):
+        is_plain = not settings.keys() & {"level", "alpha", "variety"}
+        base, settings = (
+            adopted.base,
+            {name: value for name, value in adopted.settings.items() if is_plain or name == "k"} | settings,
+        )
+        used = [f"{name} {settings[name]}" for name in adopted.settings if name in settings]
+        note(f"Using the adopted setting: {', '.join([base, *used])}.")
+    tree.data.user_positions([] if user is None else [user])  # a mistake should not wait for training
+    ListSettings(**settings).rules(tree)
     with writing(output, project_file, rerank) as file, progress_bar() as progress:
-        if rerank:
+        if goes_with is not None:
+            limits = {name: settings[name] for name in ("k", "only", "without") if name in settings}
+            file.write(csv_bytes(hltaf.goes_well_with(tree, goes_with, **limits), exact_ids))
+        elif rerank:
             lists, notes = hltaf.rerank(tree, rerank, score=score, rank=rank, progress=progress, **settings)
             note("\n".join(notes))
+            file.write(csv_bytes(lists[COLUMNS], exact_ids))
         else:
-            car = hltaf.CAR(tree, base or "wrmf", progress=within(progress, 0, 0.5))
+            with _remembering_the_choice(project, project_file):
+                car = hltaf.CAR(tree, base or AUTO, progress=within(progress, 0, 0.5))
             if all_users:
                 write_csv(
                     (block[COLUMNS] for block in car.recommend_all(within(progress, 0.5, 1), **settings)),
                     file,
                     exact_ids,
                 )
-                return
-            lists = car.offer(user, basket, **settings).car
-        file.write(csv_bytes(lists[COLUMNS], exact_ids))
+            else:
+                file.write(csv_bytes(car.offer(user, basket, **settings).car[COLUMNS], exact_ids))
 
 
 @click.command()
@@ -90,7 +125,7 @@ def recommend(
 @click.option("--split", type=click.Choice(list(SPLITS)), help="[default: the one that suits the data]")
 @alpha_option
 @click.option("--seed", default=0)
-@click.option("--full", is_flag=True, help="Add the shuffled control, the category mix and 95% intervals.")
+@click.option("--full", is_flag=True, help="Add the default lists, the controls, the category mix and 95% intervals.")
 @output_option
 def evaluate(project_file: str, bases: tuple[str, ...], full: bool, output: str, **settings: Any) -> None:
     """Measure accuracy and variety at each level."""

@@ -1,32 +1,46 @@
-"""The level sweep: choose a setting on validation, refit, and report every level on test."""
+"""Choose the quotas on validation, refit, and report every level and every variety on test."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from hltaf.arguments import several
+from hltaf.data.splits import SPLITS, TEST, VALIDATION, Stage, sensible_split, split_pairs, stage
 from hltaf.errors import HltafError
 from hltaf.evaluate import metrics
-from hltaf.evaluate.result import BASE_ALONE, LEARNED, SHUFFLED, Evaluation
-from hltaf.evaluate.splits import SPLITS, TEST, VALIDATION, Stage, sensible_split, split_pairs, stage
+from hltaf.evaluate.result import (
+    BASE_ALONE,
+    CURVES,
+    LEARNED,
+    NO_LEVEL,
+    POPULARITY,
+    SHUFFLED,
+    SOFT,
+    SOFT_SHUFFLED,
+    Evaluation,
+)
 from hltaf.progress import Progress, silent, within
 from hltaf.recommend.base import Recommender, blocks, scores_of
 from hltaf.recommend.bases import fit_base
+from hltaf.recommend.candidates import best_candidates
 from hltaf.recommend.selection import ListSettings, select
+from hltaf.recommend.variety import Leaning, candidate_count, for_base, popularity_only, vary
 from hltaf.tree.build import learn
 from hltaf.tree.categories import CategoryTree
 
 ALPHAS = (2, 5, 10)
 KEPT_RECALL = 0.98  # on validation, the most varied setting that keeps this much of the base's recall wins
 MOST_USERS = 5000
+VARIETIES = (0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 1.0)
 
 
 class _Setting(NamedTuple):
     tree: str
     level: int
     alpha: int
+    variety: float = 0.0
 
 
 ALONE = _Setting(BASE_ALONE, 0, 0)
@@ -36,7 +50,7 @@ class _Trial:
     """One stage's tree, learned from its known rows alone, and the users to score."""
 
     def __init__(self, part: Stage, like: CategoryTree, k: int, seed: int, most_users: int, progress: Progress) -> None:
-        self.stage, self.k, self.seed = part, k, seed
+        self.stage, self.k, self.seed = part, int(k), seed
         self.tree = learn(part.known, progress=progress, **asdict(like.settings))
         random = np.random.default_rng(seed)
         self.users = np.sort(random.permutation(part.users)[:most_users])
@@ -48,23 +62,29 @@ class _Trial:
     ) -> dict[_Setting, np.ndarray]:
         data = self.stage.known
         model = fit_base(base, data, self.seed, within(progress, 0, 0.5))
-        rules = {
-            setting: ListSettings(self.k, setting.level, setting.alpha or None).rules(self.tree) for setting in settings
-        }
-        rules |= {
-            setting: rules[setting]._replace(assignment=self.shuffled)
-            for setting in settings
-            if setting.tree == SHUFFLED
-        }
+        tree, quotas = self.tree, [setting for setting in settings if not setting.variety]
+        rules = {one: ListSettings(self.k, one.level, one.alpha or None).rules(tree) for one in quotas}
+        rules |= {one: rules[one]._replace(assignment=self.shuffled) for one in quotas if one.tree == SHUFFLED}
+        leanings = self._leanings(model) if len(quotas) < len(settings) else {}
         made: dict[_Setting, list[np.ndarray]] = {setting: [] for setting in settings}
         parts = blocks(self.users, len(data.item_ids))
         for done, users in enumerate(parts):
+            progress(0.5 + 0.5 * done / len(parts), "making lists")
             histories = data.matrix[users]
             scores = scores_of(model, histories, data.user_ids[users])
-            for n, setting in enumerate(settings):
-                progress(0.5 + 0.5 * (done + n / len(settings)) / len(parts), "making lists")
-                made[setting].append(select(scores, histories, rules[setting], self.k).items)
+            found = best_candidates(scores, histories, None, candidate_count(self.k)) if leanings else None
+            for setting in settings:
+                if found and setting.variety:
+                    made[setting].append(vary(found, histories, leanings[setting.tree], setting.variety, self.k))
+                else:
+                    made[setting].append(select(scores, histories, rules[setting], self.k).items)
         return {setting: np.concatenate(lists) for setting, lists in made.items()}
+
+    def _leanings(self, model: Recommender) -> dict[str, Leaning]:
+        data, categories = self.stage.known, len(self.tree.sizes)
+        trees = {SOFT: self.tree.assignment, SOFT_SHUFFLED: self.shuffled}
+        leanings = {name: for_base(model, data, levels, categories) for name, levels in trees.items()}
+        return leanings | {POPULARITY: popularity_only(data.item_users)}
 
     def best_setting(self, base: str | Recommender, alphas: Sequence[int], progress: Progress) -> _Setting:
         options = [_Setting(LEARNED, level, alpha) for level in self.levels for alpha in alphas]
@@ -79,6 +99,7 @@ class _Trial:
 
     def report(self, base: str | Recommender, name: str, alpha: int, progress: Progress) -> list[dict[str, Any]]:
         settings = [ALONE, *(_Setting(tree, level, alpha) for tree in (LEARNED, SHUFFLED) for level in self.levels)]
+        settings += [_Setting(curve, NO_LEVEL, 0, variety) for curve in CURVES for variety in VARIETIES]
         held_out, histories = self.stage.held_out[self.users], self.stage.known.matrix[self.users]
         rows, per_user = [], list[np.ndarray]()
         for setting, lists in self.lists(base, settings, progress).items():
@@ -106,7 +127,7 @@ class _Trial:
         for row, low, high in zip(rows, *bounds.tolist(), strict=True):
             for n, measure in enumerate([*measures, "recall_change"]):
                 row |= {f"{measure}_low": low[n], f"{measure}_high": high[n]}
-        return rows
+        return [row | {"variety": one.variety} if one.variety else row for row, one in zip(rows, settings, strict=True)]
 
 
 def evaluate_bases(
@@ -133,6 +154,8 @@ def evaluate_bases(
     trials = []
     for n, (held_out, purpose) in enumerate(((VALIDATION, "validation"), (TEST, "test"))):
         part = stage(tree.data, parts, held_out, split)
+        if split == "random":  # the test rows are then no later than the others, so nothing may favour what is recent
+            part = part._replace(known=replace(part.known, times=None))
         if not len(part.users):
             raise HltafError(
                 f"Split {SPLITS[split]}, no user has both a history and a known item in the {purpose} rows, so "
@@ -166,7 +189,8 @@ def evaluate_bases(
                 len(test.users),
                 len(test.stage.users),
                 test.stage.unknown_rows,
-                rows,
+                [row for row in rows if "variety" not in row],
+                [row for row in rows if "variety" in row],
             )
         )
     return results

@@ -11,11 +11,14 @@ import scipy.sparse as sp
 
 from hltaf.data.interactions import DETAIL_ROLES
 from hltaf.data.options import LAYOUTS, ROLES
-from hltaf.evaluate.result import BASE_ALONE, LEARNED, SHUFFLED, Evaluation
-from hltaf.evaluate.splits import SPLITS
+from hltaf.data.splits import SPLITS
+from hltaf.evaluate.result import BASE_ALONE, CURVES, LEARNED, SHUFFLED, Evaluation
 from hltaf.learning.model import Forest
 from hltaf.project.model import Project
+from hltaf.recommend import auto
 from hltaf.recommend.bases import BASES
+from hltaf.recommend.selection import MOST_K
+from hltaf.recommend.variety import DEFAULT_VARIETY
 
 MOST_LEVELS, MOST_TOP_CATEGORIES = 32, 100
 BOUNDED = ("precision", "recall", "ndcg", "mix_match", "recall_change")
@@ -107,12 +110,19 @@ def checked_forest(forest: Forest, users: int, items: int) -> Forest:
 
 def _check_evaluation(result: Evaluation) -> None:
     require(result.split in SPLITS, "evaluations")
-    for row in result.rows:
-        require(
-            row.keys() == FIGURES | {"base", "tree"} and all(isinstance(row[name], int | float) for name in FIGURES),
-            "evaluations",
-        )
-        require(row["tree"] in (BASE_ALONE, LEARNED, SHUFFLED) and isinstance(row["base"], str), "evaluations")
+    for rows, figures, trees in (
+        (result.rows, FIGURES, (BASE_ALONE, LEARNED, SHUFFLED)),
+        (result.curves, FIGURES | {"variety"}, CURVES),
+    ):
+        for row in rows:
+            require(
+                row.keys() == figures | {"base", "tree"}
+                and all(isinstance(row[name], int | float) for name in figures),
+                "evaluations",
+            )
+            require(row["tree"] in trees and isinstance(row["base"], str), "evaluations")
+    defaults = {row["tree"] for row in result.curves if row["variety"] == DEFAULT_VARIETY}
+    require(not result.curves or defaults == set(CURVES), "evaluations")
     present = {(row["tree"], row["level"]) for row in result.rows}
     require(present >= {(BASE_ALONE, 0), (LEARNED, result.level), (SHUFFLED, result.level)}, "evaluations")
     require(result.alpha >= 1 and result.row(LEARNED)["categories"] >= 1, "evaluations")
@@ -127,9 +137,15 @@ def check_project(project: Project) -> None:
     require(data.report.layout in LAYOUTS and data.report.columns.keys() <= ROLES.keys(), "read report")
     require(project.own_categories is None or len(project.own_categories) == len(data.item_ids), "own categories")
     if adopted:
+        require(project.tree and adopted.base in BASES and 0 <= adopted.level <= project.tree.depth, "adopted setting")
+        require((adopted.alpha >= 1 or not adopted.level) and 1 <= (adopted.k or 1) <= MOST_K, "adopted setting")
+    if choice := data.derived.get(auto.MEMO):
         require(
-            project.tree and adopted.base in BASES and 1 <= adopted.level <= project.tree.depth and adopted.alpha >= 1,
-            "adopted setting",
+            choice.base in ("ease", *auto.RIVALS)
+            and 1e-3 <= choice.penalty <= 1e3
+            and 0 <= choice.recency <= 2
+            and 0 <= choice.discount <= 1,
+            "choice of base",
         )
     for result in project.evaluations.values():
         _check_evaluation(result)

@@ -16,6 +16,7 @@ from hltaf.project import checks, members
 from hltaf.project.archive import FORMAT, VERSION, Archive, Source, pack
 from hltaf.project.migration import migrate
 from hltaf.project.model import Adopted, Project
+from hltaf.recommend import auto
 from hltaf.tree.categories import CategoryTree, Edit
 from hltaf.tree.edits import replay
 
@@ -54,7 +55,7 @@ def write(project: Project, file: IO[bytes], small: bool = False) -> None:
     manifest = {"format": FORMAT, "version": VERSION} | {name: getattr(project, name) for name in EXTRAS}
     manifest |= {"users": len(data.user_ids), "items": len(data.item_ids), "report": data.report}
     manifest |= {"settings": tree and tree.settings, "edits": tree.edits if tree else []}
-    manifest["name_use"] = tree and tree.name_use
+    manifest |= {"name_use": tree and tree.name_use, "choice": data.derived.get(auto.MEMO)}
     manifest["ledger"] = data.ledger and members.about_ledger(data.ledger)
     arrays = members.arrays_of(data)
     if tree:
@@ -82,10 +83,17 @@ def summary(source: Source) -> dict[str, Any]:
         }
 
 
+def is_current(source: Source) -> bool:
+    with Archive(source) as archive:
+        return bool(archive.manifest()["version"] == VERSION)
+
+
 def _project(archive: Archive) -> Project:
     manifest, texts = archive.manifest(), json.loads(archive.read("texts.json"))
     migrate(manifest, texts)
     data = members.data_from(archive, manifest, texts)
+    if choice := checks.typed(manifest["choice"], auto.Choice | None, "choice of base"):
+        data.derived[auto.MEMO] = choice
     extras = {name: checks.typed(manifest[name], kind, name) for name, kind in EXTRAS.items()}
     project = Project(
         data=data, own_categories=checks.typed(texts["own_categories"], list[str] | None, "own categories"), **extras

@@ -1,6 +1,7 @@
 """Everything that is saved about one data set."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
@@ -13,8 +14,13 @@ class Adopted:
     """The recommendation setting taken over from an evaluation."""
 
     base: str
-    level: int
+    level: int  # with `alpha`, 0 for the soft selection
     alpha: int
+    k: int | None = None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return ({"level": self.level, "alpha": self.alpha} if self.level else {}) | ({"k": self.k} if self.k else {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +41,7 @@ class Project:
 
     def with_data(self, data: Interactions) -> "Project":
         """For data with the same pairs."""
+        data.derived.update(self.data.derived)
         return replace(self, data=data, tree=self.tree and replace(self.tree, data=data))
 
     def with_new_tree(self, tree: CategoryTree, unmatched_names: list[str]) -> "Project":

@@ -38,6 +38,9 @@ class Base:
     def _fit(self, matrix: sp.csr_matrix) -> None:
         pass
 
+    def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
+        raise NotImplementedError
+
     def _with_popular_ties(self, scores: sp.csr_matrix) -> np.ndarray:
         """Most items have no neighbour in a history; among those, the popular come first."""
         dense = scores.toarray()

@@ -1,7 +1,7 @@
 """Re-ranking and explaining the lists of an outside recommender."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,11 @@ from hltaf.output import unguarded
 from hltaf.phrases import counted
 from hltaf.progress import Progress, silent
 from hltaf.recommend.base import blocks
+from hltaf.recommend.candidates import EXPOSED_PLACES
 from hltaf.recommend.kernels.quotas import BASE_ORDER
-from hltaf.recommend.reasons import CHOSEN_BY, Explainer
-from hltaf.recommend.selection import ListSettings, select
+from hltaf.recommend.reasons import CHOSEN_BY, PLAIN, Explainer
+from hltaf.recommend.selection import ListChoices, ListSettings, make_lists
+from hltaf.recommend.variety import with_tree
 from hltaf.text.lexicon import fold
 from hltaf.tree.categories import CategoryTree
 
@@ -32,7 +34,6 @@ MERIT_NAMES = [
     (re.compile(r"rating|weight"), False),
 ]
 OBSERVED = re.compile("true|actual|observed|average|avg|mean")
-NEW_ITEM = "It ranks high for you overall. It is not in the tree yet, so it has no category."
 
 
 class Reranked(NamedTuple):
@@ -93,7 +94,7 @@ def rerank(
     score: str | None = None,
     rank: str | None = None,
     progress: Progress = silent,
-    **settings: Any,
+    **settings: Unpack[ListChoices],
 ) -> Reranked:
     """CAR over a table of `user, item, score or rank`. Only the items offered to a user can be chosen.
 
@@ -113,7 +114,7 @@ def rerank(
     if count := np.count_nonzero(user_row < 0):
         notes.append(f"Users who are not in this project's data, and whose lists keep their order: {count:,}.")
     if len(new_ids):
-        notes.append(f"Items that are not in the tree, and can only fill places left over: {len(new_ids):,}.")
+        notes.append(f"Items that are not in the tree, and so have no category: {len(new_ids):,}.")
 
     # Places within each user's list stand in for the scores, which float32 might not tell apart.
     usable = usable[np.lexsort((-merit[usable], users.codes[usable]))]
@@ -126,13 +127,18 @@ def rerank(
         categories=rules.categories + 1,
         allowed=np.append(rules.allowed, np.full(len(new_ids), not chosen.only)),
     )
+    shown = np.bincount(offers["item"][places <= EXPOSED_PLACES], minlength=width)
+    popularity = np.append(data.item_users, np.full(len(new_ids), np.median(data.item_users)))
+    leaning = with_tree(rules.assignment, rules.categories, popularity, shown) if chosen.softness else None
     explainer, frames = Explainer(tree), []
     for rows in blocks(np.arange(len(user_ids)), width):
         progress(rows[0] / len(user_ids), "re-ranking")
         histories = sp.diags(user_row[rows] >= 0, dtype=np.int8).tocsr() @ data.matrix[user_row[rows]]
+        histories.eliminate_zeros()
+        histories.sort_indices()
         scores, block = np.full((len(rows), width), -np.inf, np.float32), offered[rows].tocoo()
-        scores[block.row, block.col] = -block.data
-        lists = select(scores, histories, rules, chosen.k)
+        scores[block.row, block.col] = (block.data + 10.0) ** -0.5  # falling off as a recommender's do
+        lists = make_lists(scores, histories, rules, chosen, leaning)
         at, _, columns = explainer.columns(
             lists._replace(items=np.where(lists.items < known, lists.items, -1)), histories
         )
@@ -143,7 +149,7 @@ def rerank(
             "item": ids,
             "name": ids,
             "category": "",
-            "reason": NEW_ITEM,
+            "reason": PLAIN,
             "chosen_by": CHOSEN_BY[BASE_ORDER],
         }
         frames.append(pd.DataFrame({"user": user_ids.take(rows[at])} | columns))

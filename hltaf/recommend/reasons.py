@@ -1,80 +1,101 @@
-"""The sentence beside each recommended item. It claims an interest only where the history shows one."""
+"""The line beside each recommended item. It names only the user's own items, from the category that is its tag."""
+
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from hltaf.phrases import spoken_list
-from hltaf.recommend.kernels.quotas import BASE_ORDER, QUOTA, Lists
+from hltaf.compute import over_rows
+from hltaf.data.columns.vocabulary import sure_roles
+from hltaf.data.interactions import Interactions
+from hltaf.learning.arrays import as_rows
+from hltaf.recommend.kernels.quotas import AGAIN, BASE_ORDER, QUOTA, TASTE, TOUCHED, Lists
+from hltaf.recommend.kernels.witnesses import Witnesses, find_witnesses
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.titles.wording import clipped
 
-NAMED = 3
-CHOSEN_BY = np.array(["quota", "touched category", "base order"], object)
-MOST_REMEMBERED = 500_000
+CHOSEN_BY = np.array(["quota", "touched category", "base order", "taste", "buy again"], object)
+MOST_FOR_TWO, MOST_FOR_ONE = 64, 80  # characters of names
+# Openings. A list that would repeat a sentence takes the next one.
+WITH_NAMES = ["Because you {verb} ", "Goes with ", "In the same category as ", "If you liked "]
+WITH_TITLE, PLAIN, BOUGHT_BEFORE = "Something new for you: ", "Picked for you", "You {verb} this before"
+
+
+def verb_for(data: Interactions) -> str:
+    columns = data.report.columns
+    is_shop = columns.keys() & {"order", "price", "amount"} or "order" in sure_roles([columns.get("user", "")])
+    return "bought" if is_shop else "chose"
 
 
 class Explainer:
     def __init__(self, tree: CategoryTree) -> None:
         self.tree = tree
-        self._sentences: dict[tuple[int, int, int, bool], str] = {}
-        self._labels: dict[int, str] = {}
+
+    @cached_property
+    def _fame(self) -> np.ndarray:
+        tree, users = self.tree, np.log(self.tree.data.item_users)
+        is_unfit = tree.hidden_items | tree.forest.unplaced[tree.assignment[0]]
+        return np.where(is_unfit, -1, 2 * users / max(users.max(), 1)).astype(np.float32)
+
+    @cached_property
+    def _names(self) -> pa.Array:
+        derived = self.tree.data.derived
+        if "short names" not in derived:
+            derived["short names"] = pa.array(
+                [clipped(" ".join(name.split()), MOST_FOR_ONE) for name in self.tree.data.name_array]
+            )
+        return derived["short names"]
+
+    def _witnesses(self, lists: Lists, histories: sp.csr_matrix) -> Witnesses:
+        """A quota's are in its category."""
+        shape, by_quota = lists.items.shape, np.isin(lists.why, (QUOTA, TOUCHED))
+        found = Witnesses(np.full(shape, -1), np.full(shape, -1), np.zeros(shape, np.int64), np.zeros(shape, np.int64))
+        widest = np.where(by_quota, lists.level[:, None], self.tree.depth)
+        over_rows(
+            find_witnesses, shape[0], lists.items, widest, as_rows(histories), self.tree.assignment, self._fame, found
+        )
+        return found
 
     def columns(self, lists: Lists, histories: sp.csr_matrix) -> tuple[np.ndarray, np.ndarray, dict[str, object]]:
         """The row and item of each filled place, and the columns that describe it."""
-        tree, categories = self.tree, len(self.tree.sizes)
-        rows, places = np.nonzero(lists.items >= 0)
-        items, why, level = lists.items[rows, places], lists.why[rows, places], lists.level[rows]
-        owners = np.repeat(np.arange(histories.shape[0]), np.diff(histories.indptr))
-        has_leaf = np.isin(
-            rows * categories + tree.assignment[0, items], owners * categories + tree.assignment[0, histories.indices]
-        )
-        case, cases = pd.MultiIndex.from_arrays([items, level, why, has_leaf]).factorize()
+        tree, (rows, places) = self.tree, np.nonzero(lists.items >= 0)
+        items, why = lists.items[rows, places], lists.why[rows, places]
+        found = Witnesses(*(values[rows, places] for values in self._witnesses(lists, histories)))
+        has_witness = (found.first >= 0) & (why != AGAIN)
+        level = np.where(has_witness, found.level, 1)
+        level = np.where(np.isin(why, (QUOTA, TOUCHED)), lists.level[rows], level)
         category = tree.assignment[level - 1, items]
         place, distinct = pd.factorize(category)
-        if len(self._sentences) > MOST_REMEMBERED:
-            self._sentences = {}
+        titles = pa.array([tree.title(one) for one in distinct.tolist()], pa.string()).take(place)
+        is_plain = tree.forest.unplaced[category] | (histories.getnnz(axis=1) == 0)[rows]
+        form = np.select([why == AGAIN, has_witness, is_plain], [-1, found.turn % len(WITH_NAMES), -2], -3)
         return rows, items, {
             "rank": places + 1,
             "item": tree.data.item_ids.take(items),
             "name": tree.data.item_names.take(items),
-            "category": pd.array([self._label(c) for c in distinct.tolist()], "str").take(place),
-            "reason": pd.array([self._sentence(c) for c in cases.tolist()], "str").take(case),
-            "chosen_by": pd.array(CHOSEN_BY, "str").take(why),
+            "category": pd.array(titles, "str"),
+            "reason": pd.array(self._sentences(form, found, titles), "str"),
+            "chosen_by": pd.array(CHOSEN_BY, "str").take(np.where((why == TASTE) & ~has_witness, BASE_ORDER, why)),
             "level": level,
             "category_id": category,
         }  # fmt: skip
 
-    def _label(self, category: int) -> str:
-        if category not in self._labels:
-            self._labels[category] = self.tree.label(category)
-        return self._labels[category]
-
-    def _sentence(self, case: tuple[int, int, int, bool]) -> str:
-        sentence = self._sentences.get(case)
-        if sentence is None:
-            sentence = self._sentences[case] = self._compose(*case)
-        return sentence
-
-    def _compose(self, item: int, level: int, why: int, has_leaf: bool) -> str:
-        tree, names = self.tree, self.tree.data.display_names
-        leaf, category = int(tree.assignment[0, item]), int(tree.assignment[level - 1, item])
-        peers = [] if tree.forest.unplaced[leaf] else tree.items_of(leaf)[: NAMED + 1].tolist()
-        peers = [peer for peer in peers if peer != item][:NAMED]
-        well_known = [peer for peer in peers if not tree.thin_items[peer]]
-        like = spoken_list([names[peer] for peer in well_known or peers])
-        if why == BASE_ORDER:
-            home = f" It is in “{tree.names[leaf]}”." if leaf in tree.names else ""
-            return f"It ranks high for you overall.{home}" + (f" It goes with {like}." if like else "")
-        if tree.forest.unplaced[category]:
-            return "You have had other items that fit no category, and this one ranks high for you among those."
-        # The representatives are those of the level-1 category, which the user may never have touched.
-        if category in tree.names or (has_leaf and leaf in tree.names):
-            what = f"“{tree.names.get(category) or tree.names[leaf]}”" + (f", with items like {like}" if like else "")
-        elif not like:
-            what = "its wider category"
-        else:
-            what = f"the category of items like {like}" if has_leaf else f"the wider category around {like}"
-        return f"Because of your interest in {what}." if why == QUOTA else f"Because you have tried {what}."
+    def _sentences(self, form: np.ndarray, found: Witnesses, titles: pa.Array) -> pa.Array:
+        """`form` is a place in WITH_NAMES, or counts back from the last of the other three."""
+        forms, verb = [*WITH_NAMES, WITH_TITLE, PLAIN, BOUGHT_BEFORE], verb_for(self.tree.data)
+        openings = pa.array([opening.format(verb=verb) for opening in forms]).take(form % len(forms))
+        first, second = (self._names.take(np.maximum(items, 0)) for items in (found.first, found.second))
+        both = pc.binary_join_element_wise(first, second, " and ")
+        has_room = (
+            (found.second >= 0)
+            & (np.asarray(pc.utf8_length(both)) <= MOST_FOR_TWO)
+            & np.asarray(pc.not_equal(first, second))
+        )
+        subject = pc.if_else(form >= 0, pc.if_else(has_room, both, first), pc.if_else(form == -3, titles, ""))
+        return pc.binary_join_element_wise(openings, subject, "")
 
 
 def own_items(tree: CategoryTree, history: np.ndarray, item: int, level: int) -> list[str]:

@@ -47,7 +47,9 @@ def _index(data: Interactions, kind: str) -> pa.Array:
 
 
 def find_users(data: Interactions, query: str) -> np.ndarray:
-    return _matches(_index(data, "users"), query, np.diff(data.matrix.indptr))
+    """Without guests."""
+    found = _matches(_index(data, "users"), query, np.diff(data.matrix.indptr))
+    return found if data.guests is None else found[~data.guests[found]]
 
 
 def find_items(data: Interactions, query: str) -> np.ndarray:

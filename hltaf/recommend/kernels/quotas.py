@@ -7,7 +7,7 @@ import numpy as np
 from hltaf.compute import kernel
 from hltaf.learning.kernels.sparse import Rows, offer
 
-QUOTA, TOUCHED, BASE_ORDER = 0, 1, 2
+QUOTA, TOUCHED, BASE_ORDER, TASTE, AGAIN = range(5)  # how an item got its place
 FIRST_QUOTA_HEAP = 2
 AUTO_CATEGORIES, AUTO_SHARE = 5, 0.6  # the automatic level: the finest with this share of a history in this many
 AUTO_ALPHA_ITEMS, AUTO_ALPHA_MOST = 10, 5  # the automatic α: one per this many items of history, up to this

@@ -4,9 +4,44 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from hltaf.evaluate.result import BASE_ALONE, LEARNED, SHUFFLED, Evaluation
+from hltaf.evaluate.result import BASE_ALONE, LEARNED, POPULARITY, SHUFFLED, SOFT, SOFT_SHUFFLED, Evaluation
 from hltaf.ui.shared import safe, words
 from hltaf.ui.shared.charts import CONTROL, SERIES, blank
+
+CURVES = {
+    SOFT: ("With categories", SERIES[0], "solid"),
+    POPULARITY: ("Only marking down popular items", SERIES[1], "dash"),
+    SOFT_SHUFFLED: ("With shuffled categories", CONTROL, "dot"),
+}
+
+
+def curves(result: Evaluation) -> go.Figure:
+    figure = blank(440, "Variety (different items shown)", "Accuracy (hidden items found)").update_yaxes(
+        tickformat=".2~%", rangemode="tozero"
+    )
+    for tree, (name, colour, dash) in CURVES.items():
+        rows = result.curve(tree)
+        line = {"color": colour, "dash": dash, "shape": "spline", "width": 4 if tree == SOFT else 2}
+        figure.add_scatter(
+            x=rows["diversity"],
+            y=rows["recall"],
+            name=name,
+            mode="lines",
+            line=line,
+            hovertemplate="%{x:,} items, %{y:.1%} found",
+        )
+    marked = [result.row(BASE_ALONE), result.row(SOFT)]
+    return figure.add_scatter(
+        x=[row["diversity"] for row in marked],
+        y=[row["recall"] for row in marked],
+        text=["No categories", "The default list"],
+        textposition=["bottom right", "top right"],
+        mode="markers+text",
+        marker={"size": 13, "color": [CONTROL, SERIES[0]], "opacity": 1},
+        showlegend=False,
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
 
 
 def by_level(result: Evaluation, measure: str) -> go.Figure:

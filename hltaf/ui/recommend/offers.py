@@ -1,107 +1,106 @@
-"""One person's tastes, and the base recommender's list beside CAR's."""
+"""One person's tastes, and the base recommender's list beside the varied one."""
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from hltaf.phrases import counted, spoken_list
+from hltaf.phrases import counted
 from hltaf.recommend.car import Offer
+from hltaf.recommend.companions import goes_well_with
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.colours import GREY, top_colours
-from hltaf.ui.shared import frame, safe, state, words
+from hltaf.ui.shared import frame, safe, state
 from hltaf.ui.shared.safe import tag
 
-MOST_TASTES, MOST_OWN = 7, 3
+MOST_TASTES, LEAST_LABELLED = 7, 0.08
 
 
-def _bar(share: float, longest: float, colour: str) -> safe.Html:
-    fill = tag("div", style=f"width: {share / longest:.0%}; background: {colour}")
-    return tag("td", tag("div", fill, kind="track"), tag("span", f"{share:.0%}", kind="quiet"))
-
-
-def _tastes(tree: CategoryTree, offer: Offer) -> None:
-    history = offer.history[~tree.hidden_items[offer.history]]
-    categories = {
-        "History": tree.assignment[offer.level - 1, history],
-        "Before": offer.base["category_id"],
-        "After": offer.car["category_id"],
-    }
+def _mix(tree: CategoryTree, bars: dict[str, np.ndarray]) -> None:
+    """How each set of items divides among the top categories."""
     shares = pd.DataFrame(
-        {name: pd.Series(found).value_counts(normalize=True) for name, found in categories.items()}
+        {name: pd.Series(tree.assignment[-1, items]).value_counts(normalize=True) for name, items in bars.items()}
     ).fillna(0)
-    shares = shares.sort_values(list(categories), ascending=False)
+    named = shares.loc[shares.max(axis=1).nlargest(MOST_TASTES).index].sort_values(list(bars), ascending=False)
     colours = top_colours(tree)
-    entries = [
-        (words.short_title(tree, category), tree.label(category), colours[tree.path(category)[0]], row)
-        for category, row in shares[:MOST_TASTES].iterrows()
-    ]
-    if len(shares) > MOST_TASTES:
-        entries.append(("All others", "", GREY, shares[MOST_TASTES:].sum()))
-    longest, rows = max(row.max() for *_, row in entries), [tag("tr", *(tag("th", name) for name in categories))]
-    for label, full, colour, row in entries:
-        rows += [
-            tag("tr", tag("td", label, colspan="3", title=full), kind="name"),
-            tag("tr", *(_bar(share, longest, colour) for share in row)),
-        ]
-    st.subheader("Their tastes", anchor=False)
-    st.caption(
-        f"{counted(len(offer.history), 'item')} so far. {words.level(offer.level, tree.depth)}; a taste "
-        f"needs {counted(offer.alpha, 'item')}."
-    )
-    safe.show(tag("table", *rows, kind="mix"))
-
-
-def show(tree: CategoryTree, offer: Offer) -> None:
-    if offer.car.empty:
-        st.info(
-            "There is nothing left to recommend: they have had every item that is allowed. Choose someone "
-            "else, or lift the category limits."
-        )
-        return
-    colours, data = top_colours(tree), tree.data
-
-    def entry(rank: int, item: int, badge: str, *lines: str) -> safe.Html:
-        name = tag("b", f"{rank}. {safe.shorten(data.display_names[item], 200)}")
-        mark = [tag("span", badge, kind=f"badge {badge}")] * bool(badge)
-        below = (tag("div", line, kind="quiet") for line in lines if line)
-        return tag(
-            "div",
-            name,
-            *mark,
-            *below,
-            kind="entry gone" if badge == "dropped" else "entry",
-            style=f"border-color: {colours[tree.assignment[-1, item]]}",
-        )
-
-    before, after = (data.item_positions(table["item"]).tolist() for table in (offer.base, offer.car))
-    tastes, plain, varied = st.columns([5, 4, 8], gap="medium")
-    with tastes:
-        _tastes(tree, offer)
-    with plain:
-        st.subheader("Before", anchor=False)
-        st.caption("The recommender alone.")
-        safe.show(
-            *(entry(rank, item, "" if item in after else "dropped") for rank, item in enumerate(before, 1)),
-            kind="entries",
-        )
-    with varied:
-        st.subheader("After, with categories", anchor=False)
-        st.caption(f"Places are shared out by taste: {len(np.setdiff1d(after, before))} of {len(after)} are new.")
-        for item, row in zip(after, offer.car.itertuples(), strict=True):
-            more = len(row.own_items) - MOST_OWN
-            own = spoken_list(row.own_items[:MOST_OWN] + [f"{more} more"] * (more > 0))
-            with st.container(horizontal=True, wrap=False, gap="xsmall"):
-                st.html(
-                    entry(
-                        row.rank,
-                        item,
-                        "" if item in before else "new",
-                        row.reason,
-                        "" if row.chosen_by == "base order" else f"You have had {own}.",
+    parts = [(tree.title(top), colours[top], row) for top, row in named.iterrows()]
+    parts += [("Others", GREY, 1 - named.sum())] * (len(shares) > len(named))
+    rows = [
+        (
+            tag("div", name),
+            tag(
+                "div",
+                *(
+                    tag(
+                        "div",
+                        f"{row[name]:.0%}" if row[name] >= LEAST_LABELLED else "",
+                        title=f"{title}: {row[name]:.0%}",
+                        style=f"flex: {row[name]:.4f}; background: {colour}",
                     )
-                )
+                    for title, colour, row in parts
+                    if row[name] > 1e-6
+                ),
+                kind="bar",
+            ),
+        )
+        for name in bars
+    ]
+    legend = (tag("span", tag("i", style=f"background: {colour}"), title) for title, colour, _ in parts)
+    safe.show(tag("div", *(cell for row in rows for cell in row), kind="mix"), tag("div", *legend, kind="legend"))
+
+
+def _entry(tree: CategoryTree, rank: int, item: int, badge: str = "", *more: object) -> safe.Html:
+    name = tag("b", f"{rank}. {safe.shorten(tree.data.display_names[item], 200)}")
+    mark = [tag("span", badge, kind=f"badge {badge}")] * bool(badge)
+    colour = top_colours(tree)[tree.assignment[-1, item]]
+    return tag(
+        "div", name, *mark, *more, kind="entry gone" if badge == "dropped" else "entry", style=f"border-color: {colour}"
+    )
+
+
+def _with_reasons(tree: CategoryTree, table: pd.DataFrame, old: list[int] | None) -> None:
+    with st.container(key="reasons", gap="xsmall"):
+        for item, row in zip(tree.data.item_positions(table["item"]).tolist(), table.itertuples(), strict=True):
+            why = tag("div", tag("span", row.reason, kind="quiet"), tag("span", row.category, kind="badge title"))
+            with st.container(horizontal=True, wrap=False, gap="xsmall"):
+                st.html(_entry(tree, row.rank, item, "new" * (old is not None and item not in old), why))
                 st.page_link(
                     frame.PAGES["Browse"],
                     label="Browse",
                     query_params=state.link(category=tree.assignment[0, item], item=row.item),
                 )
+
+
+def show(tree: CategoryTree, offer: Offer) -> None:
+    if offer.car.empty:
+        st.info(
+            "There is nothing left to recommend: they have had every item that is allowed. "
+            "Choose someone else, or lift the category limits."
+        )
+        return
+    before, after = (tree.data.item_positions(table["item"]) for table in (offer.base, offer.car))
+    history = offer.history[~tree.hidden_items[offer.history]]
+    _mix(tree, {f"Their tastes ({counted(len(history), 'item')})": history, "Plain list": before, "Varied list": after})
+    varied, plain = st.columns([2, 1], gap="medium")
+    with varied:
+        safe.show(
+            tag("b", "Varied list", kind="heading"),
+            f" {len(np.setdiff1d(after, before))} of {len(after)} are not in the plain one.",
+        )
+        _with_reasons(tree, offer.car, before.tolist())
+    with plain:
+        safe.show(tag("b", "Plain list", kind="heading"), " The recommender alone.")
+        safe.show(
+            *(
+                _entry(tree, rank, item, "dropped" * (item not in after))
+                for rank, item in enumerate(before.tolist(), 1)
+            ),
+            kind="entries",
+        )
+
+
+def companions(tree: CategoryTree, item: str) -> None:
+    table = goes_well_with(tree, item)
+    safe.show(tag("b", f"Goes well with {tree.data.display_names[tree.data.item_positions(item)[0]]}", kind="heading"))
+    if table.empty:
+        st.info("Nothing is chosen together with this item yet. Try another.")
+    _with_reasons(tree, table, None)

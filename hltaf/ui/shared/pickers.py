@@ -7,6 +7,7 @@ import streamlit as st
 
 from hltaf.data.interactions import Interactions
 from hltaf.output import FORMULA
+from hltaf.recommend.example import good_example
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.search import find_categories, find_items, find_users
 from hltaf.ui.shared import state, words
@@ -14,13 +15,10 @@ from hltaf.ui.shared import state, words
 MOST_SENT, MOST_HITS = 3000, 50
 
 
-def user(data: Interactions) -> str:
-    """The user in the URL, or else one with a history of a good length."""
-    lengths = np.diff(data.matrix.indptr)
-    chosen = st.query_params.get("user") or str(
-        data.user_ids[np.argpartition(lengths, len(lengths) // 2)[len(lengths) // 2]]
-    )
-    offered = np.arange(len(lengths))
+def user(tree: CategoryTree) -> str:
+    """The user in the URL, or else a good example. Guests are not offered."""
+    data, lengths = tree.data, np.diff(tree.data.matrix.indptr)[tree.data.customers]
+    chosen, offered = st.query_params.get("user") or good_example(tree), data.customers
     if len(offered) > MOST_SENT:
         query = st.text_input("Search users", type="search", live=True, placeholder="Part of an id", width=170)
         offered = (find_users(data, query) if query else offered)[:MOST_HITS]
@@ -30,13 +28,13 @@ def user(data: Interactions) -> str:
         st.query_params["user"] = user
 
     def surprise() -> None:
-        pick(data.user_ids[np.random.default_rng().choice(np.flatnonzero(lengths >= min(5, lengths.max())))])
+        pick(data.user_ids[np.random.default_rng().choice(data.customers[lengths >= min(5, lengths.max())])])
 
     options = list(dict.fromkeys([chosen, *data.user_ids[offered]]))
     st.selectbox(
-        "User", options, key=key, on_change=lambda: pick(st.session_state[key]), accept_new_options=True, width=210
+        "User", options, key=key, on_change=lambda: pick(st.session_state[key]), accept_new_options=True, width=170
     )
-    st.button("Pick someone for me", on_click=surprise)
+    st.button("Someone else", icon=":material/shuffle:", on_click=surprise)
     return chosen
 
 

@@ -6,6 +6,7 @@ import hltaf
 from hltaf.compute import start_python
 from hltaf.learning.priming import is_first_run
 from hltaf.progress import Progress
+from hltaf.recommend.ease import Ease
 from hltaf.tree.build import warm_up
 
 _ready, _begun = threading.Event(), threading.Lock()
@@ -17,17 +18,21 @@ def _in_subprocess(statement: str) -> None:
         process.wait()
 
 
+def warm_everything() -> None:
+    tree = warm_up()
+    car = hltaf.CAR(tree, "ease")
+    car.recommend("0")
+    few_users = hltaf.read_interactions(tree.data.to_frame()[:8])  # EASE has other kernels for those
+    Ease().fit(few_users)
+
+
 def _compile() -> None:
-    is_cold = is_first_run()
     try:
-        if is_cold:
-            _in_subprocess("hltaf.tree.build.warm_up()")
-        tree = warm_up()
+        if is_first_run():
+            _in_subprocess(f"from {__name__} import warm_everything as run; run()")
+        warm_everything()
     finally:
         _ready.set()
-    if is_cold:
-        _in_subprocess("hltaf.CAR(hltaf.tree.build.warm_up(), 'popular').recommend('0')")
-    hltaf.CAR(tree, "popular").recommend("0")
 
 
 def begin() -> None:
@@ -38,4 +43,4 @@ def begin() -> None:
 def wait(progress: Progress) -> None:
     begin()
     while not _ready.wait(0.2):
-        progress(0, "preparing the learner, which takes up to 20 seconds the first time")
+        progress(0, "getting ready, which takes up to half a minute the very first time")

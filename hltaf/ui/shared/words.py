@@ -6,6 +6,8 @@ from hltaf.tree.titles.wording import MOST_CHARACTERS
 from hltaf.ui.shared import safe
 
 BASES = {
+    "auto": "Automatic",
+    "ease": "Item to item (EASE)",
     "wrmf": "Hidden tastes (WRMF)",
     "bpr": "Pairwise ranking (BPR)",
     "item-knn": "Similar items (item-kNN)",

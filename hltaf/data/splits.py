@@ -71,4 +71,4 @@ def stage(data: Interactions, parts: np.ndarray, held_out: int, split: str = "ra
     items = known.item_ids.get_indexer(data.item_ids)[data.matrix.indices[rows]]
     matrix = binary_matrix(data.pair_users()[rows][items >= 0], items[items >= 0], known.matrix.shape)
     users = np.flatnonzero((np.diff(matrix.indptr) > 0) & (np.diff(known.matrix.indptr) > 0))
-    return Stage(known, matrix, users, int(np.count_nonzero(items < 0)))
+    return Stage(known, matrix, np.intersect1d(users, data.customers), int(np.count_nonzero(items < 0)))

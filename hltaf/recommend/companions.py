@@ -1,0 +1,52 @@
+"""“Goes well with”: what a product's page shows."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hltaf.recommend.selection import ListSettings
+from hltaf.tree.categories import CategoryTree
+
+LEAST_TOGETHER, LEAST_LIFT = 2, 1.2
+
+
+def goes_well_with(tree: CategoryTree, item: Any, k: int = 10, *, only: Any = (), without: Any = ()) -> pd.DataFrame:
+    """Items that share the item's orders, or else its users, more often than the sizes of those explain.
+
+    The columns are `rank, item, name, category, reason, together`. Neighbours in the tree fill the places left.
+    """
+    data, allowed = tree.data, ListSettings(k, only=only, without=without).rules(tree).allowed.copy()
+    (position,), baskets = data.item_positions([item]), data.matrix if data.orders is None else data.orders
+    if "baskets by item" not in data.derived:
+        data.derived["baskets by item"] = data.by_item if data.orders is None else baskets.T.tocsr()
+    by_item, allowed[position] = data.derived["baskets by item"], False
+    together, overall = baskets[by_item[position].indices].getnnz(axis=0), np.diff(by_item.indptr).astype(float)
+    together[position] = overall[position] = 0
+    expected = overall * together.sum() / max(overall.sum(), 1) + 1e-9
+    is_close = allowed & (together >= np.maximum(LEAST_TOGETHER, LEAST_LIFT * expected))
+    surprise = np.where(is_close, together * np.log(np.maximum(together, 1) / expected) - (together - expected), 0)
+    shared = (tree.assignment == tree.assignment[:, [position]]).sum(axis=0) * ~tree.forest.unplaced[tree.assignment[0]]
+    found = np.flatnonzero(is_close | (allowed & (shared > 0)))
+    found = found[np.lexsort((-data.item_users[found], -shared[found], -surprise[found]))[:k]]
+    name, how = (
+        data.item_names[position],
+        "Chosen by the same people as" if data.orders is None else "Bought together with",
+    )
+    homes = np.where(
+        is_close[found],
+        tree.assignment[0, found],
+        tree.assignment[np.minimum(tree.depth - shared[found], tree.depth - 1), found],
+    )
+    return pd.DataFrame(
+        {
+            "rank": np.arange(len(found)) + 1,
+            "item": data.item_ids[found],
+            "name": data.item_names[found],
+            "category": pd.array([tree.title(home) for home in homes.tolist()], "str"),
+            "reason": pd.array(
+                [f"{how if close else 'In the same category as'} {name}" for close in is_close[found]], "str"
+            ),
+            "together": together[found],
+        }
+    )

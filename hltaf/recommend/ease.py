@@ -1,0 +1,72 @@
+"""EASE (Steck, 2019): each item is predicted from all the others by ridge regression, in closed form."""
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+from scipy.linalg import lapack
+
+from hltaf.compute import over_rows, single_threaded_blas
+from hltaf.learning.arrays import as_rows
+from hltaf.progress import Progress, silent
+from hltaf.recommend.base import Base
+from hltaf.recommend.kernels.overlaps import add_rows, count_overlaps, mirror, quadratic_forms
+
+MOST_SIDE = 10_000  # of the one square matrix: 400 MB
+ENOUGH_ITEMS, ENOUGH_SHARE = 6000, 0.85  # if that many items hold this much of the pairs, the rest add little
+
+
+def usual_penalty(matrix: sp.csr_matrix) -> float:
+    return float(np.clip(np.sqrt(matrix.nnz) / 2, 1, 1000))
+
+
+def _inverse_overlaps(rows: sp.csr_matrix, penalty: float) -> np.ndarray:
+    """(rows rows' + penalty I)⁻¹, in the one array."""
+    square = np.zeros((rows.shape[0],) * 2, np.float32)
+    over_rows(count_overlaps, len(square), as_rows(rows), as_rows(rows.T.tocsr()), square)
+    square[np.diag_indices(len(square))] += penalty
+    factor, _ = lapack.spotrf(square.T, lower=False, overwrite_a=True, clean=False)
+    square = lapack.spotri(factor, lower=False, overwrite_c=True)[0].T
+    mirror(square)
+    return np.asarray(square)
+
+
+class Ease(Base):
+    """Exact while users or items number at most `most_side`. Beyond that, only the most popular items take part."""
+
+    def __init__(
+        self, seed: int = 0, progress: Progress = silent, penalty: float | None = None, most_side: int = MOST_SIDE
+    ) -> None:
+        super().__init__(seed, progress)
+        self.penalty, self.most_side = penalty, most_side
+
+    def _fit(self, matrix: sp.csr_matrix) -> None:
+        self.progress(0.1, "training the recommender")
+        penalty, (users, items) = self.penalty or usual_penalty(matrix), matrix.shape
+        self.by_users = users <= self.most_side and (2 * users < items or items > self.most_side)
+        if self.by_users:
+            # By Woodbury's identity, (X'X + λI)⁻¹ = (I − X' (XX' + λI)⁻¹ X) / λ.
+            self.inverse, self.by_item = _inverse_overlaps(matrix, penalty), matrix.T.tocsr()
+            leverage = np.zeros(items, np.float32)
+            over_rows(quadratic_forms, items, as_rows(self.by_item), self.inverse, leverage)
+            self.scale = 1 / np.maximum(1 - leverage, 1e-6)
+        else:
+            ranked = np.argsort(-self.data.item_users, kind="stable")[: self.most_side]
+            is_enough = self.data.item_users[ranked[:ENOUGH_ITEMS]].sum() >= ENOUGH_SHARE * matrix.nnz
+            self.items = np.sort(ranked[:ENOUGH_ITEMS] if is_enough else ranked)
+            self.inverse = _inverse_overlaps(self.data.by_item[self.items], penalty)
+            self.inverse /= -self.inverse.diagonal().copy()
+            np.fill_diagonal(self.inverse, 0)
+
+    def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
+        if self.by_users:
+            overlaps = (histories @ self.by_item).toarray()
+            with single_threaded_blas():
+                weights = self.inverse @ overlaps.T
+            return np.asarray((self.by_item @ weights).T * self.scale, np.float32, order="C")
+        known = np.zeros((histories.shape[0], len(self.items)), np.float32)
+        over_rows(add_rows, len(known), as_rows(histories[:, self.items]), self.inverse, known)
+        if known.shape == histories.shape:
+            return known
+        scores = np.tile(1e-12 * self.popularity, (len(known), 1))
+        scores[:, self.items] += known
+        return scores

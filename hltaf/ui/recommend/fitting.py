@@ -1,0 +1,49 @@
+"""Training a recommender in the background, once for all who look at a project."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from hltaf.progress import Progress
+from hltaf.recommend import auto
+from hltaf.recommend.car import CAR
+from hltaf.tree.categories import CategoryTree
+from hltaf.ui.shared import frame, state, visitor, warmup
+from hltaf.ui.shared.jobs import DONE, worker
+
+
+def await_job(kind: str, title: str, work: Callable[[Progress], object], own: bool) -> None:
+    """Start the work unless it just failed or was cancelled; return only if it finishes in a moment."""
+    key = state.job_key(kind, own=own)
+    job = worker.find(key)
+    if job is None or job.state == DONE:
+        job = worker.submit(key, work)
+    if job.finished.wait(0.3) and job.state == DONE:
+        return
+    if not frame.follow(key, title):
+        if job.state == DONE:
+            return
+        st.button("Try again")
+    st.stop()
+
+
+def fitted_car(tree: CategoryTree, base: str) -> CAR:
+    fitted = tree.data.derived
+    kind = f"fit-{base}-{id(tree.data)}"
+    # Training can take minutes, and the recommender that was chosen instead would have to wait for it.
+    awaited, st.session_state["fitting"] = st.session_state.get("fitting", ()), state.job_key(kind)
+    if awaited != state.job_key(kind) and (job := worker.find(awaited)) and job.active:
+        worker.cancel(job, visitor.session())
+
+    projects, key = state.store() if state.can_change() else None, state.project_key()
+
+    def work(progress: Progress) -> None:
+        warmup.wait(progress)
+        had_choice = auto.MEMO in fitted
+        fitted["base", base] = CAR(tree, base, progress=progress).base
+        if projects and not had_choice and auto.MEMO in fitted:
+            projects.update(key, lambda project: project)  # which saves the choice
+
+    if ("base", base) not in fitted:
+        await_job(kind, "Preparing the recommender", work, own=False)
+    return CAR(tree, fitted["base", base], fitted=True)
