@@ -153,17 +153,27 @@ class _BlasLimit:
     def __init__(self) -> None:
         self._lock, self._users, self._limiter = threading.Lock(), 0, cast(Any, None)
 
+    def _lower(self) -> None:
+        self._limiter = _thread_pools().limit(limits=1, user_api="blas")
+
     def __enter__(self) -> None:
         with self._lock:
             if not self._users:
-                self._limiter = _thread_pools().limit(limits=1, user_api="blas")
+                _in_own_thread(self._lower)
             self._users += 1
 
     def __exit__(self, *error: object) -> None:
         with self._lock:
             self._users -= 1
             if not self._users:
-                self._limiter.restore_original_limits()
+                _in_own_thread(self._limiter.restore_original_limits)
+
+
+def _in_own_thread(change: Callable[[], None]) -> None:
+    """threadpoolctl heeds only the thread that set a limit, for as long as that thread lives."""
+    thread = threading.Thread(target=change)
+    thread.start()
+    thread.join()
 
 
 _blas_limit = _BlasLimit()

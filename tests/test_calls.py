@@ -1,13 +1,14 @@
 """Ordinary calls from Python and the command."""
 
 import io
+from concurrent.futures import ThreadPoolExecutor
 
 import click
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.sparse as sp
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import threadpool_info
 
 import hltaf
 from hltaf.cli import main
@@ -84,14 +85,15 @@ def test_overlapping_limits_on_blas_put_the_threads_back():
     def threads():
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
-    with threadpool_limits(2, "blas"):
-        before, first, second = threads(), single_threaded_blas(), single_threaded_blas()
-        first.__enter__()
-        second.__enter__()
-        first.__exit__()
-        assert 1 in threads()
-        second.__exit__()
-        assert threads() == before
+    before, limit = threads(), single_threaded_blas()
+    with ThreadPoolExecutor(1) as other:
+        for _ in range(2):
+            other.submit(limit.__enter__).result()
+            limit.__enter__()
+            other.submit(limit.__exit__).result()
+            assert threads() == {1}
+            limit.__exit__()
+            assert threads() == before
 
 
 def test_only_the_names_of_logs_are_expanded(monkeypatch, tmp_path):
