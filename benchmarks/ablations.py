@@ -63,7 +63,7 @@ def label_fame(sets: dict[str, hltaf.Interactions]) -> Iterator[dict[str, Any]]:
         tree, row = hltaf.learn(data), {"set": name}
         for method in ("paper", "refined"):
             settings = type(tree.settings)(method)
-            forest = stack.fit_shape(data.matrix, tree.forest.item_parent, tree.forest.parent, tree.forest, settings)
+            forest = stack.fit_shape(data.matrix, stack.shape_of(tree.forest), settings)
             refit = hltaf.CategoryTree(data, settings, forest, forest)
             named = np.concatenate([refit.items_of(top)[:5] for top in refit.at_level(refit.depth)])
             row[f"users of a top label, {method} model"] = f"{np.median(data.item_users[named]):.0f}"

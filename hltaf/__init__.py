@@ -3,6 +3,8 @@
 The names in `__all__` are the public interface; docs/reference.md describes them.
 """
 
+from hltaf.business.audiences import audience
+from hltaf.business.figures import category_sales
 from hltaf.data.interactions import Interactions
 from hltaf.data.reader import read_interactions
 from hltaf.errors import HltafError
@@ -11,6 +13,7 @@ from hltaf.evaluate.sweep import evaluate_bases
 from hltaf.exports.formats import export
 from hltaf.project.file import load, save
 from hltaf.project.model import Project
+from hltaf.project.updating import update
 from hltaf.recommend.base import Recommender
 from hltaf.recommend.car import CAR
 from hltaf.recommend.companions import goes_well_with
@@ -18,8 +21,8 @@ from hltaf.recommend.negatives import sample_negatives
 from hltaf.recommend.outside import rerank
 from hltaf.tree import edits
 from hltaf.tree.build import learn
+from hltaf.tree.carrying import carry_names
 from hltaf.tree.categories import CategoryTree
-from hltaf.tree.matching import carry_names
 from hltaf.tree.naming import name_categories, read_titles
 from hltaf.tree.search import search
 
@@ -31,7 +34,9 @@ __all__ = [
     "Interactions",
     "Project",
     "Recommender",
+    "audience",
     "carry_names",
+    "category_sales",
     "edits",
     "evaluate_bases",
     "export",
@@ -45,4 +50,5 @@ __all__ = [
     "sample_negatives",
     "save",
     "search",
+    "update",
 ]

@@ -5,8 +5,11 @@ from pathlib import Path
 import click
 
 import hltaf
-from hltaf.cli.common import exact_ids_option, output_option, project_argument, writing
+from hltaf.business.audiences import PROSPECT_SHARE
+from hltaf.cli.common import exact_ids_option, note, output_option, project_argument, writing
 from hltaf.exports.formats import FORMATS
+from hltaf.output import csv_bytes
+from hltaf.phrases import counted
 
 
 @click.command()
@@ -27,3 +30,21 @@ def export(project_file: str, form: str | None, exact_ids: bool, output: str) ->
                 exact_ids=exact_ids,
             )
         )
+
+
+@click.command()
+@project_argument
+@click.option("--category", required=True, type=int, metavar="N", help="Its number, as in an export.")
+@click.option(
+    "--prospects", default=PROSPECT_SHARE, metavar="0..1", help="The share to take of those who have none of it."
+)
+@exact_ids_option
+@output_option
+def audience(project_file: str, category: int, prospects: float, exact_ids: bool, output: str) -> None:
+    """Write a category's fans and its likeliest new customers."""
+    tree = hltaf.load(project_file).require_tree()
+    with writing(output, project_file) as file:
+        people = hltaf.audience(tree, category, prospects)
+        file.write(csv_bytes(people, exact_ids))
+    fans = int((people["kind"] == "fan").sum())
+    note(f"{tree.title(category)}: {counted(fans, 'fan')} and {counted(len(people) - fans, 'prospect')}.")

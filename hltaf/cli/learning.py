@@ -8,13 +8,15 @@ import click
 
 import hltaf
 from hltaf.cli.common import note, output_option, progress_bar, project_argument, writing
-from hltaf.cli.reading import read_logs, read_options
+from hltaf.cli.reading import given, read_logs, read_options
 from hltaf.data.advice import report_text
 from hltaf.learning.settings import METHODS, SOURCES, LearnSettings
 from hltaf.phrases import counted
 from hltaf.project.file import write as write_project
+from hltaf.tree.growing import Changes
 
 DEFAULTS = LearnSettings()
+MOST_LISTED = 10
 
 
 @click.command()
@@ -39,7 +41,9 @@ DEFAULTS = LearnSettings()
     metavar="auto|0..1",
     help="0 is choices alone, 1 names alone.",
 )
-@click.option("--names-from", metavar="OLD.hltaf", help="Carry over the category names of an earlier project.")
+@click.option(
+    "--names-from", metavar="OLD.hltaf", help="Carry over the names, moved items and hiding of an earlier project."
+)
 @output_option
 def learn(output: str, names_from: str | None, **options: Any) -> None:
     """Learn the categories and save a project."""
@@ -73,3 +77,41 @@ def rename(project_file: str, titles: str, output: str) -> None:
         write_project(replace(project, tree=tree), file)
     changed = len(tree.edits[-1].subject) if tree is not project.tree else 0
     note(f"Renamed {counted(changed, 'category', 'categories')}.")
+
+
+@click.command()
+@project_argument
+@read_options
+@click.option("--accept", is_flag=True, help="Follow all the suggested moves and new categories.")
+@output_option
+def update(
+    project_file: str, accept: bool, output: str, logs: tuple[str, ...], items: str | None, **options: Any
+) -> None:
+    """Add new orders to a project, keeping its categories and your corrections."""
+    project = hltaf.load(project_file)
+    with writing(output, project_file, *logs, items) as file:
+        with progress_bar() as progress:
+            project = hltaf.update(project, list(logs), items, progress=progress, **given(options))
+        if project.tree and project.changes:
+            note(_what_changed(project.tree, project.changes))
+            if accept:
+                project = replace(
+                    project, tree=hltaf.edits.apply(project.tree, *project.changes.suggestions(project.tree))
+                )
+        write_project(project, file)
+
+
+def _what_changed(tree: hltaf.CategoryTree, changes: Changes) -> str:
+    def name(item: str) -> str:
+        return str(tree.data.display_names[tree.data.item_positions(item)[0]])
+
+    lines = [f"What changed: {changes.summary()}"]
+    lines += [
+        f"  New: {name(item)}, in {tree.title(tree.assignment[0, tree.data.item_positions(item)[0]])}"
+        for item in changes.new_items[:MOST_LISTED]
+    ]
+    lines += [
+        f"  Could move: {name(item)}, to {tree.title(home)}" for item, home in list(changes.moves.items())[:MOST_LISTED]
+    ]
+    lines += [f"  Could be a new category: {' · '.join(map(name, group[:5]))}" for group in changes.groups]
+    return "\n".join(filter(None, [*lines, changes.advice, *changes.notes]))

@@ -11,7 +11,7 @@ import click
 import hltaf
 from hltaf.cli.common import note
 from hltaf.data.advice import report_text
-from hltaf.data.options import LAYOUTS, ROLES, RULES
+from hltaf.data.options import DEFAULTS, LAYOUTS, ROLES, RULES
 
 
 def _expanded(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -68,10 +68,13 @@ def read_options(command: Callable[..., None]) -> Callable[..., None]:
     return command
 
 
-def read_logs(
-    logs: tuple[str, ...], events: tuple[str, ...], describe: tuple[str, ...], **options: Any
-) -> hltaf.Interactions:
-    return hltaf.read_interactions(list(logs), events=events or None, describe=describe or None, **options)
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """Without those that were left out, which a project may have its own values for."""
+    return {name: value for name, value in options.items() if value != () and value != getattr(DEFAULTS, name, None)}
+
+
+def read_logs(logs: tuple[str, ...], **options: Any) -> hltaf.Interactions:
+    return hltaf.read_interactions(list(logs), **given(options))
 
 
 @click.command()

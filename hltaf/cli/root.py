@@ -12,8 +12,10 @@ from hltaf.errors import HltafError
 COMMANDS = [
     reading.inspect,
     learning.learn,
+    learning.update,
     learning.rename,
     exporting.export,
+    exporting.audience,
     recommending.recommend,
     recommending.evaluate,
 ]

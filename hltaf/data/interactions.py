@@ -11,7 +11,7 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.arguments import several
-from hltaf.data.ledger import Ledger
+from hltaf.data.ledger import Ledger, days_of, summed
 from hltaf.errors import HltafError
 from hltaf.text.words import Words, read_words
 
@@ -110,6 +110,13 @@ class Interactions:
     @cached_property
     def words(self) -> Words:
         return read_words(self.item_names)
+
+    @cached_property
+    def sales(self) -> Ledger | None:
+        """The ledger, or one made from the pairs if each stood for one row and one unit."""
+        if self.ledger or self.report.repeated or "quantity" in self.report.columns:
+            return self.ledger
+        return summed(self.matrix.indices, days_of(self.times, self.matrix.nnz), None, None, None)
 
     @cached_property
     def customers(self) -> np.ndarray:

@@ -81,8 +81,11 @@ def _all_events(tables: list[Table], options: ReadOptions, lines_before: int) ->
     return whole
 
 
-def read_opened(opened: Opened, items: Any, options: ReadOptions, lines_before: int = 0) -> tuple[Interactions, Sales]:
+def read_opened(
+    opened: Opened, items: Any, options: ReadOptions, lines_before: int = 0, has_customers: bool = False
+) -> tuple[Interactions, Sales]:
     tables, events = opened.tables, _all_events(opened.tables, options, lines_before)
+    events.has_customers = has_customers
     files = list(dict.fromkeys(table.grid.name for table in tables))
     report = ReadReport(files, tables[0].grid.form, tables[0].layout, events.names, options=options.given())
     report.notes = list(dict.fromkeys(opened.notes + events.notes))

@@ -1,8 +1,8 @@
 """The table of categories."""
 
-import numpy as np
 import pandas as pd
 
+from hltaf.business.figures import category_sales
 from hltaf.exports.records import children_of
 from hltaf.tree.categories import ROOT, CategoryTree
 
@@ -15,4 +15,7 @@ def category_table(tree: CategoryTree) -> pd.DataFrame:
         waiting += children.get(order[-1], [])[::-1]
     table = tree.categories().loc[order[1:]].reset_index()
     table = table[["category", "level", "parent", "title", "label", "items"]].assign(users=tree.forest.users[order[1:]])
-    return table.assign(units=np.nan, revenue=np.nan, trend=np.nan)
+    sales = category_sales(tree)[["units", "revenue", "trend"]].round({"units": 6, "revenue": 6, "trend": 4})
+    if (sales["units"].dropna() % 1 == 0).all():
+        sales["units"] = sales["units"].astype("Int64")
+    return table.join(sales, on="category")

@@ -199,13 +199,26 @@ def _link_top(fans: sp.csr_matrix, prefer_shared_fans: bool) -> tuple[np.ndarray
     return links, signed[links[:, 0], links[:, 1]]
 
 
-def fit_shape(
-    matrix: sp.csr_matrix, item_parent: np.ndarray, parent: np.ndarray, shape_of: Forest, settings: LearnSettings
-) -> Forest:
-    """Fit the categories of `shape_of`, with other parents, to a users-by-items matrix."""
-    stack = new_stack(as_rows(matrix.T.tocsr()), settings)
-    counts = np.bincount(shape_of.level)[1:].tolist()
+class Shape(NamedTuple):
+    """A tree without its figures. Categories that edits made come last, whatever their level."""
+
+    item_parent: np.ndarray
+    parent: np.ndarray
+    level: np.ndarray
+    unplaced: np.ndarray
+
+
+def shape_of(forest: Forest) -> Shape:
+    return Shape(forest.item_parent, forest.parent, forest.level, forest.unplaced)
+
+
+def fit_shape(matrix: sp.csr_matrix, shape: Shape, settings: LearnSettings) -> Forest:
+    """Fit the categories to a users-by-items matrix."""
+    order, stack = np.argsort(shape.level, kind="stable"), new_stack(as_rows(matrix.T.tocsr()), settings)
+    place, counts = np.argsort(order), np.bincount(shape.level)[1:].tolist()
     first = starts(np.array(counts))
     for n, count in enumerate(counts):
-        stack.add((parent[first[n - 1] : first[n]] if n else item_parent) - first[n], count)
-    return stack.forest(shape_of.unplaced)
+        stack.add(place[shape.parent[order[first[n - 1] : first[n]]] if n else shape.item_parent] - first[n], count)
+    fitted = stack.forest(shape.unplaced[order])
+    figures = {name: getattr(fitted, name)[place] for name in ("prior", "table", "users", "strength")}
+    return fitted._replace(**shape._asdict(), **figures, top_links=order[fitted.top_links])

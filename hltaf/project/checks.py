@@ -139,6 +139,14 @@ def check_project(project: Project) -> None:
     if adopted:
         require(project.tree and adopted.base in BASES and 0 <= adopted.level <= project.tree.depth, "adopted setting")
         require((adopted.alpha >= 1 or not adopted.level) and 1 <= (adopted.k or 1) <= MOST_K, "adopted setting")
+    if changes := project.changes:
+        named = [*changes.new_items, *changes.moves, *(item for group in changes.groups for item in group)]
+        require(
+            pd.Index(named, dtype="str").isin(data.item_ids).all()
+            and all(changes.groups)
+            and min(changes.moves.values(), default=0) >= 0,
+            "changes",
+        )
     if choice := data.derived.get(auto.MEMO):
         require(
             choice.base in ("ease", *auto.RIVALS)

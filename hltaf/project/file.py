@@ -19,6 +19,7 @@ from hltaf.project.model import Adopted, Project
 from hltaf.recommend import auto
 from hltaf.tree.categories import CategoryTree, Edit
 from hltaf.tree.edits import replay
+from hltaf.tree.growing import Changes
 
 EXTRAS = {
     "name": str,
@@ -26,6 +27,7 @@ EXTRAS = {
     "evaluations": dict[str, Evaluation],
     "adopted": Adopted | None,
     "unmatched_names": list[str],
+    "changes": Changes | None,
 }
 
 

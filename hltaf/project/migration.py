@@ -7,7 +7,7 @@ def migrate(manifest: dict[str, Any], texts: dict[str, Any]) -> None:
     """In place."""
     if manifest["version"] == 1:
         texts |= {"details": [], "unsold": {}}
-        manifest |= {"name_use": {}, "ledger": None, "choice": None}
+        manifest |= {"name_use": {}, "ledger": None, "choice": None, "changes": None}
         for entry in manifest["report"]["dropped"]:
             if entry["reason"].startswith("more cells"):  # these held whole rows, with columns that were never used
                 entry["examples"] = []

@@ -7,6 +7,7 @@ from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.evaluate.result import Evaluation
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.growing import Changes
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Project:
     adopted: Adopted | None = None
     own_categories: list[str] | None = None  # the shop's category for each item, or ""
     unmatched_names: list[str] = field(default_factory=list)  # of an earlier tree
+    changes: Changes | None = None  # by the last update
 
     def require_tree(self) -> CategoryTree:
         if self.tree is None:
@@ -46,7 +48,7 @@ class Project:
 
     def with_new_tree(self, tree: CategoryTree, unmatched_names: list[str]) -> "Project":
         """What was measured on or adopted for the old tree goes with it."""
-        return replace(self, tree=tree, evaluations={}, adopted=None, unmatched_names=unmatched_names)
+        return replace(self, tree=tree, evaluations={}, adopted=None, changes=None, unmatched_names=unmatched_names)
 
     def with_evaluations(self, results: list[Evaluation]) -> "Project":
         """Earlier results stay only if they can be compared with the new ones."""

@@ -9,7 +9,7 @@ from hltaf.data.reader import read_interactions
 from hltaf.errors import HltafError
 from hltaf.learning.forest import learn_forest
 from hltaf.learning.settings import AUTOMATIC, LearnSettings
-from hltaf.learning.stack import fit_shape
+from hltaf.learning.stack import fit_shape, shape_of
 from hltaf.progress import Progress, silent
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.naming import Namer, name_categories
@@ -49,7 +49,7 @@ def learn(
     else:
         shape, name_use = learn_forest(data.orders, data.words, chosen, progress)
         # Fitted again, so that the figures describe customers.
-        forest = fit_shape(data.matrix, shape.item_parent, shape.parent, shape, chosen)
+        forest = fit_shape(data.matrix, shape_of(shape), chosen)
     progress(1, "done")
     tree = CategoryTree(data, chosen, forest, forest, name_use=name_use)
     return name_categories(tree, namer) if namer else tree

@@ -60,7 +60,7 @@ class CategoryTree:
 
     @property
     def depth(self) -> int:
-        return int(self.forest.level[-1])
+        return int(self.learned.level[-1])
 
     @cached_property
     def fingerprint(self) -> str:

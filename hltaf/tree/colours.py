@@ -16,7 +16,11 @@ def top_colours(tree: CategoryTree) -> dict[int, str]:
     """By rank in the learned tree, so that an edit changes no colour."""
     learned = tree.learned
     tops = np.flatnonzero((learned.parent == ROOT) & ~learned.unplaced)
-
-    ranked = tops[np.argsort(-learned.users[tops], kind="stable")]
-    colours = dict.fromkeys(np.flatnonzero(learned.parent == ROOT).tolist(), GREY)
+    made = [
+        top
+        for top in np.flatnonzero((tree.forest.parent == ROOT) & ~tree.forest.unplaced)
+        if top >= len(learned.parent)
+    ]
+    ranked = [*tops[np.argsort(-learned.users[tops], kind="stable")], *made]
+    colours = dict.fromkeys(np.flatnonzero(tree.forest.parent == ROOT).tolist(), GREY)
     return colours | {int(top): PALETTE[rank % len(PALETTE)] for rank, top in enumerate(ranked)}

@@ -1,4 +1,4 @@
-"""Setting a tree beside other categories: last month's names, or the shop's own."""
+"""Setting a tree beside the shop's own categories."""
 
 from typing import Any, NamedTuple
 
@@ -10,46 +10,10 @@ from hltaf.data.catalogue import names_from
 from hltaf.data.formats.opening import open_grids
 from hltaf.data.interactions import Interactions
 from hltaf.data.options import ReadOptions
-from hltaf.tree import edits
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.draft import MOST_NAME_CHARACTERS
 
-LEAST_OVERLAP = 0.25
 CLEAR_MAJORITY, LEAST_NEIGHBOURS = 0.7, 3
-
-
-class Carried(NamedTuple):
-    tree: CategoryTree
-    unmatched: list[str]
-
-
-def carry_names(old: CategoryTree, new: CategoryTree) -> Carried:
-    """Give each name to the new category, of any level, that overlaps its old one most.
-
-    Overlap is Jaccard's over the items that both trees have, weighted by users: best sellers are what
-    a category was named for, and the long tail moves about from one month to the next.
-    """
-    place = new.data.item_ids.get_indexer(old.data.item_ids)
-    weight = np.zeros(len(new.data.item_ids))
-    weight[place[place >= 0]] = old.data.item_users[place >= 0]
-
-    def spread(items: np.ndarray) -> np.ndarray:
-        return np.bincount(new.assignment[:, items].ravel(), np.tile(weight[items], new.depth), len(new.sizes))
-
-    totals, offers = spread(np.arange(len(weight))), []
-    named = [category for category in old.names if old.sizes[category]]
-    for category in named:
-        items = place[old.items_of(category, with_hidden=True)]
-        shared = spread(items[items >= 0])
-        overlap = shared / np.maximum(totals + weight[items[items >= 0]].sum() - shared, 1)
-        offers += [(-overlap[match], category, int(match)) for match in np.flatnonzero(overlap >= LEAST_OVERLAP)]
-    names: dict[int, str] = {}
-    placed = set()
-    for _, category, match in sorted(offers):
-        if category not in placed and match not in names:
-            placed.add(category)
-            names[match] = old.names[category]
-    tree = edits.apply(new, edits.name_all(names)) if names else new
-    return Carried(tree, [old.names[category] for category in named if category not in placed])
 
 
 def read_own_categories(
@@ -125,5 +89,5 @@ def _suggest(tree: CategoryTree, items: np.ndarray, labels: np.ndarray) -> pd.Da
     mixed = (best["share"] < CLEAR_MAJORITY) & (second["share"] >= best["share"] / 3)
     best.loc[mixed, "name"] += " & " + second.loc[mixed, "name"]
     best.loc[mixed, "share"] += second.loc[mixed, "share"]
-    best["name"] = best["name"].str.slice(0, edits.MOST_NAME_CHARACTERS)
+    best["name"] = best["name"].str.slice(0, MOST_NAME_CHARACTERS)
     return best

@@ -128,7 +128,7 @@ def name_guests(rows: Rows) -> None:
     user, order = rows.coded["user"], rows.coded.get("order")
     if order is None or not (blank := (user.codes < 0) & (order.codes >= 0)).any():
         return
-    if not (user.codes[rows.keep] >= 0).any():
+    if not (rows.events.has_customers or (user.codes[rows.keep] >= 0).any()):
         rows.coded["user"] = order._replace(codes=order.codes.copy())
         rows.report.notes.append(f"No order has a customer, so each “{rows.events.names['order']}” counts as a user.")
     elif rows.options.drop_guests:

@@ -29,6 +29,7 @@ class Events:
     notes: list[str] = field(default_factory=list)
     undone: list[str] = field(default_factory=list)  # statuses that the platform gives to undone orders
     lines: int = 0  # the last line's number, if users are line numbers
+    has_customers: bool = False  # in earlier files, even if in none of these rows
     part_starts: list[int] = field(default_factory=lambda: [0])  # each file's or sheet's first row
 
     def take(self, rows: np.ndarray | pa.Array) -> None:

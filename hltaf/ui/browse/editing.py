@@ -8,6 +8,7 @@ from hltaf.errors import HltafError
 from hltaf.exports.formats import export
 from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
+from hltaf.tree.draft import MOST_NAME_CHARACTERS
 from hltaf.tree.naming import read_titles
 from hltaf.ui.shared import pickers, safe, state, words
 
@@ -32,7 +33,7 @@ def _rename(tree: CategoryTree, category: int) -> None:
         st.text_input(
             "Name",
             tree.names.get(category, ""),
-            edits.MOST_NAME_CHARACTERS,
+            MOST_NAME_CHARACTERS,
             key,
             placeholder=tree.own_title(category),
         )

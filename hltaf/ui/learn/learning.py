@@ -13,8 +13,8 @@ from hltaf.learning.settings import AUTOMATIC, RANGES, LearnSettings
 from hltaf.progress import Progress
 from hltaf.project.model import Project
 from hltaf.tree.build import learn
+from hltaf.tree.carrying import carry_names
 from hltaf.tree.categories import CategoryTree
-from hltaf.tree.matching import carry_names
 from hltaf.ui.shared import frame, state, warmup, words
 from hltaf.ui.shared.jobs import worker
 

@@ -1,0 +1,1 @@
+"""What the categories mean to a shop: revenue, trends, audiences and findings."""

@@ -1,0 +1,111 @@
+"""Whom to tell about a category: its fans, and the likeliest of those who have none of it yet."""
+
+import numpy as np
+import pandas as pd
+import scipy.sparse as sp
+from scipy.special import expit, logit
+
+from hltaf.data.interactions import binary_matrix
+from hltaf.errors import HltafError
+from hltaf.tree.categories import CategoryTree
+
+PROSPECT_SHARE = 0.1
+MOST_FEATURES, MOST_NEIGHBOURS, MOST_EXAMPLES = 250, 60, 20_000
+PENALTY, NEWTON_STEPS = 30.0, 6
+SURE = 1e-9
+
+
+def _counts(tree: CategoryTree, group_of_item: np.ndarray, groups: int) -> sp.csr_matrix:
+    """(users, groups) how many items of each; items of group -1 are left out."""
+    items = np.flatnonzero(group_of_item >= 0)
+    return sp.csr_matrix(
+        tree.data.matrix @ binary_matrix(items, group_of_item[items], (len(group_of_item), groups)).astype(np.float32)
+    )
+
+
+def fan_chances(tree: CategoryTree, category: int) -> np.ndarray:
+    """(users,) P(on | user), from the evidence that the category was fitted to: its items, or its children."""
+    data, level = tree.data, tree.level_of(category)
+    if level == 1:
+        items = np.flatnonzero(tree.assignment[0] == category)
+        evidence, table = data.by_item[items].T, tree.forest.item_table[0, items]
+    else:
+        children = tree.children(category, with_hidden=True)
+        table = tree.forest.table[children]
+        if tree.settings.method == "paper":
+            evidence = np.column_stack([fan_chances(tree, child) >= 0.5 for child in children.tolist()])
+        else:  # who leans to each child, as in learning
+            held = _counts(tree, pd.Index(children).get_indexer(tree.assignment[level - 2]), len(children)).tocoo()
+            expected = (
+                np.diff(data.matrix.indptr)[held.row] * np.bincount(held.col, held.data)[held.col] / data.matrix.nnz
+            )
+            leans = held.data - expected >= np.sqrt(expected)
+            evidence = binary_matrix(held.row[leans], held.col[leans], held.shape)
+    off, on = np.clip(table.astype(float), SURE, 1 - SURE).T
+    start = logit(np.clip(tree.forest.prior[category], SURE, 1 - SURE)) + np.log((1 - on) / (1 - off)).sum()
+    return np.asarray(expit(start + evidence @ (logit(on) - logit(off))))
+
+
+def _features(tree: CategoryTree, category: int, inside: np.ndarray) -> sp.csr_matrix:
+    """What each user has outside the category: by broad categories, and by finer ones close to it."""
+    broad = next((n for n in range(1, tree.depth) if len(tree.at_level(n)) <= MOST_FEATURES), tree.depth)
+    groups, path = [tree.assignment[-1], tree.assignment[broad - 1]], tree.path(category)
+    for level in range(1, broad):
+        near = (
+            np.where(tree.assignment[tree.level_of(above) - 1] == above, tree.assignment[level - 1], -1)
+            for above in path
+        )
+        groups += [group for group in near if len(np.unique(group)) <= MOST_NEIGHBOURS][:1]
+    codes = [pd.factorize(pd.Series(group).where((group >= 0) & ~inside))[0] for group in groups]
+    return sp.hstack([_counts(tree, code, code.max() + 1) for code in codes], "csr").log1p()
+
+
+def prospect_chances(tree: CategoryTree, category: int) -> np.ndarray:
+    """(users,) by logistic regression, how likely someone with their other items is to have any of the category."""
+    data, inside = tree.data, tree.assignment[tree.level_of(category) - 1] == category
+    held = np.bincount(data.by_item[inside].indices, minlength=len(data.user_ids))
+    activity = np.log1p(np.diff(data.matrix.indptr) - held)
+    free = np.column_stack((np.ones(len(held)), activity))
+    features, step = sp.hstack((free, _features(tree, category, inside)), "csr"), 1 + len(held) // MOST_EXAMPLES
+    # All who have it and a sample of the others, who then weigh more.
+    rows = np.flatnonzero((np.arange(len(held)) % step == 0) | ((held > 0) & (np.count_nonzero(held) < MOST_EXAMPLES)))
+    weight = np.where((held[rows] > 0) & (np.count_nonzero(held) < MOST_EXAMPLES), 1.0, step)
+    examples, has = features[rows].toarray().astype(np.float32), held[rows] > 0
+    penalty, weights = np.append([1e-3, 1e-1], np.full(features.shape[1] - 2, PENALTY)), np.zeros(features.shape[1])
+    weights[0] = logit(np.clip(np.mean(held > 0), 1e-6, 1 - 1e-6))
+
+    def loss(trial: np.ndarray) -> float:
+        odds = examples @ trial.astype(np.float32)
+        return float(weight @ (np.logaddexp(0, odds) - has * odds) + penalty @ trial**2 / 2)
+
+    for _ in range(NEWTON_STEPS):
+        chance = expit(examples @ weights.astype(np.float32))
+        curvature = examples.T @ (examples * (weight * chance * (1 - chance)).astype(np.float32)[:, None]) + np.diag(
+            penalty
+        )
+        change = np.linalg.solve(
+            curvature, examples.T @ (weight * (has - chance)).astype(np.float32) - penalty * weights
+        )
+        weights = min((weights + change / 2**halvings for halvings in range(6)), key=loss)
+    return np.asarray(expit(features @ weights))
+
+
+def audience(tree: CategoryTree, category: int, prospects: float = PROSPECT_SHARE) -> pd.DataFrame:
+    """`user, kind, score`: the fans, then that share of the customers who have none of it, the surest first."""
+    data, category = tree.data, tree.check(category)
+    if not 0 <= prospects <= 1:
+        raise HltafError(f"prospects is a share from 0 to 1, not {prospects!r}.")
+    has = np.zeros(len(data.user_ids), bool)
+    has[data.by_item[tree.items_of(category, with_hidden=True)].indices] = True
+    holders, others = data.customers[has[data.customers]], data.customers[~has[data.customers]]
+    keenness = fan_chances(tree, category)[holders]
+    likelihood = prospect_chances(tree, category)[others] if len(others) else np.zeros(0)
+    fans = np.argsort(-keenness, kind="stable")[: np.count_nonzero(keenness >= min(0.5, keenness.max(initial=0)))]
+    likeliest = np.argsort(-likelihood, kind="stable")[: int(np.ceil(prospects * len(others)))]
+    return pd.DataFrame(
+        {
+            "user": data.user_ids[np.append(holders[fans], others[likeliest])],
+            "kind": pd.array(["fan"] * len(fans) + ["prospect"] * len(likeliest), "str"),
+            "score": np.append(keenness[fans], likelihood[likeliest]).round(6),
+        }
+    )

@@ -1,0 +1,105 @@
+"""Units, revenue and trend by category. They are summed from the items, so they follow edits."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hltaf.business.periods import comparison, whole_periods
+from hltaf.data.ledger import Ledger
+from hltaf.tree.categories import ROOT, CategoryTree
+
+LEAST_UNITS = 5  # in the earlier stretch, for a trend
+MOST_CHARTED = 36
+SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "INR": "₹"}
+
+
+class Figures:
+    """Arrays have an entry for each category and a last for the whole catalogue, which is where ROOT points."""
+
+    def __init__(self, tree: CategoryTree, sales: Ledger) -> None:
+        self.assignment, self.count, rows = tree.assignment, len(tree.sizes), sales.rows
+        self.has_money, self.currency, self.periods = sales.has_money, sales.currencies[0], whole_periods(sales)
+        self.item, self.period = rows["item"].to_numpy(), self.periods.of(rows["day"].to_numpy())
+        self.row_units, amount = rows["units"].to_numpy(), rows["amount"].where(rows["currency"] == 0)
+        self.row_values = amount.fillna(0).to_numpy() if self.has_money else self.row_units
+        self.units = self._by_category(self.row_units)
+        self.revenue = np.where(
+            self._by_category(rows["amount"].notna().to_numpy()) > 0, self._by_category(self.row_values), np.nan
+        )
+        self.compared = comparison(self.periods, self._by_period(self.row_units))
+
+    def by_item(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.item, values, self.assignment.shape[1])
+
+    def _by_category(self, values: np.ndarray) -> np.ndarray:
+        items = self.by_item(values)
+        return np.append(sum(np.bincount(level, items, self.count) for level in self.assignment), items.sum())
+
+    def _by_period(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self.period + 1, values, len(self.periods.days) + 1)[1:]
+
+    def within(self, span: slice, values: np.ndarray) -> np.ndarray:
+        return self._by_category(values * ((self.period >= span.start) & (self.period < span.stop)))
+
+    @cached_property
+    def item_values(self) -> np.ndarray:
+        return self.by_item(self.row_values)
+
+    @cached_property
+    def share(self) -> np.ndarray:
+        """Of the revenue, or of the units where there is none."""
+        values = self.revenue if self.has_money else self.units
+        return np.asarray(values / values[ROOT] if values[ROOT] > 0 else values * np.nan)
+
+    @cached_property
+    def trend(self) -> np.ndarray:
+        """0.1 is a tenth more; NaN where too little was sold before."""
+        if self.compared is None:
+            return np.full(self.count + 1, np.nan)
+        now, before = (self.within(span, self.row_values) for span in self.compared[:2])
+        is_known = (before > 0) & (self.within(self.compared.before, self.row_units) >= LEAST_UNITS)
+        return np.where(is_known, now / np.where(is_known, before * self.compared.scale, 1) - 1, np.nan)
+
+    @property
+    def trend_words(self) -> str:
+        if self.compared is None:
+            return ""
+        return f"{self.periods.words(self.compared.now)} against {self.periods.words(self.compared.before)}"
+
+    def series(self, category: int) -> pd.Series:
+        """Revenue, or else units, for each of the latest whole periods, by its name."""
+        inside = (
+            np.ones(self.assignment.shape[1], bool) if category == ROOT else (self.assignment == category).any(axis=0)
+        )
+        values = self._by_period(self.row_values * inside[self.item])
+        shown = range(max(0, len(values) - MOST_CHARTED), len(values))
+        return pd.Series(values[shown.start :], [self.periods.words(slice(at, at + 1)) for at in shown], float)
+
+    def money(self, amount: float) -> str:
+        """Short enough for a tile."""
+        size = abs(amount)
+        digits = (
+            f"{size / 1e6:,.1f}M"
+            if size >= 1e6
+            else f"{size / 1e3:.0f}k"
+            if size >= 1e5
+            else f"{size:,.{2 * (size < 100)}f}"
+        )
+        sign = SIGNS.get(self.currency, self.currency)
+        return "−" * bool(amount < 0) + (f"{digits} {sign}" if sign.isalpha() else sign + digits)
+
+
+def figures_of(tree: CategoryTree) -> Figures | None:
+    """Kept until the tree's shape or the currency changes."""
+    sales, last = tree.data.sales, tree.data.derived.get("figures")
+    if sales and not (last and last[0] is tree.forest and last[1] is sales):
+        last = tree.data.derived["figures"] = tree.forest, sales, Figures(tree, sales)
+    return last[2] if sales and last else None
+
+
+def category_sales(tree: CategoryTree) -> pd.DataFrame:
+    """A row per category, indexed by its number: `units, revenue, share, trend`. NaN is what the data cannot tell."""
+    live, found = np.flatnonzero(tree.sizes), figures_of(tree)
+    columns = {name: getattr(found, name)[live] if found else np.nan for name in ("units", "revenue", "share", "trend")}
+    return pd.DataFrame(columns, index=pd.Index(live, name="category"))

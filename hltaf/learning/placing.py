@@ -1,0 +1,97 @@
+"""Finding a place in an existing tree for items, in the same space that the refined method learns from."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from hltaf.compute import over_rows, single_threaded_blas
+from hltaf.learning.arrays import arrange, as_graph, as_matrix, as_rows, multiply, squares, to_unit
+from hltaf.learning.kernels.products import link_dots
+from hltaf.learning.settings import THIN_USERS
+from hltaf.learning.space import item_space
+from hltaf.progress import Progress
+from hltaf.text.words import Words
+
+ROUNDS = 3  # a new item may know only other new items
+STRAY_MARGIN = 0.35  # of cosine, by which another category must fit an old item better
+GROUP_MARGIN, GROUP_SIZES = 0.2, (3, 30)
+
+
+class Placing(NamedTuple):
+    home: np.ndarray  # (items,) a level-1 category, or -1 where nothing links to any
+    better: np.ndarray  # (items,) for an old item that now fits elsewhere, that category; else -1
+    groups: list[np.ndarray]  # of new items that are more like each other than like their categories
+
+
+def _dots(links: sp.csr_matrix, vectors: np.ndarray) -> sp.coo_matrix:
+    dots = np.zeros(links.nnz, np.float32)
+    over_rows(link_dots, links.shape[0], as_rows(links), vectors, dots)
+    return sp.csr_matrix((dots, links.indices, links.indptr), links.shape).tocoo()
+
+
+class _Space:
+    def __init__(self, total: np.ndarray, links: sp.csr_matrix, categories: int) -> None:
+        self.total, self.links, self.items, self.categories = total, links, len(total), categories
+        self.vectors = np.vstack((total, np.zeros((categories, total.shape[1]), np.float32)))
+        to_unit(self.vectors[: self.items])
+
+    def fits(self, asked: np.ndarray, home: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """For each item: the best other category among its neighbours', that one's cosine, and its own without it."""
+        placed, items = np.flatnonzero(home >= 0), self.items
+        member = sp.csr_matrix(
+            (np.ones(len(placed), np.float32), (placed, items + home[placed])), (items, len(self.vectors))
+        )
+        sums = multiply(as_graph(member.T.tocsr()[items:]), self.total)
+        self.vectors[items:], length = sums, np.append(np.ones(items), np.sqrt(squares(sums)) + 1e-9)
+        found = _dots((sp.diags(asked, dtype=np.float32) @ (self.links @ member + member)).tocsr(), self.vectors)
+        is_own, own, best, fit = (
+            found.col == items + home[found.row],
+            np.zeros(items),
+            np.full(items, -1),
+            np.zeros(items),
+        )
+        rows, dot, size = found.row[is_own], found.data[is_own], np.sqrt(squares(self.total))[found.row[is_own]]
+        own[rows] = (dot - size) / np.sqrt(np.maximum(length[found.col[is_own]] ** 2 - 2 * size * dot + size**2, 1e-6))
+        cosine = np.where(is_own, -np.inf, found.data / length[found.col])
+        order = np.argsort(cosine, kind="stable")[np.count_nonzero(is_own) :]
+        best[found.row[order]], fit[found.row[order]] = found.col[order] - items, cosine[order]
+        return best, fit, own
+
+    def groups(self, is_new: np.ndarray, fit: np.ndarray) -> list[np.ndarray]:
+        among = sp.diags(is_new, dtype=np.float32)
+        found = _dots((among @ self.links @ among).tocsr(), self.vectors)
+        is_close = (found.data > np.maximum(fit[found.row], fit[found.col]) + GROUP_MARGIN) & (found.row != found.col)
+        part = connected_components(
+            sp.csr_matrix((found.data[is_close], (found.row[is_close], found.col[is_close])), found.shape), False
+        )[1]
+        sizes = np.bincount(part)
+        order = np.argsort(part, kind="stable")
+        order = order[(sizes[part[order]] >= GROUP_SIZES[0]) & (sizes[part[order]] <= GROUP_SIZES[1])]
+        return np.split(order, np.flatnonzero(np.diff(part[order])) + 1) if len(order) else []
+
+
+def place(
+    matrix: sp.csr_matrix, words: Words, name_weight: float, seed: int, home: np.ndarray, progress: Progress
+) -> Placing:
+    """`home` is each item's level-1 category, or -1 for one that needs a place."""
+    random = np.random.default_rng(seed)
+    with single_threaded_blas():
+        space = item_space(arrange(matrix, random), words, name_weight, random, progress)
+    order, users = space.log.item_order, np.diff(space.log.by_item.start)
+    home, is_new = home[order], home[order] < 0
+    items = _Space(
+        space.nodes.total, (as_matrix(space.candidates) + space.skeleton).astype(np.float32), max(home.max(), 0) + 1
+    )
+    best, fit, own = items.fits(is_new | (users >= THIN_USERS), home)
+    better, new_fit = np.where(~is_new & (fit > own + STRAY_MARGIN), best, -1), fit
+    for _ in range(ROUNDS):
+        home = np.where(home < 0, best, home)
+        if (home >= 0).all():
+            break
+        best = items.fits(home < 0, home)[0]
+    back = np.argsort(order)
+    return Placing(
+        home[back], better[back], [order[group] for group in items.groups(is_new & (users >= THIN_USERS), new_fit)]
+    )

@@ -1,0 +1,30 @@
+"""Adding new orders to a project."""
+
+from dataclasses import replace
+from typing import Any, Unpack
+
+import pandas as pd
+
+from hltaf.data.options import Choices
+from hltaf.data.sequel import read_more
+from hltaf.progress import Progress, silent, within
+from hltaf.project.model import Project
+from hltaf.tree.growing import grow
+
+
+def update(
+    project: Project, source: Any, items: Any = None, *, progress: Progress = silent, **options: Unpack[Choices]
+) -> Project:
+    """The project with more rows, which are read as its first ones were. Its `changes` say what is new."""
+    progress(0, "reading")
+    data, notes = read_more(project.data, source, items, dict(options))
+    own = (
+        project.own_categories
+        and pd.Series(project.own_categories, project.data.item_ids).reindex(data.item_ids, fill_value="").tolist()
+    )
+    if project.tree is None:
+        return replace(project, data=data, own_categories=own)
+    tree, changes = grow(project.tree, data, project.changes, within(progress, 0.2, 1))
+    return replace(
+        project, data=data, tree=tree, own_categories=own, evaluations={}, changes=replace(changes, notes=notes)
+    )

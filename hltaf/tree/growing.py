@@ -1,0 +1,132 @@
+"""A tree over more data: the same categories and corrections, the new items placed, and the figures refitted."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hltaf.data.interactions import Interactions
+from hltaf.learning.placing import place
+from hltaf.learning.stack import fit_shape, shape_of
+from hltaf.phrases import counted, spoken_list
+from hltaf.progress import Progress, within
+from hltaf.tree import edits
+from hltaf.tree.carrying import moved_items
+from hltaf.tree.categories import ROOT, CategoryTree, Edit
+
+MOST_MOVES, MOST_GROUPS = 20, 8
+# Past one of these, since the tree was learned, learning afresh is advised.
+MANY_NEW_ITEMS, MANY_NEW_PAIRS, MANY_STRAYS = 0.3, 0.6, 0.1
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What an update brought, and what it suggests."""
+
+    new_users: int = 0
+    new_pairs: int = 0
+    new_items: list[str] = field(default_factory=list)  # the most chosen first
+    moves: dict[str, int] = field(default_factory=dict)  # old items -> the level-1 categories that now fit them better
+    groups: list[list[str]] = field(default_factory=list)  # of new items that could be a category
+    advice: str = ""  # why learning afresh would be better, if it would
+    notes: list[str] = field(default_factory=list)
+    learned_items: int = 0  # when the tree was learned
+    learned_pairs: int = 0
+
+    def open_moves(self, tree: CategoryTree) -> dict[str, int]:
+        moved = moved_items(tree)
+        return {
+            item: home
+            for item, home in self.moves.items()
+            if item not in moved and home < len(tree.sizes) and tree.sizes[home] and tree.level_of(home) == 1
+        }
+
+    def open_groups(self, tree: CategoryTree) -> list[list[str]]:
+        moved = moved_items(tree)
+        return [group for group in self.groups if moved.isdisjoint(group)]
+
+    def suggestions(self, tree: CategoryTree) -> list[Edit]:
+        """Those that have not been followed yet, for `edits.apply`."""
+        moves = self.open_moves(tree)
+        return [edits.move_each(moves)] * bool(moves) + [edits.new_category(group) for group in self.open_groups(tree)]
+
+    def summary(self) -> str:
+        if not self.new_pairs:
+            return "No user has an item that they did not have before."
+        counts = {"new user": self.new_users, "new item": len(self.new_items), "new choice": self.new_pairs}
+        return spoken_list([counted(count, what) for what, count in counts.items()]) + "."
+
+
+def _advice(data: Interactions, items: int, pairs: int, strays: float) -> str:
+    shares = {
+        "of the items are new since the tree was learned": (1 - items / len(data.item_ids), MANY_NEW_ITEMS),
+        "of the choices are new since the tree was learned": (1 - pairs / data.matrix.nnz, MANY_NEW_PAIRS),
+        "of the well-known items now fit better elsewhere": (strays, MANY_STRAYS),
+    }
+    reasons = (
+        f"Learning afresh would be better: {share:.0%} {what}."
+        for what, (share, most) in shares.items()
+        if share >= most
+    )
+    return next(reasons, "")
+
+
+def _with_new_items(tree: CategoryTree, data: Interactions, old: np.ndarray, home: np.ndarray) -> CategoryTree:
+    """Most new items join the learned tree itself, so that earlier edits can still be undone."""
+    learned, is_new = tree.learned, np.ones(len(home), bool)
+    is_new[old] = False
+    stand_in = np.zeros(len(tree.sizes) + 1, np.int64)  # for a category that an edit made, where its items came from
+    stand_in[tree.assignment[0]] = learned.item_parent
+    item_parent = np.where((home >= 0) & (home < len(learned.parent)), home, stand_in[home])
+    item_parent[old] = learned.item_parent
+    forest = fit_shape(data.matrix, shape_of(learned)._replace(item_parent=item_parent), tree.settings)
+    late, lost = is_new & (home >= len(learned.parent)), is_new & (home < 0)
+    more = [Edit("place_new_items", data.item_ids[late].tolist(), home[late].tolist())] * bool(late.any())
+    more += [Edit("fits_nowhere", data.item_ids[lost].tolist(), [ROOT, ""])] * bool(lost.any())
+    return edits.replay(replace(tree, data=data, learned=forest, forest=forest), [*tree.edits, *more])
+
+
+def grow(
+    tree: CategoryTree, data: Interactions, earlier: Changes | None, progress: Progress
+) -> tuple[CategoryTree, Changes]:
+    """`data` has all of the tree's items."""
+    old, home = data.item_ids.get_indexer(tree.data.item_ids), np.full(len(data.item_ids), -1)
+    is_placed = ~tree.forest.unplaced[tree.assignment[0]]
+    home[old[is_placed]] = tree.assignment[0, is_placed]
+    matrix = data.orders if tree.settings.learn_from == "orders" and data.orders is not None else data.matrix
+    home, better, groups = place(
+        matrix, data.words, tree.name_use.weight, tree.settings.seed, home, within(progress, 0, 0.8)
+    )
+    better[old[~is_placed]], home[old] = home[old[~is_placed]], tree.assignment[0]
+    home[home < 0] = next(iter(tree.assignment[0, ~is_placed]), -1)
+    progress(0.8, "fitting the model")
+    grown, ids, by_users = (
+        _with_new_items(tree, data, old, home),
+        data.item_ids,
+        np.argsort(-data.item_users, kind="stable"),
+    )
+    is_elsewhere = (better >= 0) & (
+        (grown.forest.parent[better] != grown.forest.parent[grown.assignment[0]]) | (tree.depth == 1)
+    )
+    is_stray = (
+        is_elsewhere
+        & ~grown.hidden_items
+        & ~grown.hidden[better]
+        & ~ids.isin(moved_items(tree))
+        & (data.matrix.nnz > tree.data.matrix.nnz)
+    )
+    strays = by_users[is_stray[by_users]][:MOST_MOVES]
+    groups = [
+        group[np.argsort(-data.item_users[group], kind="stable")] for group in groups if not np.isin(group, old).any()
+    ]
+    groups.sort(key=lambda group: -data.item_users[group].sum())
+    items, pairs = (earlier.learned_items, earlier.learned_pairs) if earlier else (len(old), tree.data.matrix.nnz)
+    return grown, Changes(
+        len(data.user_ids) - len(tree.data.user_ids),
+        data.matrix.nnz - tree.data.matrix.nnz,
+        ids[by_users[~np.isin(by_users, old)]].tolist(),
+        dict(zip(ids[strays], better[strays].tolist(), strict=True)),
+        [ids[group].tolist() for group in groups[:MOST_GROUPS]],
+        _advice(data, items, pairs, is_stray.sum() / max(np.count_nonzero(~grown.thin_items), 1)),
+        learned_items=items,
+        learned_pairs=pairs,
+    )
