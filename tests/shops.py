@@ -40,3 +40,14 @@ def orders(words=BAKERY, users=400, seed=0):
 
 def shop(words=BAKERY, **options):
     return hltaf.read_interactions(orders(words), catalogue(words)[["sku", "name"]], **options)
+
+
+def sales_log(users=400):
+    """The bakery's year, with orders, dates, names and money."""
+    log, random = orders(users=users).merge(catalogue()[["sku", "name"]]), np.random.default_rng(1)
+    log = pd.concat((log, log.sample(frac=0.5, random_state=1)), ignore_index=True)
+    log["order"] = "o" + (log["customer"].str[1:].astype(int) * 4 + random.integers(4, size=len(log))).astype(str)
+    days = {order: random.integers(365) for order in log["order"].unique()}
+    log["date"] = pd.Timestamp("2023-01-01") + pd.to_timedelta(log["order"].map(days), "D")
+    log["quantity"], log["price"] = random.integers(1, 4, len(log)), log["sku"].str[1:].astype(int) / 20 + 1.5
+    return log.sort_values(["date", "order"], ignore_index=True)

@@ -35,7 +35,7 @@ def extend(old: Interactions, new: Interactions, sales: Sales) -> Interactions:
         times,
     )
     names, guests = pd.Series(item_ids), np.zeros(len(user_ids), bool)
-    names = names.map(old.unsold).fillna(names).astype("str")
+    names = names.map(old.unsold).astype("str").fillna(names)
     for part, user, item in parts:
         is_named = np.asarray(part.item_names != part.item_ids)
         names.iloc[item[is_named]] = part.item_names[is_named]

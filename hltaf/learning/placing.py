@@ -16,6 +16,8 @@ from hltaf.text.words import Words
 
 ROUNDS = 3  # a new item may know only other new items
 STRAY_MARGIN = 0.35  # of cosine, by which another category must fit an old item better
+LEAST_VOTES = 3  # of its neighbours, in that other category
+DRIFT_MARGIN = 0.2  # too little to move an item, but many such show a tree that has aged
 GROUP_MARGIN, GROUP_SIZES = 0.2, (3, 30)
 
 
@@ -23,6 +25,7 @@ class Placing(NamedTuple):
     home: np.ndarray  # (items,) a level-1 category, or -1 where nothing links to any
     better: np.ndarray  # (items,) for an old item that now fits elsewhere, that category; else -1
     groups: list[np.ndarray]  # of new items that are more like each other than like their categories
+    drift: float  # the share of the well-known old items that would fit elsewhere by DRIFT_MARGIN
 
 
 def _dots(links: sp.csr_matrix, vectors: np.ndarray) -> sp.coo_matrix:
@@ -85,13 +88,16 @@ def place(
         space.nodes.total, (as_matrix(space.candidates) + space.skeleton).astype(np.float32), max(home.max(), 0) + 1
     )
     best, fit, own = items.fits(is_new | (users >= THIN_USERS), home)
-    better, new_fit = np.where(~is_new & (fit > own + STRAY_MARGIN), best, -1), fit
+    links = items.links.tocoo()
+    votes = np.bincount(links.row[home[links.col] == best[links.row]], minlength=len(home))
+    better, new_fit = np.where(~is_new & (fit > own + STRAY_MARGIN) & (votes >= LEAST_VOTES), best, -1), fit
+    is_judged = ~is_new & (users >= THIN_USERS)
+    drift = np.count_nonzero((fit > own + DRIFT_MARGIN) & is_judged) / max(np.count_nonzero(is_judged), 1)
     for _ in range(ROUNDS):
         home = np.where(home < 0, best, home)
         if (home >= 0).all():
             break
         best = items.fits(home < 0, home)[0]
     back = np.argsort(order)
-    return Placing(
-        home[back], better[back], [order[group] for group in items.groups(is_new & (users >= THIN_USERS), new_fit)]
-    )
+    groups = [order[group] for group in items.groups(is_new & (users >= THIN_USERS), new_fit)]
+    return Placing(home[back], better[back], groups, float(drift))

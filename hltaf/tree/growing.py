@@ -56,11 +56,11 @@ class Changes:
         return spoken_list([counted(count, what) for what, count in counts.items()]) + "."
 
 
-def _advice(data: Interactions, items: int, pairs: int, strays: float) -> str:
+def _advice(data: Interactions, items: int, pairs: int, drift: float) -> str:
     shares = {
         "of the items are new since the tree was learned": (1 - items / len(data.item_ids), MANY_NEW_ITEMS),
         "of the choices are new since the tree was learned": (1 - pairs / data.matrix.nnz, MANY_NEW_PAIRS),
-        "of the well-known items now fit better elsewhere": (strays, MANY_STRAYS),
+        "of the well-known items now fit better elsewhere": (drift, MANY_STRAYS),
     }
     reasons = (
         f"Learning afresh would be better: {share:.0%} {what}."
@@ -93,7 +93,7 @@ def grow(
     is_placed = ~tree.forest.unplaced[tree.assignment[0]]
     home[old[is_placed]] = tree.assignment[0, is_placed]
     matrix = data.orders if tree.settings.learn_from == "orders" and data.orders is not None else data.matrix
-    home, better, groups = place(
+    home, better, groups, drift = place(
         matrix, data.words, tree.name_use.weight, tree.settings.seed, home, within(progress, 0, 0.8)
     )
     better[old[~is_placed]], home[old] = home[old[~is_placed]], tree.assignment[0]
@@ -126,7 +126,7 @@ def grow(
         ids[by_users[~np.isin(by_users, old)]].tolist(),
         dict(zip(ids[strays], better[strays].tolist(), strict=True)),
         [ids[group].tolist() for group in groups[:MOST_GROUPS]],
-        _advice(data, items, pairs, is_stray.sum() / max(np.count_nonzero(~grown.thin_items), 1)),
+        _advice(data, items, pairs, drift * (data.matrix.nnz > pairs)),
         learned_items=items,
         learned_pairs=pairs,
     )
