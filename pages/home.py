@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from hltaf.display.markup import tag
 from hltaf.ui.home import projects
 from hltaf.ui.shared import frame, safe, state
 
@@ -14,7 +15,7 @@ with frame.page("Home"):
             "In seconds it sorts your catalogue into a tree of categories that you can explore and correct.",
             "It then uses them to make recommendations more varied, with a reason for each.",
         )
-        safe.show(*(safe.tag("p", line) for line in lines), kind="lead")
+        safe.show(*(tag("p", line) for line in lines), kind="lead")
     with picture:
         projects.picture()
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from hltaf.display.lettering import shorten
 from hltaf.phrases import counted
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours
@@ -68,7 +69,7 @@ def search_results(tree: CategoryTree, query: str) -> None:
             st.write("Nothing has that name. Try fewer letters.")
         for n, hit in enumerate(hits):
             path = " › ".join(words.short_title(tree, step, 26) for step in tree.path(hit.category))
-            label = f"**{safe.markdown(safe.shorten(hit.text, 80))}** &nbsp; :gray[in {safe.markdown(path)}]"
+            label = f"**{safe.markdown(shorten(hit.text, 80))}** &nbsp; :gray[in {safe.markdown(path)}]"
             st.button(label, key=f"hit-{n}", type="tertiary", on_click=jump, args=(hit.category, hit.item))
 
 

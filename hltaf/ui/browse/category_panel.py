@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from hltaf.display.lettering import shorten
+from hltaf.display.markup import Html, tag
 from hltaf.learning.settings import THIN_USERS
 from hltaf.phrases import counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
@@ -12,13 +14,12 @@ from hltaf.tree.related import related
 from hltaf.ui.browse import treemap
 from hltaf.ui.browse.browsing import enter, link
 from hltaf.ui.shared import safe, words
-from hltaf.ui.shared.safe import tag
 
 MOST_ROWS, MOST_CARDS = 500, 24
 
 
 def _card(tree: CategoryTree, category: int, *more: object, heading: str = "") -> None:
-    first, *rest = (safe.shorten(name, 200) for name in treemap.category_names(tree, category))
+    first, *rest = (shorten(name, 200) for name in treemap.category_names(tree, category))
     lines = [tag("div", name) for name in rest] if heading else [" · ".join(rest)]
     safe.show(
         tag("b", first, kind=heading),
@@ -29,7 +30,7 @@ def _card(tree: CategoryTree, category: int, *more: object, heading: str = "") -
     )
 
 
-def _figures(*figures: tuple[str, str, str]) -> safe.Html:
+def _figures(*figures: tuple[str, str, str]) -> Html:
     return tag(
         "div",
         *(

@@ -7,6 +7,7 @@ import streamlit as st
 from hltaf.data.catalogue import names_table
 from hltaf.data.formats.opening import open_grids
 from hltaf.data.options import ReadOptions
+from hltaf.display.lettering import shorten
 from hltaf.phrases import counted, percent
 from hltaf.project.model import Project
 from hltaf.tree import edits
@@ -34,7 +35,7 @@ def suggestion(project: Project, category: int) -> None:
         suggestions = _comparison(tree, project.own_categories).suggestions
         if category in suggestions.index:
             name, share = suggestions.loc[category]
-            label = safe.markdown(f"Name it “{safe.shorten(name, 60)}” ({share:.0%} match)")
+            label = safe.markdown(f"Name it “{shorten(name, 60)}” ({share:.0%} match)")
             st.button(label, on_click=state.guarded(editing.make, tree, edits.rename(category, name), done="Renamed."))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
+from hltaf.display.lettering import shorten, width
 from hltaf.phrases import counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours
@@ -100,13 +101,13 @@ def _rectangles(shares: list[float], width: float, height: float) -> list[tuple[
 
 def _wrapped(name: str, across: int, most: int, indented: bool) -> list[str]:
     """At most `most` lines. A long word is shortened, not split, except in scripts that have no spaces."""
-    letters = max(2, across * len(name) // max(safe.width(name), 1))
+    letters = max(2, across * len(name) // max(width(name), 1))
     lines, rest = list[str](), " ".join(name[:300].split())
     while rest and len(lines) < most - 1:
         room = letters - (indented and bool(lines))
         lines += textwrap.wrap(rest, room, break_long_words=letters < across)[:1]
         rest = rest[len(lines[-1]) :].lstrip()
-    return [safe.shorten(line, across) for line in [*lines, rest] if line]
+    return [shorten(line, across) for line in [*lines, rest] if line]
 
 
 def _fitted(tile: Tile, width: float, height: float) -> _Label:
@@ -131,7 +132,7 @@ def _fitted(tile: Tile, width: float, height: float) -> _Label:
 
 def _hover(tile: Tile) -> str:
     mark = "" if not tile.faint else " · mixed" if tile.id[0] == "c" else " · few users"
-    return "<br>".join([*(safe.plot(safe.shorten(name, 90)) for name in tile.names), f"<i>{tile.facts}{mark}</i>"])
+    return "<br>".join([*(safe.plot(shorten(name, 90)) for name in tile.names), f"<i>{tile.facts}{mark}</i>"])
 
 
 def _figure(

@@ -7,15 +7,16 @@ import streamlit as st
 
 from hltaf.data.advice import example_lines
 from hltaf.data.options import LAYOUTS, ROLES
+from hltaf.display.lettering import shorten
+from hltaf.display.markup import tag
 from hltaf.phrases import counted
 from hltaf.project.model import Project
 from hltaf.ui.data.popularity import popularity
 from hltaf.ui.shared import charts, frame, safe, state
-from hltaf.ui.shared.safe import tag
 
 
 def examples(lines: list[tuple[str, str]]) -> None:
-    rows = [tag("div", tag("b", safe.shorten(user, 40)), " had ", items) for user, items in lines]
+    rows = [tag("div", tag("b", shorten(user, 40)), " had ", items) for user, items in lines]
     safe.show(*rows, "" if rows else "It cannot be read this way without another choice.", kind="examples")
 
 

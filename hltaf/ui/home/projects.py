@@ -7,6 +7,7 @@ import streamlit as st
 
 from hltaf import hosting
 from hltaf.data.reader import read_interactions
+from hltaf.display.markup import tag
 from hltaf.phrases import counted
 from hltaf.progress import Progress
 from hltaf.project import file
@@ -16,7 +17,6 @@ from hltaf.tree.build import learn
 from hltaf.tree.colours import PALETTE
 from hltaf.ui.shared import frame, safe, state, warmup
 from hltaf.ui.shared.jobs import worker
-from hltaf.ui.shared.safe import tag
 
 PAGE_SIZE = 8
 

@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from hltaf.display.lettering import shorten
+from hltaf.display.markup import Html, tag
 from hltaf.phrases import counted
 from hltaf.recommend.car import Offer
 from hltaf.recommend.companions import goes_well_with
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.colours import GREY, top_colours
 from hltaf.ui.shared import frame, safe, state
-from hltaf.ui.shared.safe import tag
 
 MOST_TASTES, LEAST_LABELLED = 7, 0.08
 
@@ -48,8 +49,8 @@ def _mix(tree: CategoryTree, bars: dict[str, np.ndarray]) -> None:
     safe.show(tag("div", *(cell for row in rows for cell in row), kind="mix"), tag("div", *legend, kind="legend"))
 
 
-def _entry(tree: CategoryTree, rank: int, item: int, badge: str = "", *more: object) -> safe.Html:
-    name = tag("b", f"{rank}. {safe.shorten(tree.data.display_names[item], 200)}")
+def _entry(tree: CategoryTree, rank: int, item: int, badge: str = "", *more: object) -> Html:
+    name = tag("b", f"{rank}. {shorten(tree.data.display_names[item], 200)}")
     mark = [tag("span", badge, kind=f"badge {badge}")] * bool(badge)
     colour = top_colours(tree)[tree.assignment[-1, item]]
     return tag(

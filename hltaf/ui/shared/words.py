@@ -1,5 +1,6 @@
 """Plain words for the things that the library numbers or abbreviates."""
 
+from hltaf.display.lettering import shorten
 from hltaf.phrases import counted
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.titles.wording import MOST_CHARACTERS
@@ -35,7 +36,7 @@ def level(number: int, depth: int) -> str:
 
 
 def short_title(tree: CategoryTree, category: int, most: int = MOST_CHARACTERS) -> str:
-    return safe.shorten(tree.title(category), most)
+    return shorten(tree.title(category), most)
 
 
 def choices(tree: CategoryTree, categories: list[int]) -> dict[str, int]:
