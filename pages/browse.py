@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from hltaf.ui.browse import browsing, category_panel, editing, exporting, own_categories
+from hltaf.tree.categories import ROOT
+from hltaf.ui.browse import audiences, browsing, category_panel, editing, exporting, item_table, own_categories, picture
 from hltaf.ui.shared import frame, state
 
 with frame.page("Browse"):
@@ -10,12 +11,13 @@ with frame.page("Browse"):
     tree = project.require_tree()
     category = state.category(tree)
 
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         query = browsing.search_box()
-        view = browsing.url_choice("view", browsing.VIEWS, "View")
-        size = browsing.url_choice("size", ("Users", "Items"), "Size by", format_func=lambda name: f"By {name.lower()}")
+        view = browsing.url_choice("view", picture.VIEWS, "View")
         if state.can_change():
-            editing.edit_menu(tree, category)
+            if category != ROOT:
+                audiences.menu(tree, category)
+            editing.edit_menu(project, category)
             editing.undo_button(tree)
         exporting.export_menu(project)
     with st.container():
@@ -23,13 +25,15 @@ with frame.page("Browse"):
             browsing.search_results(tree, query)
         browsing.breadcrumb(tree, category)
 
-    picture, side = st.columns([2, 1])
-    with picture:
-        browsing.picture(tree, category, view, size == "Users")
-    with side:
-        category_panel.summary(tree, category, project.name, project.credit)
-        own_categories.suggestion(project, category)
+    left, side = st.columns([picture.SHARE, 1 - picture.SHARE])
+    with left, st.container(gap="xsmall"):
+        picture.show(tree, category, view)
+    with side, st.container(gap="xsmall"):
+        if category == ROOT:
+            category_panel.overview(project)
+        else:
+            category_panel.summary(tree, category)
     with st.container():
-        category_panel.child_cards(tree, category)
-    category_panel.item_table(tree, category)
+        category_panel.child_cards(tree, category, picture.style_of(tree))
+    item_table.show(tree, category)
     own_categories.panel(project)

@@ -2,22 +2,30 @@
 
 import streamlit as st
 
-from hltaf.ui.data import choices, questions, report, upload
+from hltaf.ui.data import changes, choices, questions, report, updating, upload
 from hltaf.ui.data import draft as drafts
 from hltaf.ui.shared import frame, safe, state
 
 with frame.page("Data"):
     draft = None
     if state.can_change():
-        upload.uploaders()
-        if draft := drafts.current_draft():
+        draft = drafts.current_draft()
+        has_tree = (key := state.project_key()) in state.store() and state.store().entry(key).learned
+        with st.container():
+            if has_tree and not draft:
+                updating.add_orders()
+                if (kept := frame.require_project()).changes:
+                    changes.show(kept.require_tree(), kept.changes)
+        with st.expander("Start a new project from another file", bool(draft)) if has_tree else st.container():
+            upload.uploaders()
+        if draft:
             drafts.read(draft)
             questions.problem(draft)
 
     is_ready = not (draft and draft.error)
     project = frame.require_project() if state.project_key() or not state.can_change() else None
     if project and is_ready:
-        report.headline(project)
+        report.headline(project, is_draft=bool(draft))
     if draft:
         choices.offers(draft)
         choices.columns(draft)
@@ -25,10 +33,7 @@ with frame.page("Data"):
     if project and is_ready:
         report.details(project)
         if not draft and state.can_change():
-            st.caption(
-                "To change the columns or filters, or to start on next month's data, upload the file. This "
-                "project is kept."
-            )
+            st.caption("To change the columns or filters, upload the file again as a new project. This one is kept.")
     elif not project and not draft:
         st.write(
             "All it takes is a column for **who** and a column for **what**. Other columns are recognised or ignored."

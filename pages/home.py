@@ -3,11 +3,11 @@
 import streamlit as st
 
 from hltaf.display.markup import tag
-from hltaf.ui.home import projects
+from hltaf.ui.home import projects, samples
 from hltaf.ui.shared import frame, safe, state
 
 with frame.page("Home"):
-    words, picture = st.columns([3, 2], gap="large", vertical_alignment="center")
+    words, picture = st.columns([1 - samples.PICTURE_SHARE, samples.PICTURE_SHARE], vertical_alignment="center")
     with words:
         st.title("The categories hiding in your orders", anchor=False)
         lines = (
@@ -17,13 +17,13 @@ with frame.page("Home"):
         )
         safe.show(*(tag("p", line) for line in lines), kind="lead")
     with picture:
-        projects.picture()
+        samples.picture()
 
     if state.can_change():
-        *samples, own = st.columns(len(projects.SAMPLES) + 1, border=True)
-        for column, name in zip(samples, projects.SAMPLES, strict=True):
+        *cards, own = st.columns(len(samples.SAMPLES) + 1, border=True)
+        for column, name in zip(cards, samples.SAMPLES, strict=True):
             with column:
-                projects.sample_card(name)
+                samples.card(name)
         with own:
             if st.button("Upload your own data", width="stretch"):
                 st.switch_page(frame.PAGES["Data"], query_params={})

@@ -98,7 +98,7 @@ def groceries() -> None:
         }
     )
     lines = log.assign(quantity=rows["quantity"], amount=rows["sales_value"]).groupby(list(log), sort=False).sum()
-    write(lines.round(2).reset_index(), "groceries.parquet")
+    write(lines.round(2).reset_index().assign(currency="USD"), "groceries.parquet")
     shelves = pd.DataFrame(
         {
             "product": log["product"],

@@ -11,6 +11,7 @@ from hltaf.tree.categories import ROOT, CategoryTree
 
 LEAST_UNITS = 5  # in the earlier stretch, for a trend
 MOST_CHARTED = 36
+SHORT_FORMS = ((1e4, 1e3, "k"), (999_500, 1e6, "M"))
 SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "INR": "₹"}
 
 
@@ -27,6 +28,8 @@ class Figures:
         self.revenue = np.where(
             self._by_category(rows["amount"].notna().to_numpy()) > 0, self._by_category(self.row_values), np.nan
         )
+        self.unit_word = "units" if self.has_money or "quantity" in tree.data.report.columns else "choices"
+        self.value_word = "revenue" if self.has_money else self.unit_word
         self.compared = comparison(self.periods, self._by_period(self.row_units))
 
     def by_item(self, values: np.ndarray) -> np.ndarray:
@@ -67,25 +70,23 @@ class Figures:
             return ""
         return f"{self.periods.words(self.compared.now)} against {self.periods.words(self.compared.before)}"
 
+    def by_period(self, category: int) -> np.ndarray:
+        """Revenue, or else units."""
+        inside = (self.assignment == category).any(axis=0) | (category == ROOT)
+        return self._by_period(self.row_values * inside[self.item])
+
     def series(self, category: int) -> pd.Series:
-        """Revenue, or else units, for each of the latest whole periods, by its name."""
-        inside = (
-            np.ones(self.assignment.shape[1], bool) if category == ROOT else (self.assignment == category).any(axis=0)
-        )
-        values = self._by_period(self.row_values * inside[self.item])
+        """The same for the latest periods, by their names."""
+        values = self.by_period(category)
         shown = range(max(0, len(values) - MOST_CHARTED), len(values))
         return pd.Series(values[shown.start :], [self.periods.words(slice(at, at + 1)) for at in shown], float)
 
     def money(self, amount: float) -> str:
         """Short enough for a tile."""
         size = abs(amount)
-        digits = (
-            f"{size / 1e6:,.1f}M"
-            if size >= 1e6
-            else f"{size / 1e3:.0f}k"
-            if size >= 1e5
-            else f"{size:,.{2 * (size < 100)}f}"
-        )
+        digits = f"{size:,.{2 * (size < 100)}f}"
+        for least, unit, letter in SHORT_FORMS:
+            digits = f"{size / unit:,.{int(size < 100 * unit)}f}{letter}" if size >= least else digits
         sign = SIGNS.get(self.currency, self.currency)
         return "−" * bool(amount < 0) + (f"{digits} {sign}" if sign.isalpha() else sign + digits)
 

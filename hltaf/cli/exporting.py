@@ -1,35 +1,37 @@
 """The commands that write what a tree holds."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 import hltaf
 from hltaf.business.audiences import PROSPECT_SHARE
-from hltaf.cli.common import exact_ids_option, note, output_option, project_argument, writing
+from hltaf.cli.common import exact_ids_option, note, output_option, progress_bar, project_argument, writing
 from hltaf.exports.formats import FORMATS
 from hltaf.output import csv_bytes
 from hltaf.phrases import counted
+from hltaf.recommend.bases import AUTO
+from hltaf.recommend.variety import DEFAULT_LENGTH
 
 
 @click.command()
 @project_argument
 @click.option("--format", "form", type=click.Choice(list(FORMATS)), help="[default: the output's extension, or csv]")
+@click.option("--evaluate", is_flag=True, help="For a report: first evaluate the default list of ten.")
 @exact_ids_option
 @output_option
-def export(project_file: str, form: str | None, exact_ids: bool, output: str) -> None:
-    """Write the tree for other programs, or as a web page."""
+def export(project_file: str, form: str | None, evaluate: bool, exact_ids: bool, output: str) -> None:
+    """Write the tree for other programs, or as a report, workbook or web page."""
     project, extension = hltaf.load(project_file), Path(output).suffix[1:].lower()
     with writing(output, project_file) as file:
-        file.write(
-            hltaf.export(
-                project.require_tree(),
-                form or (extension if extension in FORMATS else "csv"),
-                project.name,
-                project.credit,
-                exact_ids=exact_ids,
-            )
-        )
+        if evaluate:
+            with progress_bar() as progress:
+                (result,) = hltaf.evaluate_bases(project.require_tree(), AUTO, k=DEFAULT_LENGTH, progress=progress)
+            project = replace(project, evaluations={AUTO: result})
+        file.write(hltaf.export(project, form or (extension if extension in FORMATS else "csv"), exact_ids=exact_ids))
+    if form == "report" and not project.evaluations:
+        note("This project has not been evaluated. Add --evaluate to have that in the report.")
 
 
 @click.command()

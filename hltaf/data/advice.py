@@ -71,10 +71,11 @@ def example_lines(data: Interactions, count: int = 3, most_items: int = 5) -> li
     """Some users of middling length with their items, which is how an owner spots a misreading."""
     lengths = np.diff(data.matrix.indptr)[data.customers]
     ranked = data.customers[np.argsort(np.abs(lengths - max(np.median(lengths), 3)), kind="stable")[:count]]
-    lines = []
+    lines, named = [], list[int]()
     for user in ranked.tolist():
         items = data.history(user)
-        shown = items[np.argsort(-data.item_users[items], kind="stable")[:most_items]]
+        shown = items[np.lexsort((-data.item_users[items], np.isin(items, named)))[:most_items]]
+        named += shown.tolist()  # or every line would show the same best sellers
         more = [f"{len(items) - most_items:,} more"] * (len(items) > most_items)
         lines.append((data.user_ids[user], " · ".join([*(name[:80] for name in data.item_names[shown]), *more])))
     return lines

@@ -123,6 +123,10 @@ class Interactions:
         """The rows of the users who are no guests."""
         return np.arange(len(self.user_ids)) if self.guests is None else np.flatnonzero(~self.guests)
 
+    @cached_property
+    def user_word(self) -> str:
+        return "customer" if self.orders is not None or (self.ledger and self.ledger.has_money) else "user"
+
     def pair_users(self) -> np.ndarray:
         """(pairs,) the row of each entry of the matrix."""
         return np.repeat(np.arange(len(self.user_ids), dtype=np.int32), np.diff(self.matrix.indptr))

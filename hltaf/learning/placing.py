@@ -92,7 +92,7 @@ def place(
     votes = np.bincount(links.row[home[links.col] == best[links.row]], minlength=len(home))
     better, new_fit = np.where(~is_new & (fit > own + STRAY_MARGIN) & (votes >= LEAST_VOTES), best, -1), fit
     is_judged = ~is_new & (users >= THIN_USERS)
-    drift = np.count_nonzero((fit > own + DRIFT_MARGIN) & is_judged) / max(np.count_nonzero(is_judged), 1)
+    drift = np.mean((fit > own + DRIFT_MARGIN)[is_judged]) if is_judged.any() else 0
     for _ in range(ROUNDS):
         home = np.where(home < 0, best, home)
         if (home >= 0).all():

@@ -82,6 +82,7 @@ def summary(source: Source) -> dict[str, Any]:
         return found | {
             "learned": about["settings"] is not None,
             "edited": bool(about["edits"]),
+            "rows": checks.typed(about["report"].get("rows", 0), int, "read report"),
         }
 
 

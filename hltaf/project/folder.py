@@ -17,7 +17,7 @@ from hltaf.errors import HltafError
 from hltaf.output import replacing
 from hltaf.project import file
 from hltaf.project.model import Project
-from hltaf.project.store import Change, Entry, MemoryStore, entry_of, missing, new_key
+from hltaf.project.store import EARLIER, Change, Entry, MemoryStore, entry_of, missing, new_key
 
 STALE_SECONDS, LOCK_SECONDS = 3600, 20
 Stamp = tuple[int, int] | None
@@ -79,7 +79,7 @@ class FolderStore:
         """The most recently changed first."""
         saved = [path.stem for path in self.folder.glob("*.hltaf") if _is_key(path.stem)]
         saved.sort(key=lambda key: self._stamp(key) or (0, 0), reverse=True)
-        return [self.entry(key) for key in dict.fromkeys([*self._drafts, *saved])]
+        return [self.entry(key) for key in dict.fromkeys([*self._drafts, *saved]) if not key.endswith(EARLIER)]
 
     def get(self, key: str) -> Project:
         draft = self._drafts.get(key)
@@ -179,10 +179,12 @@ class FolderStore:
                 try:
                     if problem:
                         raise HltafError(f"Could not delete the project. {problem}")
-                    self._path(key).unlink(missing_ok=True)
+                    for name in (key + EARLIER, key):
+                        self._path(name).unlink(missing_ok=True)
                 except OSError as error:
                     raise HltafError(
                         f"Could not delete the project: {error.strerror}. Check that you may write to {self.folder}."
                     ) from error
             self._open.delete(key)
-            self._forget_draft(key)
+            for name in (key + EARLIER, key):
+                self._forget_draft(name)

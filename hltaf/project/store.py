@@ -12,6 +12,7 @@ from hltaf.project.model import Project
 from hltaf.text.lexicon import fold
 
 Change = Callable[[Project], Project]
+EARLIER = ".earlier"  # ends the key of a project as it was before an update; it is not listed, and goes with it
 
 
 class Entry(NamedTuple):
@@ -22,11 +23,20 @@ class Entry(NamedTuple):
     learned: bool = False
     edited: bool = False
     problem: str = ""
+    rows: int = 0
 
 
 def entry_of(key: str, project: Project) -> Entry:
     data, tree = project.data, project.tree
-    return Entry(key, project.name, len(data.user_ids), len(data.item_ids), bool(tree), bool(tree and tree.edits))
+    return Entry(
+        key,
+        project.name,
+        len(data.user_ids),
+        len(data.item_ids),
+        bool(tree),
+        bool(tree and tree.edits),
+        rows=data.report.rows,
+    )
 
 
 def new_key(name: str) -> str:
@@ -54,7 +64,7 @@ class MemoryStore:
     def entries(self) -> list[Entry]:
         with self._lock:
             projects = list(reversed(self._projects.items()))
-        return [entry_of(key, project) for key, project in projects]
+        return [entry_of(key, project) for key, project in projects if not key.endswith(EARLIER)]
 
     def entry(self, key: str) -> Entry:
         return entry_of(key, self.get(key))
@@ -74,8 +84,10 @@ class MemoryStore:
         with self._lock:
             self._projects[key] = project
             self._projects.move_to_end(key)
-            while len(self._projects) > self.most:
-                self._projects.popitem(last=False)
+            for old in [
+                one for one in self._projects if one.removesuffix(EARLIER) == one or one[: -len(EARLIER)] not in self
+            ][: -self.most]:
+                self.delete(old)
 
     def update(self, key: str, change: Change) -> None:
         with self._lock:
@@ -84,3 +96,4 @@ class MemoryStore:
     def delete(self, key: str) -> None:
         with self._lock:
             self._projects.pop(key, None)
+            self._projects.pop(key + EARLIER, None)

@@ -12,6 +12,7 @@ from hltaf.recommend.base import Recommender
 from hltaf.recommend.candidates import Candidates, exposure
 from hltaf.recommend.kernels.soft import Tastes, spread
 
+DEFAULT_LENGTH = 10
 DEFAULT_VARIETY = 0.5
 FEWEST_CANDIDATES, CANDIDATES_PER_PLACE = 200, 4
 RELEVANCE, RELEVANCE_FLOOR = 2.0, 0.5

@@ -10,6 +10,28 @@ PALETTE = (
     *("#3d5a99", "#8a5a3c", "#1d7a6c", "#b0407f", "#5963c4", "#75701a", "#99454f", "#3a7391", "#7a5c8f", "#5c6f3f"),
 )
 GREY = "#6b7280"
+DARKEST, GOLDEN = 0.62, 0.618
+# Blue against orange, which colour-blind people can tell apart. Each with its upper bound.
+TREND_BANDS = (
+    (-0.2, "#b8430f", "▼ over 20%"),
+    (-0.05, "#9a6648", "▼ 5–20%"),
+    (0.05, GREY, "steady or unknown"),
+    (0.2, "#47759f", "▲ 5–20%"),
+    (np.inf, "#1565c8", "▲ over 20%"),
+)
+
+
+def darker(colour: str, factor: float) -> str:
+    return "#" + "".join(f"{round(int(colour[at : at + 2], 16) * factor):02x}" for at in (1, 3, 5))
+
+
+def shade(colour: str, rank: int) -> str:
+    """Steps of the golden ratio keep neighbours in rank far apart, however many there are."""
+    return darker(colour, 1 - (1 - DARKEST) * (rank * GOLDEN % 1))
+
+
+def trend_colour(trend: float) -> str:
+    return next((colour for bound, colour, _ in TREND_BANDS if trend < bound), GREY)
 
 
 def top_colours(tree: CategoryTree) -> dict[int, str]:

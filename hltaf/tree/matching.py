@@ -66,6 +66,15 @@ def compare(tree: CategoryTree, own: list[str]) -> Comparison:
     )
 
 
+def comparison_of(tree: CategoryTree, own: list[str]) -> Comparison:
+    """Kept until the tree's shape, its hiding or `own` change."""
+    last = tree.data.derived.get("comparison")
+    if not last or last[0] is not tree.forest or last[1] != tree.hidden_roots or last[2] is not own:
+        last = tree.data.derived["comparison"] = tree.forest, tree.hidden_roots, own, compare(tree, own)
+    result: Comparison = last[3]
+    return result
+
+
 def _suggest(tree: CategoryTree, items: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
     """The shop category behind most of a category's purchases, or the two largest where none dominates."""
     codes, texts = pd.factorize(labels[items])

@@ -13,6 +13,7 @@ LEAST_LIFT, LEAST_FANS = 1.15, 2
 class Related(NamedTuple):
     category: int
     lift: float  # its share of the fans' other items, over its share of everyone's
+    surprise: float  # the log-likelihood ratio against chance
 
 
 def related(tree: CategoryTree, category: int, count: int = 5) -> list[Related]:
@@ -36,5 +37,5 @@ def related(tree: CategoryTree, category: int, count: int = 5) -> list[Related]:
     entry_category, found = of_item[histories.indices], []
     for other in eligible[np.argsort(-surprise[eligible], kind="stable")][: 4 * count]:
         if len(np.unique(fan_of_entry[entry_category == other])) >= LEAST_FANS:
-            found.append(Related(int(other), float(seen[other] / expected[other])))
+            found.append(Related(int(other), float(seen[other] / expected[other]), float(surprise[other])))
     return found[:count]

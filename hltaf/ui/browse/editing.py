@@ -1,14 +1,18 @@
 """Correcting the tree on the Browse page."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
+from hltaf.display.lettering import shorten
 from hltaf.errors import HltafError
 from hltaf.exports.formats import export
+from hltaf.project.model import Project
 from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
 from hltaf.tree.draft import MOST_NAME_CHARACTERS
+from hltaf.tree.matching import comparison_of
 from hltaf.tree.naming import read_titles
 from hltaf.ui.shared import pickers, safe, state, words
 
@@ -70,6 +74,53 @@ def _merge(tree: CategoryTree, category: int) -> None:
     _button("Merge them", tree, None if target is None else edits.merge(category, target), "Merged.", target)
 
 
+def _split(tree: CategoryTree, category: int) -> None:
+    parts: dict[str, Any]
+    if tree.level_of(category) == 1:
+        items = tree.items_of(category, with_hidden=True)[:MOST_MOVABLE]
+        parts = dict(zip(tree.data.display_names[items], tree.data.item_ids[items], strict=True))
+    else:
+        parts = words.choices(tree, tree.children(category, with_hidden=True).tolist())
+    if len(parts) < 2:
+        st.write("This category has only one part, so there is nothing to split.")
+        return
+    proposed = set(edits.propose_split(tree, category))
+    chosen = st.multiselect(
+        "These become a new category beside it",
+        list(parts),
+        [name for name, part in parts.items() if part in proposed],
+        key=f"split-{category}-{len(tree.edits)}",
+        select_all=False,
+        wrap=True,
+    )
+    st.caption("This is the learner's proposal. Change it as you like.")
+    edit = edits.split(category, [parts[name] for name in chosen]) if 0 < len(chosen) < len(parts) else None
+    _button("Split it", tree, edit, "Split.", len(tree.sizes))
+
+
+def _new(tree: CategoryTree, category: int) -> None:
+    key = f"new-{state.project_key()}-{len(tree.edits)}"
+    chosen = [item for item in st.session_state.get(f"{key}-ids", []) if item in tree.data.item_ids]
+    pickers.items(tree.data, "Its items", key, chosen, lambda ids: st.session_state.update({f"{key}-ids": ids}))
+    name = st.text_input("Its name", max_chars=MOST_NAME_CHARACTERS, key=f"{key}-name", placeholder="Let hltaf name it")
+    parent = int(tree.forest.parent[category]) if tree.level_of(category) == 1 else category
+    safe.show(
+        "It will be a top category." if parent == ROOT else f"It will be in “{tree.title(parent)}”.", kind="quiet"
+    )
+    edit = edits.new_category(chosen, parent, name) if chosen else None
+    _button("Make the category", tree, edit, "Made.", len(tree.sizes))
+
+
+def _suggestion(project: Project, category: int) -> None:
+    tree = project.require_tree()
+    if project.own_categories and category not in tree.names:
+        suggestions = comparison_of(tree, project.own_categories).suggestions
+        if category in suggestions.index:
+            name, share = suggestions.loc[category]
+            label = safe.markdown(f"Name it “{shorten(name, 60)}” ({share:.0%} match)")
+            st.button(label, on_click=state.guarded(make, tree, edits.rename(category, name), done="Renamed."))
+
+
 def _hide(tree: CategoryTree, category: int) -> None:
     st.write(
         "Its items leave this page, the recommendations and the exported web page. Other exports mark them as hidden."
@@ -88,22 +139,32 @@ def _titles_table(tree: CategoryTree) -> None:
     st.file_uploader("The edited table", key="titles_file", on_change=state.guarded(take, done="Titles taken over."))
 
 
-ACTIONS = {"Rename": _rename, "Move items": _move_items, "Move": _move, "Merge": _merge, "Hide": _hide}
+ACTIONS = {
+    "Rename": _rename,
+    "Move items": _move_items,
+    "Move": _move,
+    "Merge": _merge,
+    "Split": _split,
+    "New": _new,
+    "Hide": _hide,
+}
+AT_THE_TOP = {"Rename many": lambda tree, category: _titles_table(tree), "New category": _new}
 
 
-def edit_menu(tree: CategoryTree, category: int) -> None:
+def edit_menu(project: Project, category: int) -> None:
     menu = st.popover("Edit", icon=":material/edit:", key="edit", on_change="rerun")
     if not menu.open:
         return
-    with menu, st.container(width=420):
+    tree, actions = project.require_tree(), AT_THE_TOP if category == ROOT else ACTIONS
+    with menu, st.container(width=520):
+        action = st.segmented_control(
+            "Action", list(actions), default=next(iter(actions)), required=True, label_visibility="collapsed"
+        )
+        actions[action](tree, category)
+        if action == "Rename":
+            _suggestion(project, category)
         if category == ROOT:
-            st.write("Open a category to rename, move, merge or hide it.")
-            _titles_table(tree)
-        else:
-            action = st.segmented_control(
-                "Action", list(ACTIONS), default="Rename", required=True, label_visibility="collapsed"
-            )
-            ACTIONS[action](tree, category)
+            st.caption("Open a category to rename, move, merge, split or hide it.")
         for hidden in sorted(hidden for hidden in tree.hidden_roots if tree.sizes[hidden]):
             label = safe.markdown(f"Show again: {words.short_title(tree, hidden)}")
             st.button(

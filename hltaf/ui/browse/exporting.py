@@ -3,22 +3,15 @@
 import io
 from dataclasses import replace
 from functools import partial
+from mimetypes import guess_type
 
 import streamlit as st
 
-from hltaf.exports.formats import export
+from hltaf.exports.formats import FORMATS, export
 from hltaf.project import file
 from hltaf.project.model import Project
 from hltaf.project.store import new_key
 from hltaf.ui.shared import pickers, state
-
-EXPORTS = {
-    "html": ("Web page to send to anyone", "text/html"),
-    "csv": ("A row per item (CSV)", "text/csv"),
-    "categories": ("A row per category (CSV)", "text/csv"),
-    "json": ("Nested JSON", "application/json"),
-    "graphml": ("GraphML", "application/xml"),
-}
 
 
 def export_menu(project: Project) -> None:
@@ -35,16 +28,16 @@ def export_menu(project: Project) -> None:
     if not menu.open:
         return
     tree, stem = project.require_tree(), new_key(project.name).rpartition("-")[0]
-    with menu:
+    with menu, st.container(gap="xsmall", width=280):
         if state.can_change():
             st.text_input("Project name", project.name, 100, "project_name", on_change=state.guarded(rename_project))
         exact = pickers.exact_ids(tree.data)
-        for form, (label, mime) in EXPORTS.items():
+        for name, form in FORMATS.items():
             st.download_button(
-                label,
-                partial(export, tree, form, project.name, project.credit, exact_ids=exact),
-                f"{stem}-categories.csv" if form == "categories" else f"{stem}.{form}",
-                mime,
+                form.about,
+                partial(export, project, name, exact_ids=exact),
+                stem + form.ending,
+                guess_type(stem + form.ending)[0] or "application/octet-stream",
                 on_click="ignore",
                 width="stretch",
             )

@@ -4,13 +4,15 @@ import networkx as nx
 import numpy as np
 import plotly.graph_objects as go
 
+from hltaf.display.lettering import clipped, wrapped
+from hltaf.display.tiling import SMALL
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours
-from hltaf.ui.shared import safe, words
+from hltaf.ui.shared import safe
 from hltaf.ui.shared.charts import blank
 
 
-def top_level_map(tree: CategoryTree) -> tuple[go.Figure, list[int]]:
+def top_level_map(tree: CategoryTree, width: int) -> tuple[go.Figure, list[int]]:
     """The maximum spanning tree of the top categories, and the category of each point."""
     tops = [top for top in tree.children(ROOT).tolist() if not tree.forest.unplaced[top]]
     graph = nx.Graph()
@@ -33,23 +35,24 @@ def top_level_map(tree: CategoryTree) -> tuple[go.Figure, list[int]]:
             )
     widest = max((x for x, _ in place.values()), default=0)
     figure = (
-        blank(520)
+        blank(max(500, 56 * rows))
         .update_layout(showlegend=False)
         .update_xaxes(visible=False, range=[-0.6, widest + 0.6])
-        .update_yaxes(visible=False, range=[-rows - 0.6, -0.3])
+        .update_yaxes(visible=False, range=[-rows - 0.6, -0.1])
     )
     for a, b, dash in graph.edges(data="dash"):
         (x0, y0), (x1, y1) = place[a], place[b]
         figure.add_shape(
             type="line", x0=x0, y0=y0, x1=x1, y1=y1, layer="below", line={"color": "#8886", "width": 2, "dash": dash}
         )
-    colours, letters = top_colours(tree), max(12, int(110 / (widest + 1.2)))
+    colours, letters = top_colours(tree), (width / (widest + 1.2) - 6) / SMALL
     figure.add_scatter(
         x=[place[top][0] for top in tops],
         y=[place[top][1] for top in tops],
         mode="markers+text",
-        text=[safe.plot(words.short_title(tree, top, letters)) for top in tops],
+        text=["<br>".join(map(safe.plot, clipped(wrapped(tree.title(top), letters) or [""], 2))) for top in tops],
         textposition="top center",
+        textfont={"size": SMALL},
         hovertext=["<br>".join(map(safe.plot, tree.representatives(top))) for top in tops],
         hoverinfo="text",
         marker={

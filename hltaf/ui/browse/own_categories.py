@@ -7,36 +7,15 @@ import streamlit as st
 from hltaf.data.catalogue import names_table
 from hltaf.data.formats.opening import open_grids
 from hltaf.data.options import ReadOptions
-from hltaf.display.lettering import shorten
 from hltaf.phrases import counted, percent
 from hltaf.project.model import Project
 from hltaf.tree import edits
-from hltaf.tree.categories import CategoryTree
-from hltaf.tree.matching import CLEAR_MAJORITY, Comparison, compare, read_own_categories
+from hltaf.tree.matching import CLEAR_MAJORITY, comparison_of, read_own_categories
 from hltaf.ui.browse import editing
-from hltaf.ui.browse.category_panel import MOST_ROWS
+from hltaf.ui.browse.item_table import MOST_ROWS
 from hltaf.ui.shared import safe, state
 
 LEAST_SHARE = 0.5  # of a category's purchases, for a suggestion to be applied in bulk
-
-
-def _comparison(tree: CategoryTree, own: list[str]) -> Comparison:
-    """Only the latest is remembered."""
-    last = tree.data.derived.get("comparison")
-    if not last or last[0] is not tree or last[1] is not own:
-        last = tree.data.derived["comparison"] = tree, own, compare(tree, own)
-    result: Comparison = last[2]
-    return result
-
-
-def suggestion(project: Project, category: int) -> None:
-    tree = project.require_tree()
-    if project.own_categories and category not in tree.names and state.can_change():
-        suggestions = _comparison(tree, project.own_categories).suggestions
-        if category in suggestions.index:
-            name, share = suggestions.loc[category]
-            label = safe.markdown(f"Name it “{shorten(name, 60)}” ({share:.0%} match)")
-            st.button(label, on_click=state.guarded(editing.make, tree, edits.rename(category, name), done="Renamed."))
 
 
 def _upload(project: Project) -> None:
@@ -50,7 +29,10 @@ def _upload(project: Project) -> None:
         "A table with each item's id and your category for it", key="own_file", on_change=state.guarded(take)
     )
     if upload:
-        key, columns = f"own-column-{upload.file_id}", names_table(open_grids(upload, ReadOptions())[0]).names
+        key = f"own-column-{upload.file_id}"
+        if st.session_state.get("own_columns", ("",))[0] != key:
+            st.session_state["own_columns"] = key, names_table(open_grids(upload, ReadOptions())[0]).names
+        columns = st.session_state["own_columns"][1]
         if len(columns) > 2:
             st.selectbox(
                 "The category is in",
@@ -77,7 +59,7 @@ def panel(project: Project) -> None:
             _upload(project)
         if not project.own_categories:
             return
-        result, known = _comparison(tree, project.own_categories), [name for name in project.own_categories if name]
+        result, known = comparison_of(tree, project.own_categories), [name for name in project.own_categories if name]
         safe.show(
             (
                 f"{len(known):,} of {len(project.own_categories):,} items are in {len(set(known)):,} categories of "

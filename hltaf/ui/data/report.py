@@ -35,10 +35,12 @@ def _currency(project: Project) -> None:
             st.rerun()
 
 
-def headline(project: Project) -> None:
+def headline(project: Project, is_draft: bool) -> None:
     data, report = project.data, project.data.report
     if state.can_change():
-        st.markdown("**Does this look right?** If not, change the columns below.")
+        st.markdown(
+            "**Does this look right?** If not, change the columns below." if is_draft else "**In this project**"
+        )
         examples(example_lines(data))
     figures = {
         "Users": len(data.user_ids),

@@ -17,7 +17,7 @@ CURVES = {
 
 def curves(result: Evaluation) -> go.Figure:
     figure = blank(440, "Variety (different items shown)", "Accuracy (hidden items found)").update_yaxes(
-        tickformat=".2~%", rangemode="tozero"
+        tickformat=".2~%"
     )
     for tree, (name, colour, dash) in CURVES.items():
         rows = result.curve(tree)
@@ -35,7 +35,7 @@ def curves(result: Evaluation) -> go.Figure:
         x=[row["diversity"] for row in marked],
         y=[row["recall"] for row in marked],
         text=["No categories", "The default list"],
-        textposition=["bottom right", "top right"],
+        textposition=["top center", "top right"],
         mode="markers+text",
         marker={"size": 13, "color": [CONTROL, SERIES[0]], "opacity": 1},
         showlegend=False,

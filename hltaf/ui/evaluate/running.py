@@ -10,6 +10,7 @@ from hltaf.evaluate.sweep import evaluate_bases
 from hltaf.progress import Progress
 from hltaf.project.model import Project
 from hltaf.recommend.bases import AUTO
+from hltaf.recommend.variety import DEFAULT_LENGTH
 from hltaf.ui.shared import state, warmup, words
 from hltaf.ui.shared.jobs import worker
 
@@ -18,7 +19,6 @@ SPLIT_HELP = (
     "Some rows are hidden, and the lists are scored on finding them. Automatic goes by date if enough users have "
     "rows on both sides of the cut."
 )
-DEFAULT_LENGTH = 10
 
 
 def _start(project: Project, bases: list[str], **settings: Any) -> None:

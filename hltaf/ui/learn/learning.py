@@ -77,17 +77,17 @@ def settings_form(project: Project) -> dict[str, Any]:
 
 
 def names_source(project: Project) -> str | None:
-    """The key of the project whose category names are to be carried over."""
-    has_names = bool(project.tree and project.tree.names)
-    options: dict[str, str | None] = {"This project's names": state.project_key()} if has_names else {}
-    options["No names"] = None
+    """The key of the project whose corrections are to be carried over."""
+    is_edited = bool(project.tree and project.tree.edits)
+    options: dict[str, str | None] = {"This project": state.project_key()} if is_edited else {}
+    options["Nowhere: start clean"] = None
     for entry in state.store().entries():
         if entry.edited and entry.key != state.project_key():
             options[entry.name if entry.name not in options else f"{entry.name} [{entry.key}]"] = entry.key
     if len(options) == 1:
         return None
-    about = "Each name goes to the new category that best matches the old one. Use this for next month's file."
-    return options[st.selectbox("Carry category names over from", list(options), help=about, width=400)]
+    about = "Each name goes to the new category that best matches the old one. Moved items and hiding follow too."
+    return options[st.selectbox("Carry names and corrections over from", list(options), help=about, width=400)]
 
 
 def start(project: Project, settings: dict[str, Any], names_from: str | None) -> None:

@@ -11,17 +11,18 @@ from typing import NoReturn
 import streamlit as st
 
 from hltaf import hosting
+from hltaf.display import cards
 from hltaf.errors import HltafError
 from hltaf.project import workspaces
 from hltaf.project.folder import FolderStore
 from hltaf.project.model import Project
-from hltaf.ui.shared import jobs, retention, safe, state, visitor, warmup
+from hltaf.ui.shared import jobs, retention, safe, screen, state, visitor, warmup
 from hltaf.ui.shared.jobs import worker
 
 PAGES = {"Home": "app.py"} | {
     name: f"pages/{name.lower()}.py" for name in ("Data", "Learn", "Browse", "Recommend", "Evaluate")
 }
-STYLE = Path(__file__).with_name("style.css").read_text("utf-8")
+STYLE = cards.STYLE + Path(__file__).with_name("style.css").read_text("utf-8")
 ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16"><path fill="#2f6fb5" d="M0 0h9v16H0z"/>'
     '<path fill="#b8541a" d="M10 0h6v9h-6z"/><path fill="#2e7d4f" d="M10 10h6v6h-6z"/></svg>'
@@ -51,6 +52,8 @@ def page(title: str) -> Iterator[None]:
 def _menu(title: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="menu", gap="xxsmall"):
         st.html(f"<style>{STYLE} .st-key-menu-{title} a {{ background: #2f6fb533; font-weight: 700; }}</style>")
+        if title in ("Home", "Browse"):
+            screen.measure()
         for name, path in PAGES.items():
             if state.can_change() or name != "Learn":
                 st.container(key=f"menu-{name}", width="content").page_link(path, label=name, query_params=state.link())
@@ -88,8 +91,6 @@ def dead_end(message: str, **steps: str) -> NoReturn:
 
 def require_project() -> Project:
     key = state.project_key()
-    if key and key not in state.store() and follow(state.job_key(LEARNING), "Learning the categories"):
-        st.stop()
     if not key and state.can_change():
         dead_end(
             "No project is open. Try a sample, open a saved project, or upload your own data.",

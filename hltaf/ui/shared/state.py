@@ -12,13 +12,14 @@ from hltaf import hosting
 from hltaf.errors import HltafError
 from hltaf.project.folder import FolderStore, data_folder
 from hltaf.project.model import Project
-from hltaf.project.store import Change, Entry, MemoryStore, new_key
+from hltaf.project.store import EARLIER, Change, Entry, MemoryStore, new_key
 from hltaf.project.workspaces import Workspaces
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.ui.shared import visitor
 from hltaf.ui.shared.jobs import Key, explain
 from hltaf.ui.shared.retention import short_lived
 
+Store = FolderStore | MemoryStore
 CARRIED = ("project", "category", "user")
 TIDY_SECONDS = 10
 
@@ -45,11 +46,11 @@ def _workspaces() -> Workspaces:
     return workspaces
 
 
-def store() -> FolderStore | MemoryStore:
+def store() -> Store:
     return _workspaces().of(visitor.secret()) if mode() == hosting.PRIVATE else _folder_store(data_folder())
 
 
-def writable_store() -> FolderStore | MemoryStore:
+def writable_store() -> Store:
     if not can_change():
         raise HltafError("This server presents its projects read-only, so nothing can be changed here.")
     return store()
@@ -71,7 +72,9 @@ def shown_entries() -> list[Entry]:
 
 
 def load(key: str) -> Project:
-    if not can_change() and not (key in store() and hosting.is_shown(key, store().entry(key).name)):
+    if not can_change() and (
+        key.endswith(EARLIER) or key not in store() or not hosting.is_shown(key, store().entry(key).name)
+    ):
         raise HltafError("That project is not on show here. Choose one on the Home page.")
     return store().get(key)
 
@@ -103,7 +106,7 @@ def update_tree(seen: CategoryTree, change: Callable[[CategoryTree], CategoryTre
     def checked(project: Project) -> Project:
         if project.require_tree().fingerprint != seen.fingerprint:
             raise HltafError(
-                "The categories were learned again in another tab, so this change was not made. Here are the new ones."
+                "The categories were learned again or updated in another tab, so this change was not made."
             )
         return replace(project, tree=change(project.require_tree()))
 
@@ -116,17 +119,22 @@ def link(**changes: Any) -> dict[str, str]:
     return {name: str(value) for name, value in query.items() if value is not None}
 
 
+def number(name: str) -> int | None:
+    text = st.query_params.get(name, "")
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None
+
+
 def category(tree: CategoryTree) -> int:
     """The category in the URL, or the nearest one above it that is still in view."""
-    text = st.query_params.get("category", "")
-    found = int(text) if text.isascii() and text.isdigit() and len(text) < 10 and int(text) < len(tree.sizes) else ROOT
+    found = number("category")
+    found = ROOT if found is None or found >= len(tree.sizes) else found
     while found != ROOT and not tree.shown_sizes[found]:
         found = int(tree.forest.parent[found])
     return found
 
 
 def go_to(category: int, item: str | None = None) -> None:
-    query = {name: value for name, value in st.query_params.items() if name not in ("category", "item")}
+    query = {name: value for name, value in st.query_params.items() if name not in ("category", "item", "skip")}
     st.query_params.from_dict(
         query | ({} if category == ROOT else {"category": str(category)}) | ({"item": item} if item else {})
     )

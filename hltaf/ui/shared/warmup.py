@@ -9,6 +9,7 @@ from hltaf.progress import Progress
 from hltaf.recommend.ease import Ease
 from hltaf.tree.build import warm_up
 
+GIVE_WAY = "import os; hasattr(os, 'nice') and os.nice(10)"  # to the visitor's first clicks
 _ready, _begun = threading.Event(), threading.Lock()
 
 
@@ -29,7 +30,7 @@ def warm_everything() -> None:
 def _compile() -> None:
     try:
         if is_first_run():
-            _in_subprocess(f"from {__name__} import warm_everything as run; run()")
+            _in_subprocess(f"{GIVE_WAY}; from {__name__} import warm_everything as run; run()")
         warm_everything()
     finally:
         _ready.set()

@@ -1,0 +1,94 @@
+"""What the map shows inside a category: a tile for each child, or on level 1 for each item."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from hltaf.business.figures import figures_of
+from hltaf.phrases import change, counted, percent
+from hltaf.tree.categories import ROOT, CategoryTree
+from hltaf.tree.colours import shade, top_colours, trend_colour
+
+REVENUE, USERS, ITEMS = "revenue", "users", "items"
+MOST_TILES = 40
+MORE = "more"
+
+
+class Tile(NamedTuple):
+    id: str  # "c12" for a category, "i34" for an item's position, or MORE
+    names: list[str]
+    facts: list[str]
+    size: float
+    colour: str
+    faint: bool = False
+
+
+class Tiles(NamedTuple):
+    """Largest first. Only those that could be drawn are made, so a click costs the same at any size."""
+
+    first: list[Tile]
+    number: int  # of all
+    total: float
+
+
+class Style(NamedTuple):
+    size: str = USERS
+    by_trend: bool = False
+
+
+def sizings(tree: CategoryTree) -> list[str]:
+    """The most telling first."""
+    sales = figures_of(tree)
+    return [REVENUE] * bool(sales and sales.has_money) + [USERS, ITEMS]
+
+
+def category_names(tree: CategoryTree, category: int) -> list[str]:
+    """Its title, and then its label items. No item is typical of what fits nowhere."""
+    return [tree.title(category)] + ([] if tree.forest.unplaced[category] else tree.representatives(category))
+
+
+def category_facts(tree: CategoryTree, category: int, style: Style) -> list[str]:
+    """What the map is coloured and sized by comes first."""
+    facts = {
+        ITEMS: counted(int(tree.shown_sizes[category]), "item"),
+        USERS: f"{percent(tree.user_share[category])} of {tree.data.user_word}s",
+    }
+    sales = figures_of(tree)
+    if sales and not np.isnan(sales.revenue[category]):
+        facts = {REVENUE: sales.money(sales.revenue[category])} | facts
+    trend = [change(sales.trend[category])] if sales and style.by_trend and not np.isnan(sales.trend[category]) else []
+    return trend + [facts[name] for name in sorted(facts, key=lambda name: name != style.size)]
+
+
+def tiles_in(tree: CategoryTree, category: int, style: Style, skip: int = 0) -> Tiles:
+    """Without the `skip` largest."""
+    data, sales, hues = tree.data, figures_of(tree), top_colours(tree)
+
+    def colour(one: int, rank: int) -> str:
+        if sales and style.by_trend:
+            return trend_colour(sales.trend[one])
+        return hues[one] if category == ROOT else shade(hues[tree.path(one)[0]], rank)
+
+    def of_item(item: int, rank: int, size: float) -> Tile:
+        facts = [counted(int(data.item_users[item]), data.user_word)]
+        facts = [sales.money(sales.item_values[item]), *facts] if sales and style.size == REVENUE else facts
+        return Tile(f"i{item}", [data.display_names[item]], facts, size, colour(category, rank), tree.thin_items[item])
+
+    def of_child(child: int, rank: int, size: float) -> Tile:
+        names, facts = category_names(tree, child), category_facts(tree, child, style)
+        return Tile(f"c{child}", names, facts, size, colour(child, rank), tree.is_mixed(child))
+
+    make: Callable[[int, int, float], Tile]
+    if tree.level_of(category) == 1:
+        parts, make = tree.items_of(category), of_item
+        sizes = sales.item_values if sales and style.size == REVENUE else data.item_users ** (style.size == USERS)
+        is_last = np.zeros(len(parts), bool)
+    else:
+        parts, make = tree.children(category), of_child
+        sizes = {USERS: tree.forest.users, ITEMS: tree.shown_sizes}.get(style.size, sales and sales.revenue)
+        is_last = tree.forest.unplaced[parts]
+    sizes = np.maximum(np.nan_to_num(sizes[parts].astype(float)), 1e-9)
+    order = np.lexsort((-sizes, is_last))[skip if skip < len(parts) else 0 :]
+    first = [make(int(parts[at]), rank, sizes[at]) for rank, at in enumerate(order[:MOST_TILES])]
+    return Tiles(first, len(order), sizes[order].sum())

@@ -1,0 +1,106 @@
+"""Laying tiles out so that every title can be read. Those that would be too small are gathered as "12 more"."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hltaf.display.lettering import clipped, ems, wrapped
+from hltaf.display.tiles import MORE, Tile, Tiles
+from hltaf.tree.colours import GREY
+
+SMALL, LARGE = 14, 18  # the two font sizes, in pixels
+LINE, BOLD, INSET = 1.3, 1.07, 16
+ROOMY = (220, 190)  # pixels, for the larger font
+LEAST_SHARE = 0.3  # of an even share
+LEAST_MORE_AREA = 7000
+ENOUGH_LINES = 3  # of an item's name
+
+
+class Box(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+
+
+class Label(NamedTuple):
+    title: list[str]
+    facts: str
+    names: list[str]
+    font: int
+
+
+class Placed(NamedTuple):
+    tile: Tile  # its size is now its share of the whole
+    box: Box
+    label: Label
+
+
+def squarified(shares: np.ndarray, width: float, height: float) -> list[Box]:
+    """The layout that Plotly arrives at too (Bruls, Huizing and van Wijk), known ahead so that text can be fitted."""
+    areas, boxes, x, y = shares * width * height, [], 0.0, 0.0
+    while len(areas):
+        side, totals = min(width, height), np.cumsum(areas)
+        worst = np.maximum(
+            side**2 * np.maximum.accumulate(areas) / totals**2, totals**2 / (side**2 * np.minimum.accumulate(areas))
+        )
+        count = 1 + int(np.append(np.diff(worst) > 0, True).argmax())
+        thickness = totals[count - 1] / side
+        spans = zip((totals - areas)[:count] / thickness, areas[:count] / thickness, strict=True)
+        if width < height:
+            boxes += [Box(x + start, y, length, thickness) for start, length in spans]
+            y, height = y + thickness, height - thickness
+        else:
+            boxes += [Box(x, y + start, thickness, length) for start, length in spans]
+            x, width = x + thickness, width - thickness
+        areas = areas[count:]
+    return boxes
+
+
+def label_for(tile: Tile, width: float, height: float, font: int) -> Label | None:
+    """The title, then as many facts and label items as fit. None if the title does not."""
+    across, room = (width - INSET) / SMALL, int((height - INSET / 2) / font / LINE)  # all spaced as the title is
+    title = wrapped(tile.names[0], across * SMALL / font / BOLD - 0.5)
+    if title is None or room < (min(len(title), ENOUGH_LINES) if tile.id[0] == "i" else len(title)):
+        return None
+    title = clipped(title, room)
+    facts = (" · ".join(tile.facts[:count]) for count in (2, 1))
+    fitting = next((text for text in facts if ems(text) <= across and room > len(title)), "")
+    names: list[str] = []
+    for name in tile.names[1:]:
+        lines = wrapped(name, across - 1.5)
+        if lines and len(lines) <= min(2, room - len(title) - bool(fitting) - len(names)):
+            names += [f"· {lines[0]}", *(f"\u2002{line}" for line in lines[1:])]
+    return Label(title, fitting, names, font)
+
+
+def _placed(tile: Tile, box: Box) -> Placed | None:
+    large = label_for(tile, *box[2:], LARGE) if box.width >= ROOMY[0] and box.height >= ROOMY[1] else None
+    label = large or label_for(tile, *box[2:], SMALL)
+    return Placed(tile, box, label) if label else None
+
+
+def with_rest(tiles: Tiles, count: int, least_rest: float) -> list[Tile]:
+    """The first `count` and one for the others, with sizes that sum to 1 and none too small to see."""
+    shown, rest = tiles.first[:count], tiles.first[count:]
+    shares = [max(tile.size / tiles.total, min(LEAST_SHARE / count, 0.05)) for tile in shown]
+    if count < tiles.number:
+        names = [f"{tiles.number - count:,} more", *(tile.names[0] for tile in rest[:5])]
+        shares.append(max(1 - sum(tile.size for tile in shown) / tiles.total, least_rest))
+        shown.append(Tile(MORE, names, [], 0, GREY))
+    return [tile._replace(size=share / sum(shares)) for tile, share in zip(shown, shares, strict=True)]
+
+
+def arranged(tiles: Tiles, width: float, height: float) -> list[Placed]:
+    """As many as can carry their titles."""
+    least_rest = min(LEAST_MORE_AREA / width / height, 0.5)
+    for count in range(len(tiles.first), 0, -1):
+        for room in (1, 2):  # a second try, since the last box may be a sliver
+            sized = with_rest(tiles, count, room * least_rest)
+            boxes = squarified(np.array([tile.size for tile in sized]), width, height)
+            if all(label_for(tile, *box[2:], SMALL) for tile, box in zip(sized[::-1], boxes[::-1], strict=True)):
+                return list(filter(None, map(_placed, sized, boxes)))
+    return [
+        _placed(tile, box) or Placed(tile, box, Label(tile.names[:1], "", [], SMALL))
+        for tile, box in zip(sized, boxes, strict=True)
+    ]

@@ -1,0 +1,113 @@
+"""The views of the selected category: treemap, sunburst, outline and links."""
+
+from typing import Any
+
+import streamlit as st
+
+from hltaf.business.figures import figures_of
+from hltaf.display.markup import tag
+from hltaf.display.tiles import ITEMS, MORE, MOST_TILES, REVENUE, USERS, Style, sizings
+from hltaf.phrases import counted
+from hltaf.tree.categories import ROOT, CategoryTree
+from hltaf.tree.colours import TREND_BANDS, top_colours
+from hltaf.ui.browse import treemap
+from hltaf.ui.browse.browsing import enter, leave, url_choice, url_value
+from hltaf.ui.browse.links import top_level_map
+from hltaf.ui.shared import charts, safe, screen, state, words
+
+VIEWS = ("Treemap", "Sunburst", "Outline", "Links")
+SHARE = 2 / 3  # of the page's width
+COLOURINGS = ("Category", "Trend")
+
+
+def _clicked(key: str) -> dict[str, Any]:
+    points = st.session_state[key]["selection"]["points"]
+    return points[0] if points else {}
+
+
+def _has_trend(tree: CategoryTree) -> bool:
+    return bool((sales := figures_of(tree)) and sales.compared)
+
+
+def style_of(tree: CategoryTree) -> Style:
+    return Style(url_value("size", sizings(tree)), _has_trend(tree) and url_value("colour", COLOURINGS) == "Trend")
+
+
+def show(tree: CategoryTree, category: int, view: str) -> None:
+    if view == "Outline":
+        with st.container(key="outline", height=treemap.HEIGHT, gap=None):
+            _outline(tree, ROOT, tree.path(category))
+    elif view == "Links":
+        _links(tree)
+    else:
+        _tiles(tree, category, view)
+        _legend(tree)
+
+
+def _links(tree: CategoryTree) -> None:
+    figure, tops = top_level_map(tree, screen.column_width(SHARE))
+    charts.show(
+        figure,
+        key="links",
+        selection_mode="points",
+        on_select=lambda: state.go_to(tops[_clicked("links")["point_index"]]) if _clicked("links") else None,
+    )
+    st.caption(
+        "The broadest categories. A solid line joins two that share fans; a dotted one, two whose fans "
+        "avoid each other. Click to select."
+    )
+
+
+def _tiles(tree: CategoryTree, category: int, view: str) -> None:
+    # A new key for each click, or Streamlit would take a second click on the same tile for no change.
+    key, skip = f"tiles-{category}-{st.session_state.get('tile_clicks', 0)}", state.number("skip") or 0
+    width = screen.column_width(SHARE)
+    figure = (treemap.treemap if view == "Treemap" else treemap.sunburst)(tree, category, style_of(tree), width, skip)
+    shown = figure.data[0].parents.count(f"c{category}") - 1
+
+    def follow_click() -> None:
+        st.session_state["tile_clicks"] = st.session_state.get("tile_clicks", 0) + 1
+        clicked = str(_clicked(key).get("id", ""))
+        if clicked == f"c{category}":
+            state.go_to(category) if skip else leave(tree, category)
+        elif clicked.startswith(MORE):
+            st.query_params["skip"] = str(skip + shown)
+        elif clicked.startswith("c"):
+            enter(tree, tree.check(int(clicked[1:])))
+        elif clicked.startswith("i"):
+            item = int(clicked[1:])
+            state.go_to(int(tree.assignment[0, item]), tree.data.item_ids[item])
+
+    charts.show(figure, key=key, width=width, selection_mode="points", on_select=state.guarded(follow_click))
+
+
+def _legend(tree: CategoryTree) -> None:
+    names = {REVENUE: "Revenue", USERS: f"{tree.data.user_word.capitalize()}s", ITEMS: "Items"}
+    with st.container(horizontal=True, vertical_alignment="center", key="legend", gap="xsmall"):
+        st.caption("Size by", width="content")
+        url_choice("size", sizings(tree), "Size by", format_func=names.get)
+        if _has_trend(tree):
+            st.caption("Colour by", width="content")
+            url_choice("colour", COLOURINGS, "Colour by")
+    if (sales := figures_of(tree)) and style_of(tree).by_trend:
+        bands = (tag("span", tag("i", style=f"background: {colour}"), name) for _, colour, name in TREND_BANDS)
+        safe.show(*bands, tag("span", sales.trend_words), kind="legend")
+    st.caption("The smallest tiles are enlarged. Stripes mark mixed categories, and items whose place is a guess.")
+
+
+def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:
+    indent = "\u2003\u2003" * (tree.depth + 1 - tree.level_of(category))
+    for child in tree.children(category)[:MOST_TILES].tolist():
+        label = safe.markdown(words.short_title(tree, child, 70))
+        mark = f':color[{"▼" if child in path else "▶"}]{{foreground="{top_colours(tree)[tree.path(child)[0]]}"}}'
+        facts = counted(int(tree.shown_sizes[child]), "item") + ", mixed" * tree.is_mixed(child)
+        text = f"{safe.WORD_JOINER}{indent}{mark} {f'**{label}**' if child in path else label} :gray[({facts})]"
+        st.button(
+            text,
+            key=f"outline-{child}",
+            type="tertiary",
+            on_click=state.go_to,
+            args=(category if [child] == path[-1:] else child,),
+        )
+        if child in path:
+            _outline(tree, child, path)
