@@ -12,11 +12,11 @@ with frame.page("Data"):
         draft = drafts.current_draft()
         has_tree = (key := state.project_key()) in state.store() and state.store().entry(key).learned
         with st.container():
-            if has_tree and not draft:
+            if has_tree:
                 updating.add_orders()
                 if (kept := frame.require_project()).changes:
                     changes.show(kept.require_tree(), kept.changes)
-        with st.expander("Start a new project from another file", bool(draft)) if has_tree else st.container():
+        with st.expander("Start a new project from another file") if has_tree else st.container():
             upload.uploaders()
         if draft:
             drafts.read(draft)

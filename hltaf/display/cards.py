@@ -19,7 +19,8 @@ def figures(tree: CategoryTree, category: int) -> Html:
     if category == ROOT:
         found = [(f"{np.count_nonzero(~tree.hidden_items):,}", "items"), (f"{len(data.user_ids):,}", who)]
     else:
-        found = [(f"{tree.shown_sizes[category]:,}", "items"), (percent(tree.user_share[category]), f"of {who}")]
+        size = int(tree.shown_sizes[category])
+        found = [(f"{size:,}", "item" if size == 1 else "items"), (percent(tree.user_share[category]), f"of {who}")]
     if sales:
         found += [(f"{sales.units[category]:,.0f}", sales.unit_word)]
         if not np.isnan(sales.revenue[category]):

@@ -61,9 +61,16 @@ def category_facts(tree: CategoryTree, category: int, style: Style) -> list[str]
     return trend + [facts[name] for name in sorted(facts, key=lambda name: name != style.size)]
 
 
+def branching(tree: CategoryTree, category: int) -> int:
+    """An only child would be a view with nothing to choose, so it is looked through unless it was given a name."""
+    while category != ROOT and len(children := tree.children(category)) == 1 and children[0] not in tree.names:
+        category = int(children[0])
+    return category
+
+
 def tiles_in(tree: CategoryTree, category: int, style: Style, skip: int = 0) -> Tiles:
     """Without the `skip` largest."""
-    data, sales, hues = tree.data, figures_of(tree), top_colours(tree)
+    data, sales, hues, category = tree.data, figures_of(tree), top_colours(tree), branching(tree, category)
 
     def colour(one: int, rank: int) -> str:
         if sales and style.by_trend:

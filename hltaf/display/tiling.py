@@ -1,5 +1,6 @@
 """Laying tiles out so that every title can be read. Those that would be too small are gathered as "12 more"."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ SMALL, LARGE = 14, 18  # the two font sizes, in pixels
 LINE, BOLD, INSET = 1.3, 1.07, 16
 ROOMY = (220, 190)  # pixels, for the larger font
 LEAST_SHARE = 0.3  # of an even share
-LEAST_MORE_AREA = 7000
+MORE_SIDE = 85  # pixels
 ENOUGH_LINES = 3  # of an item's name
 
 
@@ -74,33 +75,35 @@ def label_for(tile: Tile, width: float, height: float, font: int) -> Label | Non
     return Label(title, fitting, names, font)
 
 
-def _placed(tile: Tile, box: Box) -> Placed | None:
+def _placed(tile: Tile, box: Box) -> Placed:
     large = label_for(tile, *box[2:], LARGE) if box.width >= ROOMY[0] and box.height >= ROOMY[1] else None
-    label = large or label_for(tile, *box[2:], SMALL)
-    return Placed(tile, box, label) if label else None
+    return Placed(tile, box, large or label_for(tile, *box[2:], SMALL) or Label(tile.names[:1], "", [], SMALL))
 
 
-def with_rest(tiles: Tiles, count: int, least_rest: float) -> list[Tile]:
+def with_rest(tiles: Tiles, count: int, least_rest: float, gathered: bool = True) -> list[Tile]:
     """The first `count` and one for the others, with sizes that sum to 1 and none too small to see."""
     shown, rest = tiles.first[:count], tiles.first[count:]
     shares = [max(tile.size / tiles.total, min(LEAST_SHARE / count, 0.05)) for tile in shown]
     if count < tiles.number:
         names = [f"{tiles.number - count:,} more", *(tile.names[0] for tile in rest[:5])]
         shares.append(max(1 - sum(tile.size for tile in shown) / tiles.total, least_rest))
-        shown.append(Tile(MORE, names, [], 0, GREY))
+        shown.append(Tile(MORE, names, [], 0, GREY) if gathered else rest[0])
     return [tile._replace(size=share / sum(shares)) for tile, share in zip(shown, shares, strict=True)]
+
+
+def _tries(tiles: Tiles, width: float, height: float) -> Iterator[list[Tile]]:
+    """The last box may come out as a sliver, and then needs more room. A lone straggler is enlarged, not gathered."""
+    rest_shares = np.minimum(MORE_SIDE / np.array([width * height / MORE_SIDE, 3 * min(width, height), width]), 0.5)
+    for count in range(len(tiles.first), 0, -1):
+        if count == tiles.number - 1 < len(tiles.first):
+            yield from (with_rest(tiles, count, share, False) for share in (*rest_shares, 1.6 * rest_shares[-1]))
+        yield from (with_rest(tiles, count, share) for share in rest_shares[: 1 if count == tiles.number else None])
 
 
 def arranged(tiles: Tiles, width: float, height: float) -> list[Placed]:
     """As many as can carry their titles."""
-    least_rest = min(LEAST_MORE_AREA / width / height, 0.5)
-    for count in range(len(tiles.first), 0, -1):
-        for room in (1, 2):  # a second try, since the last box may be a sliver
-            sized = with_rest(tiles, count, room * least_rest)
-            boxes = squarified(np.array([tile.size for tile in sized]), width, height)
-            if all(label_for(tile, *box[2:], SMALL) for tile, box in zip(sized[::-1], boxes[::-1], strict=True)):
-                return list(filter(None, map(_placed, sized, boxes)))
-    return [
-        _placed(tile, box) or Placed(tile, box, Label(tile.names[:1], "", [], SMALL))
-        for tile, box in zip(sized, boxes, strict=True)
-    ]
+    for sized in _tries(tiles, width, height):
+        boxes = squarified(np.array([tile.size for tile in sized]), width, height)
+        if all(label_for(tile, *box[2:], SMALL) for tile, box in zip(sized[::-1], boxes[::-1], strict=True)):
+            break
+    return list(map(_placed, sized, boxes))

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from hltaf.display.lettering import shorten
+from hltaf.display.tiles import branching
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.search import search
 from hltaf.ui.shared import safe, state, words
@@ -13,15 +14,8 @@ from hltaf.ui.shared import safe, state, words
 MOST_HITS = 6
 
 
-def enter(tree: CategoryTree, category: int) -> None:
-    """A category with one child would be a click with nothing to choose."""
-    while category not in tree.names and len(children := tree.children(category)) == 1:
-        category = int(children[0])
-    state.go_to(category)
-
-
 def leave(tree: CategoryTree, category: int) -> None:
-    above = [step for step in tree.path(category)[:-1] if step in tree.names or len(tree.children(step)) > 1]
+    above = [step for step in tree.path(category)[:-1] if branching(tree, step) != branching(tree, category)]
     state.go_to(above[-1] if above else ROOT)
 
 

@@ -6,13 +6,13 @@ from hltaf.business.findings import findings
 from hltaf.display import cards
 from hltaf.display.lettering import shorten
 from hltaf.display.markup import tag
-from hltaf.display.tiles import Style, category_facts, category_names
+from hltaf.display.tiles import Style, branching, category_facts, category_names
 from hltaf.phrases import counted
 from hltaf.project.model import Project
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import GREY, top_colours
 from hltaf.tree.related import related
-from hltaf.ui.browse.browsing import enter, link
+from hltaf.ui.browse.browsing import link
 from hltaf.ui.shared import charts, safe, state, words
 
 MOST_CARDS = 24
@@ -73,7 +73,7 @@ def summary(tree: CategoryTree, category: int) -> None:
 
 
 def child_cards(tree: CategoryTree, category: int, style: Style) -> None:
-    children, colours = tree.children(category).tolist(), top_colours(tree)
+    children, colours = tree.children(branching(tree, category)).tolist(), top_colours(tree)
     if not children:
         return
     st.subheader(counted(len(children), "category", "categories") + " inside", anchor=False)
@@ -86,4 +86,4 @@ def child_cards(tree: CategoryTree, category: int, style: Style) -> None:
             with st.container(border=True, gap="xsmall", height="stretch", vertical_alignment="distribute"):
                 edge = f"border-color: {colours[tree.path(child)[0]]}"
                 safe.show(tag("b", title), " · ".join(names), facts, kind="card", style=edge)
-                st.button("Open", key=f"card-{n}", on_click=enter, args=(tree, child))
+                st.button("Open", key=f"card-{n}", on_click=state.go_to, args=(child,))

@@ -101,8 +101,8 @@ def _split(tree: CategoryTree, category: int) -> None:
 def _new(tree: CategoryTree, category: int) -> None:
     key = f"new-{state.project_key()}-{len(tree.edits)}"
     chosen = [item for item in st.session_state.get(f"{key}-ids", []) if item in tree.data.item_ids]
-    pickers.items(tree.data, "Its items", key, chosen, lambda ids: st.session_state.update({f"{key}-ids": ids}))
     name = st.text_input("Its name", max_chars=MOST_NAME_CHARACTERS, key=f"{key}-name", placeholder="Let hltaf name it")
+    pickers.items(tree.data, "Its items", key, chosen, lambda ids: st.session_state.update({f"{key}-ids": ids}))
     parent = int(tree.forest.parent[category]) if tree.level_of(category) == 1 else category
     safe.show(
         "It will be a top category." if parent == ROOT else f"It will be in “{tree.title(parent)}”.", kind="quiet"

@@ -6,12 +6,12 @@ import streamlit as st
 
 from hltaf.business.figures import figures_of
 from hltaf.display.markup import tag
-from hltaf.display.tiles import ITEMS, MORE, MOST_TILES, REVENUE, USERS, Style, sizings
+from hltaf.display.tiles import ITEMS, MORE, MOST_TILES, REVENUE, USERS, Style, branching, sizings
 from hltaf.phrases import counted
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import TREND_BANDS, top_colours
 from hltaf.ui.browse import treemap
-from hltaf.ui.browse.browsing import enter, leave, url_choice, url_value
+from hltaf.ui.browse.browsing import leave, url_choice, url_value
 from hltaf.ui.browse.links import top_level_map
 from hltaf.ui.shared import charts, safe, screen, state, words
 
@@ -70,13 +70,14 @@ def _tiles(tree: CategoryTree, category: int, view: str) -> None:
         clicked = str(_clicked(key).get("id", ""))
         if clicked == f"c{category}":
             state.go_to(category) if skip else leave(tree, category)
-        elif clicked.startswith(MORE):
+        elif clicked == f"{MORE}-c{category}":
             st.query_params["skip"] = str(skip + shown)
-        elif clicked.startswith("c"):
-            enter(tree, tree.check(int(clicked[1:])))
+        elif clicked.startswith(("c", MORE)):
+            state.go_to(tree.check(int(clicked.rpartition("c")[2])))
         elif clicked.startswith("i"):
             item = int(clicked[1:])
-            state.go_to(int(tree.assignment[0, item]), tree.data.item_ids[item])
+            home = int(tree.assignment[0, item])
+            state.go_to(category if branching(tree, category) == home else home, tree.data.item_ids[item])
 
     charts.show(figure, key=key, width=width, selection_mode="points", on_select=state.guarded(follow_click))
 

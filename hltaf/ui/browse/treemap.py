@@ -61,15 +61,14 @@ def _one_line(text: str, width: float) -> str:
 
 
 def _opened(tree: CategoryTree, outer: Placed, style: Style) -> list[Placed]:
-    """What is inside a tile, if there is room to show all of it."""
+    """What is inside a tile, if there is room."""
     width, height = outer.box.width - 2 * EDGE, outer.box.height - HEADING - EDGE
     if outer.tile.id[0] != "c" or _one_line(outer.tile.names[0], width) != outer.tile.names[0]:
         return []
     inside = tiles_in(tree, int(outer.tile.id[1:]), style)
     if inside.number < 2 or width * height < inside.number * LEAST_INNER_AREA:
         return []
-    placed = arranged(inside, width, height)
-    return placed if placed[-1].tile.id != MORE else []
+    return arranged(inside, width, height)
 
 
 def treemap(
@@ -86,7 +85,7 @@ def treemap(
     placed = arranged(tiles_in(tree, category, style, skip), width - 2 * EDGE, height - top - EDGE)
     for outer in placed if framed else (one._replace(label=one.label._replace(names=[])) for one in placed):
         tile, inside = outer.tile, _opened(tree, outer, style) if len(placed) <= FEW_TILES and category != ROOT else []
-        frame = tile._replace(colour=darker(tile.colour, 0.6), faint=False), Label(tile.names[:1], "", [], SMALL)
+        frame = tile._replace(colour=darker(tile.colour, 0.4), faint=False), Label(tile.names[:1], "", [], SMALL)
         drawn.append((f"c{category}", *(frame if inside else (tile, outer.label))))
         drawn += [(tile.id, inner._replace(size=inner.size * tile.size), label) for inner, _, label in inside]
     heading = (

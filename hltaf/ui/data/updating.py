@@ -46,6 +46,7 @@ def _start(turn: int) -> None:
         _exchange(projects, key, before, update(before, files, names, progress=progress))
 
     worker.submit(state.job_key(JOB), work)
+    st.session_state.pop("draft", None)  # its choices would describe the first file alone
     st.session_state["updates"] = turn + 1  # which empties the upload boxes
 
 
