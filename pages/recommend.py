@@ -1,5 +1,7 @@
 """What would this customer see, and why?"""
 
+from contextlib import nullcontext
+
 import streamlit as st
 
 from hltaf.errors import HltafError
@@ -15,7 +17,7 @@ with frame.page("Recommend"):
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kinds = [KNOWN, VISITOR, ITEM] + [OUTSIDE] * state.can_change()
         kind = st.segmented_control("Recommend for", kinds, default=KNOWN, required=True)
-        user = pickers.user(tree) if kind == KNOWN else None
+        picker = st.container(horizontal=True, vertical_alignment="bottom", width="content") if kind == KNOWN else None
         if kind != ITEM:
             base, settings = controls.list_controls(project, known_user=kind == KNOWN, with_base=kind != OUTSIDE)
 
@@ -27,6 +29,8 @@ with frame.page("Recommend"):
         st.stop()
     basket = controls.visitor_basket(tree) if kind == VISITOR else []
     car = fitting.fitted_car(tree, base)
+    with picker or nullcontext():
+        user = pickers.user(car) if picker else None
     if kind == VISITOR and not basket:
         st.info("Choose a few items above, and their list appears at once.")
         st.stop()

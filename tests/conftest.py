@@ -7,9 +7,12 @@ import pytest
 import hltaf
 from hltaf.project.folder import FolderStore
 from tests.planted import planted_log
+from tests.shops import sales_log
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 hypothesis.settings.load_profile("seeded")
+
+pytest_plugins = ["tests.browsing"]
 
 ROOT = Path(__file__).parents[1]
 INPUTS = ROOT / "tests" / "inputs"
@@ -43,6 +46,13 @@ def store(home, tree):
     store = FolderStore(home)
     store.put("shop", hltaf.Project("Shop", tree.data, tree))
     return store
+
+
+@pytest.fixture(scope="session")
+def bakery():
+    """With money and dates."""
+    tree = hltaf.learn(hltaf.read_interactions(sales_log()))
+    return hltaf.Project("Bakery", tree.data, tree)
 
 
 @pytest.fixture(scope="session")

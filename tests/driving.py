@@ -53,7 +53,8 @@ def downloads(app, monkeypatch):
 
 def upload(app, name, content=None, to="Orders"):
     file = name, (INPUTS / name).read_bytes() if content is None else content, "text/csv"
-    return settle(widget(app.file_uploader, to).set_value([file] if to == "Orders" else file).run())
+    box = widget(app.file_uploader, to)
+    return settle(box.set_value([file] if box.proto.multiple_files else file).run())
 
 
 def choose(app, kind, label, value):

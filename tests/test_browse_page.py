@@ -2,8 +2,13 @@
 
 import pytest
 
+import hltaf
+from hltaf.business.findings import findings
+from hltaf.data.formats.opening import open_grids
 from hltaf.exports.formats import FORMATS
-from tests.driving import choose, press, settle, upload, visit, widget, words
+from hltaf.output import csv_bytes
+from hltaf.ui.browse import own_categories
+from tests.driving import choose, downloads, press, settle, upload, visit, widget, words
 
 
 def opened(panel, **query):
@@ -67,3 +72,44 @@ def test_an_edited_table_of_titles_is_taken_over(store):
     app.session_state["edit"] = True
     upload(app, "titles.csv", b"category,title\n0,Teas\n", to="The edited table")
     assert store.get("shop").tree.names == {0: "Teas"}
+
+
+def test_a_split_starts_from_a_proposal_and_a_category_is_made(store, tree):
+    app = keeping_open("edit", opened("edit", category="0"), "segmented_control", "Action", "Split")
+    assert 0 < len(widget(app.multiselect, "These become").value) < tree.sizes[0]
+    press(app, "Split it")
+    app = keeping_open("edit", opened("edit"), "segmented_control", "Action", "New category")
+    app = keeping_open("edit", app, "multiselect", "Its items", ["Thing 1.1.1", "Thing 2.2.2"])
+    app = press(keeping_open("edit", app, "text_input", "Its name", "Gifts"), "Make the category")
+    assert [edit.kind for edit in store.get("shop").tree.edits] == ["split", "new_category"]
+    assert '<b class="heading">Gifts</b>' in words(app)
+
+
+def test_an_audience_is_counted_and_downloaded(store, tree, monkeypatch):
+    app, people = opened("audience", category="0"), hltaf.audience(tree, 0)
+    assert f"{(people['kind'] == 'prospect').sum()} prospects" in words(app)
+    app.session_state["audience"] = True
+    assert downloads(app, monkeypatch)["Download their ids"] == csv_bytes(people)
+
+
+def test_a_finding_is_a_link(store, bakery):
+    store.put("shop", bakery)
+    app, found = visit("Browse", project="shop"), findings(bakery.tree)[0]
+    app = settle(next(button for button in app.button if "earns most" in button.label).click().run())
+    assert app.query_params["category"] in ([str(found.category)], str(found.category)) and "of revenue" in words(app)
+
+
+def test_the_shops_own_file_is_parsed_once(store, data, monkeypatch):
+    opens, app = [], opened("own")
+    monkeypatch.setattr(own_categories, "open_grids", lambda *given: opens.append(1) or open_grids(*given))
+    app.session_state["own"] = True
+    upload(
+        app,
+        "own.csv",
+        "\n".join(["id,category", *(f"{item},Aisle" for item in data.item_ids)]).encode(),
+        to="A table with",
+    )
+    for _ in range(2):
+        app.session_state["own"] = True
+        assert "categories of yours" in words(app.run())
+    assert len(opens) == 1

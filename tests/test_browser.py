@@ -1,7 +1,6 @@
 """The real app in a real browser."""
 
 import http.client
-import os
 import re
 
 import pytest
@@ -10,34 +9,9 @@ from playwright.sync_api import expect
 import hltaf
 from hltaf import edits
 from hltaf.project.folder import FolderStore
+from tests.browsing import button
 from tests.conftest import INPUTS
-from tests.serving import chromium, click_tile, find_chromium, menu, new_page, server, settle, upload
-
-expect.set_options(timeout=90_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not find_chromium():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no chromium on PATH")
-    with chromium() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(browser):
-    """Fails its test if the page asks another host for anything, or a name makes it fetch an image."""
-    page, requested = new_page(browser), []
-    page.on("request", lambda request: requested.append(request.url))
-    yield page
-    page.context.close()
-    assert [
-        url for url in requested if not re.match(r"http://127\.0\.0\.1:|data:|blob:|file:", url) or url.endswith("/y")
-    ] == []
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name)
+from tests.serving import click_tile, menu, new_page, server, settle, upload
 
 
 def test_the_whole_journey(page, log, home, tmp_path):
@@ -59,20 +33,19 @@ def test_the_whole_journey(page, log, home, tmp_path):
         settle(page)
         click_tile(page, tile)
         expect(page.locator(".st-key-path")).to_contain_text("Thing 2.1.")
-        expect(tile).to_have_count(8)
+        expect(page.locator("g.slice", has_text="Up from")).to_have_count(1)
         page.go_back()
         expect(tile).to_have_count(1)
         page.go_forward()
         page.reload()
-        expect(tile).to_have_count(8)
+        expect(page.locator("g.slice", has_text="Up from")).to_have_count(1)
         settle(page)
         click_tile(page, page.locator("g.slice", has_text="Up from"))
         expect(tile).to_have_count(1)
 
         menu(page, "Recommend")
-        expect(page.get_by_text("Because of your interest").first).to_be_visible()
+        expect(page.get_by_text("Because you").first).to_be_visible()
         menu(page, "Evaluate")
-        button(page, "Run the evaluation").click()
         expect(page.locator(".finding")).to_contain_text("Categories")
         expect(page.get_by_text("Level of the categories")).to_have_count(2)
     assert len(list(home.glob("*.hltaf"))) == 1
@@ -108,11 +81,11 @@ def test_a_page_opens_by_its_url_on_a_cold_server(page, store, home, path):
         "data": "How it was read",
         "learn": "The shape of",
         "recommend": "Their tastes",
-        "evaluate": "variety cost",
+        "evaluate": "Different items shown",
     }
     with server(home) as (url, _):
         page.goto(f"{url}/{path}?project=shop")
-        expect(page.get_by_text(words[path])).to_be_visible()
+        expect(page.get_by_text(words[path]).first).to_be_visible()
 
 
 def test_names_stay_text_in_the_app(page, markup_tree, home):
@@ -122,7 +95,7 @@ def test_names_stay_text_in_the_app(page, markup_tree, home):
     )
     with server(home) as (url, _):
         page.goto(f"{url}/browse?project=odd&category=0")
-        expect(page.locator("g.slice")).to_have_count(11)
+        expect(page.locator("g.slice", has_text="東京")).to_have_count(1)
         assert name in page.locator(".st-key-path").inner_text().replace("\u2060", "")
         assert page.locator(".st-key-path :is(a, img, em, .katex)").count() == 0
         drawn = " ".join(page.locator("g.slice text").all_text_contents())

@@ -10,6 +10,7 @@ from streamlit.testing.v1 import AppTest
 import hltaf
 from hltaf import hosting
 from hltaf.project import file, workspaces
+from hltaf.project.store import EARLIER, MemoryStore
 from hltaf.ui.shared.jobs import worker
 from tests.conftest import ROOT
 from tests.driving import downloads, settle, visit, widget, words
@@ -48,9 +49,11 @@ def test_an_audience_sees_no_example_rows(store, monkeypatch):
 
 def test_an_audience_can_download_nothing_with_user_ids(audience, monkeypatch):
     app = visit("Browse", project="shop", category="0")
-    app.session_state["export"] = True
+    app.session_state["export"] = app.session_state["audience"] = True
     files = downloads(app, monkeypatch)
-    assert files and not any("project" in label or b"user1" in content for label, content in files.items())
+    assert files and not any(
+        "project" in label or "ids" in label or b"user1" in content for label, content in files.items()
+    )
     assert not downloads(visit("Recommend", project="shop"), monkeypatch)
 
 
@@ -109,3 +112,14 @@ def test_one_visitors_cancel_leaves_the_other_their_training(store):
     finally:
         release.set()
     assert "Because" in words(settle(second))
+
+
+def test_an_earlier_version_is_not_on_show_and_takes_no_place(audience, data):
+    audience.put("shop" + EARLIER, audience.get("shop"))
+    assert "not on show" in visit("Browse", project="shop" + EARLIER).error[0].value
+    for projects in (audience, MemoryStore(2)):
+        for key in ("shop", "other", "other" + EARLIER):
+            projects.put(key, hltaf.Project(key, data))
+        assert {entry.key for entry in projects.entries()} == {"shop", "other"}
+        projects.delete("other")
+        assert "other" + EARLIER not in projects

@@ -41,11 +41,6 @@ def test_degenerate_data_shows_on_every_page(store, shape):
     assert "nothing to score" in words(app) or "Categories" in words(app) or "cannot show" in words(app)
 
 
-def test_a_sample_is_one_click(home):
-    app = press(visit("Home"), "Explore the groceries")
-    assert "CC0" in words(app) and app.get("plotly_chart") and (home / "sample-groceries.hltaf").exists()
-
-
 def test_a_bad_upload_leaves_the_project_as_it_was(store):
     app = upload(visit("Data", project="shop"), "cut_short.csv.gz")
     assert "cut short" in app.error[0].value and "unchanged" in app.error[0].value

@@ -13,6 +13,7 @@ from hltaf.data.ledger import mixed, text_marks
 from hltaf.tree.categories import ROOT
 from tests.conftest import ROOT as CHECKOUT
 from tests.conftest import assert_whole, pairs_of
+from tests.driving import press, upload, visit, words
 from tests.shops import sales_log
 from tests.test_cli import run
 from tests.test_sales import assert_sums_match
@@ -152,3 +153,19 @@ def test_learning_afresh_carries_moves_and_hiding(tree, data):
     new = hltaf.carry_names(old, hltaf.learn(data, seed=5)).tree
     assert new.assignment[0, moved] == new.assignment[0, tree.items_of(second)[0]]
     assert np.array_equal(new.hidden_items, old.hidden_items)
+
+
+def test_the_app_adds_orders_takes_suggestions_and_restores(store, log):
+    is_new, log = log["item name"].str.startswith("Thing 2.2."), log[["user", "item"]]
+    store.put("shop", before := corrected(project_of(log[~is_new])))
+    app = upload(visit("Data", project="shop"), "more.csv", log.to_csv(index=False).encode(), to="**Add new")
+    assert "7 new items" in words(app := press(app, "Add them"))
+    assert "Accept" not in [button.label for button in press(app, "Accept all").button]
+    assert (
+        store.get("shop").tree.edits[:5] == before.tree.edits
+        and store.get("shop").tree.edits[-1].kind == "new_category"
+    )
+    press(app, "Restore the earlier")
+    assert store.get("shop").tree.to_frame().equals(before.tree.to_frame())
+    press(app, "Return to the updated")
+    assert len(store.get("shop").data.item_ids) == 112 and len(store.entries()) == 1

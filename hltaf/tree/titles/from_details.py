@@ -118,6 +118,13 @@ class Choices:
     def texts(self, category: int) -> list[str]:
         return [listed([self.values.texts[value] for value in option]) for option in self.options.get(category, [])]
 
+    def held(self, categories: list[int], category_of: np.ndarray) -> np.ndarray:
+        """(items,) whether it is in one of these categories, and has that one's most telling value."""
+        (item, value), width = self.values.matrix.nonzero(), self.values.matrix.shape[1]
+        wanted = [category * width + one for category in categories for one in self.options[category][0]]
+        found = item[np.isin(category_of[item].astype(np.int64) * width + value, wanted)]
+        return np.asarray(np.bincount(found, minlength=len(category_of)) > 0)
+
     def holders(self, category: int, items: np.ndarray) -> np.ndarray:
         """Those of the items that have the category's most telling value, if it has one."""
         if category not in self.options:

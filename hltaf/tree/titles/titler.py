@@ -9,7 +9,7 @@ from hltaf.data.interactions import Interactions
 from hltaf.learning.model import Forest
 from hltaf.tree.titles.covering import Cells
 from hltaf.tree.titles.from_details import DetailTitles, Facets
-from hltaf.tree.titles.from_names import KindTitles, series, series_title
+from hltaf.tree.titles.from_names import MOST_PARTS, KindTitles, series, series_title
 from hltaf.tree.titles.phrasebook import Phrasebook
 from hltaf.tree.titles.wording import FITS_NOWHERE, MOST_CHARACTERS, capitalized, clipped, gist, listed, short_name
 
@@ -67,11 +67,18 @@ class Titler:
         return self._levels[level]
 
     def typical(self, level: int) -> np.ndarray:
-        """(items,) whether the words of its category's title describe it."""
-        kinds = self.level(level).kinds
+        """(items,) whether its category's title describes it."""
+        kinds, details, category_of = (
+            self.level(level).kinds,
+            self.level(level).details.kinds,
+            self.assignment[level - 1],
+        )
         if kinds is None:
             return np.ones(len(self.weight), bool)
-        return np.asarray(np.pad(kinds.worth, ((0, 0), (0, 1)))[self.assignment[level - 1], kinds.picks.round_of_item])
+        by_words = np.pad(kinds.worth, ((0, 0), (0, 1)))[category_of, kinds.picks.round_of_item]
+        covered = (kinds.picks.items * kinds.worth)[:, :MOST_PARTS].sum(axis=1)
+        titled = [one for one in details.options if covered[one] < THEME_OVER_DETAILS * kinds.cells.sizes[one]]
+        return np.where(np.isin(category_of, titled), details.held(titled, category_of), by_words)
 
     def title(self, category: int, siblings: Callable[[int], np.ndarray], best_items: BestItems) -> str:
         """`siblings` gives a category's children, those with the first claim to a title first."""

@@ -71,7 +71,7 @@ def breadcrumb(tree: CategoryTree, category: int) -> None:
     path = [ROOT, *tree.path(category)]
     with st.container(horizontal=True, key="path", gap="xsmall"):
         for n, step in enumerate(path):
-            label = words.short_title(tree, step, min(60, 150 // len(path)))
+            label = words.short_title(tree, step, min(60, 150 // max(len(path) - 1, 1)))
             link(
                 label,
                 f"path-{n}",

@@ -44,18 +44,12 @@ def overview(project: Project) -> None:
 
 def summary(tree: CategoryTree, category: int) -> None:
     colour, (title, *names) = top_colours(tree)[tree.path(category)[0]], category_names(tree, category)
-    strength = f"{tree.strength_word(category)} (strength {tree.forest.strength[category]:.2f})"
     safe.show(
         tag("b", title, kind="heading"),
         tag("div", *(tag("div", shorten(name, 200)) for name in names), kind="label"),
         cards.figures(tree, category),
         cards.chart(tree, category, colour),
-        tag(
-            "div",
-            f"{words.level(tree.level_of(category), tree.depth)} · {strength}",
-            kind="axis quiet",
-            title=words.STRENGTH_HELP,
-        ),
+        tag("div", words.level(tree.level_of(category), tree.depth), kind="axis quiet"),
         kind="card",
         style=f"border-color: {colour}",
     )

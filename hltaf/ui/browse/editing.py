@@ -16,7 +16,7 @@ from hltaf.tree.matching import comparison_of
 from hltaf.tree.naming import read_titles
 from hltaf.ui.shared import pickers, safe, state, words
 
-MOST_MOVABLE = 2000
+MOST_MOVABLE, LEAST_MATCH = 2000, 0.3
 
 
 def make(tree: CategoryTree, edit: Edit, then: int | None = None) -> None:
@@ -115,7 +115,7 @@ def _suggestion(project: Project, category: int) -> None:
     tree = project.require_tree()
     if project.own_categories and category not in tree.names:
         suggestions = comparison_of(tree, project.own_categories).suggestions
-        if category in suggestions.index:
+        if suggestions["share"].get(category, 0) >= LEAST_MATCH:
             name, share = suggestions.loc[category]
             label = safe.markdown(f"Name it “{shorten(name, 60)}” ({share:.0%} match)")
             st.button(label, on_click=state.guarded(make, tree, edits.rename(category, name), done="Renamed."))

@@ -49,7 +49,9 @@ def show(tree: CategoryTree, category: int) -> None:
         deeper.caption(
             f"The category is a hidden switch, on for {percent(tree.forest.prior[category])} of users. Its "
             "five names are the items that say most about the switch (mutual information, in nats); items with few "
-            "users name it only for want of others."
+            "users name it only for want of others. "
+            f"It is {tree.strength_word(category)}, with a strength of {tree.forest.strength[category]:.2f}: how "
+            "consistently the same people choose its parts, from 0 to 1."
         )
         model = tree.item_table(category, MOST_ROWS).assign(name=data.display_names[items[:MOST_ROWS]])
         labels = {

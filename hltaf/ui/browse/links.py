@@ -35,7 +35,7 @@ def top_level_map(tree: CategoryTree, width: int) -> tuple[go.Figure, list[int]]
             )
     widest = max((x for x, _ in place.values()), default=0)
     figure = (
-        blank(max(500, 56 * rows))
+        blank(max(500, 76 * rows))
         .update_layout(showlegend=False)
         .update_xaxes(visible=False, range=[-0.6, widest + 0.6])
         .update_yaxes(visible=False, range=[-rows - 0.6, -0.1])
@@ -50,7 +50,7 @@ def top_level_map(tree: CategoryTree, width: int) -> tuple[go.Figure, list[int]]
         x=[place[top][0] for top in tops],
         y=[place[top][1] for top in tops],
         mode="markers+text",
-        text=["<br>".join(map(safe.plot, clipped(wrapped(tree.title(top), letters) or [""], 2))) for top in tops],
+        text=["<br>".join(map(safe.plot, clipped(wrapped(tree.title(top), letters) or [""], 3))) for top in tops],
         textposition="top center",
         textfont={"size": SMALL},
         hovertext=["<br>".join(map(safe.plot, tree.representatives(top))) for top in tops],

@@ -84,12 +84,12 @@ def _tiles(tree: CategoryTree, category: int, view: str) -> None:
 
 def _legend(tree: CategoryTree) -> None:
     names = {REVENUE: "Revenue", USERS: f"{tree.data.user_word.capitalize()}s", ITEMS: "Items"}
-    with st.container(horizontal=True, vertical_alignment="center", key="legend", gap="xsmall"):
-        st.caption("Size by", width="content")
-        url_choice("size", sizings(tree), "Size by", format_func=names.get)
-        if _has_trend(tree):
-            st.caption("Colour by", width="content")
-            url_choice("colour", COLOURINGS, "Colour by")
+    choices = {"size": sizings(tree)} | ({"colour": list(COLOURINGS)} if _has_trend(tree) else {})
+    with st.container(horizontal=True, key="legend"):
+        for name, options in choices.items():
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
+                st.caption(label := f"{name.capitalize()} by", width="content")
+                url_choice(name, options, label, format_func=(dict(zip(options, options, strict=True)) | names).get)
     if (sales := figures_of(tree)) and style_of(tree).by_trend:
         bands = (tag("span", tag("i", style=f"background: {colour}"), name) for _, colour, name in TREND_BANDS)
         safe.show(*bands, tag("span", sales.trend_words), kind="legend")

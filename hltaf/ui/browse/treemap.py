@@ -82,7 +82,7 @@ def treemap(
 ) -> go.Figure:
     """A few large tiles would be mostly empty, so one with room shows what is inside it."""
     top, drawn = HEADING if framed else EDGE, Drawn()
-    placed = arranged(tiles_in(tree, category, style, skip), width - 2 * EDGE, height - top - EDGE)
+    placed = arranged(tiles_in(tree, category, style, skip), width - 2 * EDGE + GAP, height - top - EDGE + GAP)
     for outer in placed if framed else (one._replace(label=one.label._replace(names=[])) for one in placed):
         tile, inside = outer.tile, _opened(tree, outer, style) if len(placed) <= FEW_TILES and category != ROOT else []
         frame = tile._replace(colour=darker(tile.colour, 0.4), faint=False), Label(tile.names[:1], "", [], SMALL)
@@ -110,4 +110,12 @@ def sunburst(tree: CategoryTree, category: int, style: Style, width: int, skip: 
         room = int(np.clip(np.pi * radius * tile.size / LARGE, 1, 4))
         drawn.append((f"c{category}", tile, Label(clipped(lines, room), "", [], SMALL)))
     heading = "All items" if category == ROOT and not skip else "↑ Up"
-    return _figure(go.Sunburst, category, heading, drawn, HEIGHT, insidetextorientation="radial", leaf={"opacity": 1})
+    return _figure(
+        go.Sunburst,
+        category,
+        heading,
+        drawn,
+        HEIGHT,
+        insidetextorientation="radial" if len(drawn) > FEW_TILES else "horizontal",
+        leaf={"opacity": 1},
+    )

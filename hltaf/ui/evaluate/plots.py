@@ -30,18 +30,12 @@ def curves(result: Evaluation) -> go.Figure:
             line=line,
             hovertemplate="%{x:,} items, %{y:.1%} found",
         )
-    marked = [result.row(BASE_ALONE), result.row(SOFT)]
-    return figure.add_scatter(
-        x=[row["diversity"] for row in marked],
-        y=[row["recall"] for row in marked],
-        text=["No categories", "The default list"],
-        textposition=["top center", "top right"],
-        mode="markers+text",
-        marker={"size": 13, "color": [CONTROL, SERIES[0]], "opacity": 1},
-        showlegend=False,
-        cliponaxis=False,
-        hoverinfo="skip",
-    )
+    for tree, name, colour in ((BASE_ALONE, "No categories", CONTROL), (SOFT, "The default list", SERIES[0])):
+        x, y, is_default = result.row(tree)["diversity"], result.row(tree)["recall"], tree == SOFT
+        marker = {"size": 13, "color": colour, "opacity": 1}
+        figure.add_scatter(x=[x], y=[y], mode="markers", marker=marker, showlegend=False, hoverinfo="skip")
+        figure.add_annotation(x=x, y=y, text=name, ax=20, ay=110 if is_default else 60, arrowcolor=colour, arrowwidth=1)
+    return figure
 
 
 def by_level(result: Evaluation, measure: str) -> go.Figure:

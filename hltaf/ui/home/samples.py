@@ -19,6 +19,7 @@ SAMPLES = {
     "movies": "Which of 9,000 films 671 people watched.",
 }
 PICTURE_SHARE, PICTURE_HEIGHT = 0.55, 330
+LEAST_AREA = 160_000
 
 
 @cache
@@ -30,7 +31,7 @@ def picture() -> None:
     """It also has the browser load Plotly by the time a sample is clicked."""
     width = screen.column_width(PICTURE_SHARE)
     tree = sample("groceries").require_tree()
-    figure = treemap(tree, ROOT, Style(REVENUE), width, height=PICTURE_HEIGHT, framed=False)
+    figure = treemap(tree, ROOT, Style(REVENUE), width, height=max(PICTURE_HEIGHT, LEAST_AREA // width), framed=False)
     about = "What hltaf found in a real grocer's orders, sized by revenue."
     with st.container(gap=None):
         st.plotly_chart(figure, width=width, config={"staticPlot": True}, alt=about)

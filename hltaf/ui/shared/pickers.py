@@ -7,6 +7,7 @@ import streamlit as st
 
 from hltaf.data.interactions import Interactions
 from hltaf.output import FORMULA
+from hltaf.recommend.car import CAR
 from hltaf.recommend.example import good_example
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.search import find_categories, find_items, find_users
@@ -15,10 +16,10 @@ from hltaf.ui.shared import state, words
 MOST_SENT, MOST_HITS = 3000, 50
 
 
-def user(tree: CategoryTree) -> str:
+def user(car: CAR) -> str:
     """The user in the URL, or else a good example. Guests are not offered."""
-    data, lengths = tree.data, np.diff(tree.data.matrix.indptr)[tree.data.customers]
-    chosen, offered = st.query_params.get("user") or good_example(tree), data.customers
+    data, lengths = car.tree.data, np.diff(car.tree.data.matrix.indptr)[car.tree.data.customers]
+    chosen, offered = st.query_params.get("user") or good_example(car), data.customers
     if len(offered) > MOST_SENT:
         query = st.text_input("Search users", type="search", live=True, placeholder="Part of an id", width=170)
         offered = (find_users(data, query) if query else offered)[:MOST_HITS]

@@ -16,10 +16,6 @@ BASES = {
     "popular": "Most popular",
 }
 MIXED_HELP = "Its parts have little in common, by their names or by who chooses them."
-STRENGTH_HELP = (
-    "How consistently the same people choose this category's parts, from 0 to 1. It is low where only a few users "
-    "vouch for it."
-)
 
 
 def level(number: int, depth: int) -> str:

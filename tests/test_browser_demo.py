@@ -1,0 +1,72 @@
+"""The five-minute demo in a real browser: on a projector and on a phone, light and dark."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browsing import button
+from tests.serving import click_tile, menu, server, settle
+
+SCALES = """[...document.querySelectorAll("g.slice text")].filter(text => text.textContent.trim()).map(
+    text => Number((/scale\\(([\\d.]+)/.exec(text.getAttribute("transform")) || [0, 1])[1]))"""
+OVERFLOW = "(main => main.scrollWidth - main.clientWidth)(document.querySelector('[data-testid=stMain]'))"
+
+
+def assert_presentable(page):
+    settle(page)
+    expect(page.locator("[data-testid=stAlertContentError]")).to_have_count(0)
+    assert page.evaluate(OVERFLOW) <= 1
+    page.wait_for_function(f"{SCALES}.every(scale => scale > 0.95)", timeout=10_000)
+
+
+@pytest.mark.parametrize(("sample", "scheme", "width"), [("groceries", "light", 1280), ("movies", "dark", 390)])
+def test_the_demo(page, home, sample, scheme, width):
+    page.emulate_media(color_scheme=scheme)
+    page.set_viewport_size({"width": width, "height": 720})
+    with server(home) as (url, _):
+        page.goto(url)
+        expect(page.locator("g.slice", has_text="$").first).to_be_visible()
+        assert_presentable(page)
+        button(page, f"Explore the {sample}").click()
+        expect(page.get_by_text("Click a tile")).to_be_visible()
+        assert_presentable(page)
+        for steps in (2, 3):
+            click_tile(page, page.locator("g.slice").nth(1))
+            expect(page.locator(".st-key-path button")).to_have_count(steps)
+            assert_presentable(page)
+        page.locator(".st-key-path-0 button").click()
+        page.locator(".st-key-finding-0 button").click()
+        expect(page).to_have_url(re.compile("category="))
+        for name, sight in {
+            "Recommend": "Their tastes",
+            "Evaluate": "The default list",
+            "Data": "Add new orders",
+        }.items():
+            menu(page, name)
+            expect(page.get_by_text(sight).first).to_be_visible()
+            assert_presentable(page)
+
+        menu(page, "Browse")
+        button(page, "Export").click()
+        with page.expect_download() as download:
+            button(page, "Report to print").click()
+        download.value.save_as(home / "report.html")
+    page.context.set_offline(True)
+    page.goto((home / "report.html").as_uri())
+    expect(page.get_by_text("What the evaluation found")).to_be_visible()
+    assert page.evaluate("[...document.querySelectorAll('.map a')].every(a => a.scrollHeight <= a.clientHeight + 2)")
+    assert page.pdf().startswith(b"%PDF")
+
+
+def test_the_small_tiles_are_behind_more(page, home):
+    page.set_viewport_size({"width": 390, "height": 900})
+    with server(home) as (url, _):
+        page.goto(url)
+        button(page, "Explore the movies").click()
+        expect(page.get_by_text("Click a tile")).to_be_visible()
+        settle(page)
+        first = page.locator("g.slice").nth(1).text_content()
+        click_tile(page, page.locator("g.slice", has_text=re.compile(r"^\d+ more")))
+        expect(page.get_by_text("Back to the larger ones")).to_be_visible()
+        assert first not in page.locator("g.slice").all_text_contents()
