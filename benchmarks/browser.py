@@ -37,14 +37,13 @@ def first_minutes(browser: Browser, folder: Path) -> Rows:
     for run in ("very first run", "later run"):
         with server(folder / run, NUMBA_CACHE_DIR=str(folder / "cache")) as (url, _):
             page = new_page(browser)
-            for sample in ("movies", "groceries"):
+            for sample in ("groceries", "movies"):
                 page.goto(url)
                 page.get_by_role("button", name=f"Explore the {sample}").wait_for()
                 start = time.perf_counter()
                 _press(page, f"Explore the {sample}")
-                page.get_by_text("Click a tile").wait_for()
+                page.get_by_text("Click a tile").first.wait_for()
                 yield {"from the click to the treemap": f"{run}, {sample}", "seconds": time.perf_counter() - start}
-                page.wait_for_timeout(8000)  # lets the last kernels compile
             page.context.close()
 
 
@@ -56,7 +55,7 @@ def clicks(browser: Browser, folder: Path) -> Rows:
         page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: frames.append(len(frame))))
         for top in range(1, 6):
             page.goto(f"{url}/browse?project=xing")
-            for step in range(tree.depth):
+            for step in range(tree.depth - 1):
                 page.locator("g.slice").first.wait_for()
                 settle(page)
                 frames.clear()
@@ -91,7 +90,7 @@ def crowd(browser: Browser, folder: Path) -> Rows:
         for page in pages[2:]:
             start = time.perf_counter()
             page.locator(".st-key-card-0 button").dispatch_event("click")
-            page.get_by_text("Up from").wait_for()
+            page.get_by_text("Up from").first.wait_for()
             waits.append(time.perf_counter() - start)
         was_learning = not store.get("second").tree
         for page in pages[:2]:

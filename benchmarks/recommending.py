@@ -1,4 +1,4 @@
-"""CAR's accuracy and variety beside the paper's table, its speed, and how often sampled negatives are false."""
+"""The paper's quotas beside its own table, the speed of the default list, and how often sampled negatives are false."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,7 +19,6 @@ PAPER = {
     "bpr": (".282 1214 .739", ".280 1291 .751"),
     "item-knn": (".462 3118 .880", ".447 3173 .885"),
     "user-knn": (".342 852 .680", ".336 1064 .701"),
-    "popular": ("", ""),
 }
 NEGATIVES, TIMED_BLOCKS = 100, 60
 
@@ -28,12 +27,12 @@ def _figures(row: dict[str, Any]) -> str:
     return f"{row['recall']:.3f}"[1:] + f" {row['diversity']} " + f"{row['personalization']:.3f}"[1:]
 
 
-def quality(data: hltaf.Interactions, beside_paper: bool, **settings: Any) -> Iterator[dict[str, Any]]:
+def quality(data: hltaf.Interactions, **settings: Any) -> Iterator[dict[str, Any]]:
     tree = hltaf.learn(data)
     hltaf.CAR(tree, "popular").recommend(data.user_ids[0])
-    for base in BASES:
+    for base, paper in PAPER.items():
         (result,), seconds = timed(hltaf.evaluate_bases, tree, [base], **settings)
-        row = {"base": base} | (dict(zip(("paper", "paper, CAR"), PAPER[base], strict=True)) if beside_paper else {})
+        row = {"base": base, "paper": paper[0], "paper, CAR": paper[1]}
         row |= {
             "alone": _figures(result.row("none")),
             "CAR": _figures(result.row("learned")),
@@ -102,10 +101,8 @@ def false_negatives(name: str, data: hltaf.Interactions) -> dict[str, Any]:
 
 def main(folder: Path) -> None:
     sets = {name: datasets.read(name, folder) for name in ("lastfm", "movies", "types")}
-    print("Cells are recall, D@50 and H@50. First Last.fm at α = 10, then movies and grocery types with all defaults.")
-    print_table(quality(sets["lastfm"], True, split="random", alpha=10))
-    for name in ("movies", "types"):
-        print_table(quality(sets[name], False))
+    print("Cells are recall, D@50 and H@50, on Last.fm at α = 10.")
+    print_table(quality(sets["lastfm"], split="random", alpha=10))
     print_table(false_negatives(name, data) for name, data in sets.items())
     print_table(row for name in ("lastfm", "xing") for row in speed(name, datasets.read(name, folder)))
 

@@ -1,4 +1,4 @@
-"""Compilation, a new process's start, and data that would make a naive learner quadratic."""
+"""Compilation, a new process's start, data that would make a naive learner quadratic, and the largest log."""
 
 import os
 import subprocess
@@ -7,14 +7,18 @@ import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import scipy.sparse as sp
 
 import hltaf
 from benchmarks import datasets
-from benchmarks.harness import parser, print_table, timed
+from benchmarks.harness import isolated, parser, peak_gigabytes, print_table, timed
+from benchmarks.planted import SHAPES, draw
 from hltaf.tree.build import warm_up
 
 HEAVY_ITEMS = 50_000
@@ -32,6 +36,30 @@ def new_process(cache: str) -> list[float]:
     start, environment = time.time(), os.environ | {"NUMBA_CACHE_DIR": cache}
     printed = subprocess.check_output([sys.executable, "-c", TOY], env=environment, text=True).split()
     return [float(printed[at]) - start for at in (0, -1)]
+
+
+def _draw_largest(path: Path) -> None:
+    """The ML20M shape with each user ten times over, since drawing it whole takes more memory than learning it."""
+    users, items, mean, spread = SHAPES["ml20m"]
+    log = draw(users, items, mean, spread, 0)[0].astype(np.int32)
+    with pq.ParquetWriter(path, pa.Schema.from_pandas(log, preserve_index=False)) as writer:
+        for part in range(10):
+            writer.write_table(pa.Table.from_pandas(log.assign(user=log["user"] + part * users), preserve_index=False))
+
+
+def _read_learn_and_save(path: Path) -> dict[str, Any]:
+    warm_up()
+    data, reading = timed(hltaf.read_interactions, path)
+    tree, learning = timed(hltaf.learn, data)
+    saving = timed(hltaf.save, hltaf.Project("Large", data, tree), path.with_suffix(".hltaf"))[1]
+    seconds = {"read, s": reading, "learned, s": learning, "saved, s": saving, "all, s": reading + learning + saving}
+    return {"pairs": f"{data.matrix.nnz:,}"} | seconds | {"GB": peak_gigabytes()}
+
+
+def largest() -> Iterator[dict[str, Any]]:
+    with tempfile.TemporaryDirectory() as folder:
+        isolated(_draw_largest, path := Path(folder) / "log.parquet")
+        yield isolated(_read_learn_and_save, path)
 
 
 def extremes() -> Iterator[dict[str, Any]]:
@@ -52,3 +80,4 @@ if __name__ == "__main__":
     parser(__doc__, needs_data=False).parse_args()
     print_table(start_up())
     print_table(extremes())
+    print_table(largest())

@@ -35,7 +35,7 @@ def check(package, folder):
             button = page.get_by_role("button", name=f"Explore the {sample} sample")
             assert button.evaluate("node => getComputedStyle(node).backgroundColor") == THEME_BLUE
             button.click()
-            page.get_by_text("Click a tile").wait_for()
+            page.get_by_text("Click a tile").first.wait_for()
             page.get_by_text(credit).wait_for()
             page.mouse.move(0, 0)
 

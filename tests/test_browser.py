@@ -95,11 +95,11 @@ def test_names_stay_text_in_the_app(page, markup_tree, home):
     )
     with server(home) as (url, _):
         page.goto(f"{url}/browse?project=odd&category=0")
-        expect(page.locator("g.slice", has_text="東京")).to_have_count(1)
+        expect(page.locator("g.slice", has_text="Up from")).to_have_count(1)
         assert name in page.locator(".st-key-path").inner_text().replace("\u2060", "")
         assert page.locator(".st-key-path :is(a, img, em, .katex)").count() == 0
         drawn = " ".join(page.locator("g.slice text").all_text_contents())
-        assert all(item in drawn for item in ("<b>", "</script>", "*Star*", ":smile:", "東京"))
+        assert all(item in drawn for item in markup_tree.data.item_names[markup_tree.items_of(0)])
         expect(page.locator(".project-name")).to_have_text("<b>")
 
 

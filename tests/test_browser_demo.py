@@ -29,7 +29,7 @@ def test_the_demo(page, home, sample, scheme, width):
         expect(page.locator("g.slice", has_text="$").first).to_be_visible()
         assert_presentable(page)
         button(page, f"Explore the {sample}").click()
-        expect(page.get_by_text("Click a tile")).to_be_visible()
+        expect(page.get_by_text("Click a tile").first).to_be_visible()
         assert_presentable(page)
         for steps in (2, 3):
             click_tile(page, page.locator("g.slice").nth(1))
@@ -64,9 +64,9 @@ def test_the_small_tiles_are_behind_more(page, home):
     with server(home) as (url, _):
         page.goto(url)
         button(page, "Explore the movies").click()
-        expect(page.get_by_text("Click a tile")).to_be_visible()
+        expect(page.get_by_text("Click a tile").first).to_be_visible()
         settle(page)
         first = page.locator("g.slice").nth(1).text_content()
         click_tile(page, page.locator("g.slice", has_text=re.compile(r"^\d+ more")))
-        expect(page.get_by_text("Back to the larger ones")).to_be_visible()
+        expect(page.get_by_text("Back to the larger ones").first).to_be_visible()
         assert first not in page.locator("g.slice").all_text_contents()

@@ -25,26 +25,27 @@ from hltaf.project import archive, folder
 from hltaf.project.folder import FolderStore
 from hltaf.project.model import Adopted
 from hltaf.project.store import new_key
+from hltaf.recommend import auto
 from tests.conftest import ROOT, assert_whole
 
-VERSION_1 = ROOT / "tests" / "fixtures" / "version-1.hltaf"
+VERSION_1, VERSION_2 = (ROOT / "tests" / "fixtures" / f"version-{n}.hltaf" for n in (1, 2))
 
 
-def with_member(name, change):
+def with_member(name, change, source=VERSION_1):
     buffer = io.BytesIO()
-    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(buffer, "w") as new:
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(buffer, "w") as new:
         for member in old.namelist():
             new.writestr(member, change(old.read(member)) if member == name else old.read(member))
     return buffer
 
 
-def with_array(name, change):
+def with_array(name, change, source=VERSION_1):
     def rewrite(content):
         buffer = io.BytesIO()
         np.save(buffer, change(np.load(io.BytesIO(content))))
         return buffer.getvalue()
 
-    return with_member(f"{name}.npy", rewrite)
+    return with_member(f"{name}.npy", rewrite, source)
 
 
 def with_manifest(**changes):
@@ -75,11 +76,51 @@ def test_a_version_1_file_opens_whole():
     )
 
 
-def test_saving_and_loading_change_nothing(tmp_path):
-    hltaf.save(hltaf.load(VERSION_1), tmp_path / "a.hltaf")
+def test_a_version_2_file_opens_whole():
+    project = hltaf.load(VERSION_2)
+    tree, data, released = project.tree, project.data, pd.read_csv(VERSION_2.with_suffix(".csv"))
+    assert_whole(tree)
+    figures = released.columns.drop(["title", "label"])
+    pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(hltaf.export(tree, "categories")))[figures], released[figures])
+    assert [edit.kind for edit in tree.edits] == [
+        "rename",
+        "move_items",
+        "merge",
+        "hide",
+        "split",
+        "new_category",
+        "fits_nowhere",
+    ]
+    assert (data.ledger.currencies, data.unsold, data.guests.sum()) == (["EUR", "GBP"], {"s99": "Plum Tart"}, 6)
+    assert (tree.name_use.weight, data.details[0].column, data.derived[auto.MEMO].base) == (0.5, "category", "wrmf")
+    assert project.adopted == Adopted("auto", 0, 0, 5) and project.evaluations["auto"].row("soft")["diversity"]
+    assert set(project.changes.new_items) == {"s05", "s35", "s65", "x1"} and len(data.order_marks) == len(
+        data.order_times
+    )
+
+
+@pytest.mark.parametrize(
+    ("member", "change"),
+    [
+        ("sales/item", lambda items: items + 1000),
+        ("sales/day", lambda days: days + 10**6),
+        ("sales/currency", lambda codes: codes + 2),
+        ("sales/units", lambda units: units * np.nan),
+        ("users/guest", lambda guests: guests[1:]),
+        ("orders/marks", lambda marks: marks.astype(float)),
+    ],
+)
+def test_damage_to_what_version_2_added_is_refused(member, change):
+    with pytest.raises(hltaf.HltafError, match="damaged"):
+        hltaf.load(with_array(member, change, VERSION_2))
+
+
+@pytest.mark.parametrize("source", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_saving_and_loading_change_nothing(tmp_path, source):
+    hltaf.save(hltaf.load(source), tmp_path / "a.hltaf")
     hltaf.save(hltaf.load(tmp_path / "a.hltaf"), tmp_path / "b.hltaf")
     assert (tmp_path / "a.hltaf").read_bytes() == (tmp_path / "b.hltaf").read_bytes()
-    assert hltaf.load(tmp_path / "b.hltaf").tree.to_frame().equals(hltaf.load(VERSION_1).tree.to_frame())
+    assert hltaf.load(tmp_path / "b.hltaf").tree.to_frame().equals(hltaf.load(source).tree.to_frame())
 
 
 @pytest.mark.parametrize(

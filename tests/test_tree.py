@@ -104,7 +104,7 @@ def test_search_forgives_case_and_accents():
 def test_related_categories_are_the_planted_siblings(tree):
     found = related(tree, home_of(tree, "Thing 2.0.0"), 3)
     assert {one.category for one in found} == {home_of(tree, f"Thing 2.{family}.0") for family in (1, 2, 3)}
-    assert min(lift for _, lift in found) > 2
+    assert min(one.lift for one in found) > 2
 
 
 def test_names_carry_over_and_lost_ones_are_listed(tree):

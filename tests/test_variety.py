@@ -41,9 +41,13 @@ def test_the_soft_kernel_matches_its_plain_twin(seed, k):
         random.permutation(40)[: random.integers(1, 30)],
     )
     seen, scores = sp.csr_matrix(np.isin(np.arange(40), history)[None]), random.random((1, 40), np.float32)
-    leaning = variety.with_tree(levels, 20, random.integers(1, 99, size=40), random.integers(9, size=40))
+    leaning = variety.with_tree(levels, 20, users := random.integers(1, 99, size=40), random.integers(9, size=40))
     found = best_candidates(scores, seen, None, 40)
-    merit = (variety._relevance(found, k) + leaning.bonus[found.items])[0]
+    chance = sum(
+        np.log1p(len(history) * (same @ users - users) / users.sum())
+        for same in levels[:2, None] == levels[:2, :, None]
+    )
+    merit = (variety._relevance(found, k) + (leaning.bonus - variety.CLOSENESS * chance)[found.items])[0]
     merit = {item: value for item, value in zip(found.items[0], merit, strict=True) if item >= 0}
     items = variety.vary(found, seen, leaning, variety.DEFAULT_VARIETY, k)[0]
     assert items[items >= 0].tolist() == plain_soft(merit, history, leaning.tastes, k)

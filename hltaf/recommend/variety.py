@@ -17,7 +17,7 @@ DEFAULT_VARIETY = 0.5
 FEWEST_CANDIDATES, CANDIDATES_PER_PLACE = 200, 4
 RELEVANCE, RELEVANCE_FLOOR = 2.0, 0.5
 # The weights at the default variety.
-POPULARITY, EXPOSURE, CLOSENESS, BALANCE = 0.1, 0.25, 0.15, 0.3
+POPULARITY, EXPOSURE, CLOSENESS, BALANCE = 0.1, 0.35, 0.15, 0.1
 WELL_EXPOSED = 5  # beyond this many lists an item is a true favourite, and loses no more
 FINE_LEVELS, BROAD_LEVELS = 2, 3
 CONTROL_POPULARITY = 0.4
@@ -28,6 +28,9 @@ class Leaning(NamedTuple):
 
     bonus: np.ndarray  # (items,)
     tastes: Tastes
+    usual: tuple[
+        np.ndarray, ...
+    ] = ()  # for each fine level, (items,) the share of all choices of its category's others
 
 
 def candidate_count(k: int) -> int:
@@ -41,7 +44,9 @@ def with_tree(
     closeness, balance = np.zeros((2, len(assignment)), np.float32)
     closeness[:FINE_LEVELS], balance[-BROAD_LEVELS:] = CLOSENESS, BALANCE / min(BROAD_LEVELS, len(assignment))
     bonus = -(POPULARITY + spare) * np.log(item_users) - EXPOSURE * np.log1p(np.minimum(exposure, WELL_EXPOSED))
-    return Leaning(bonus.astype(np.float32), Tastes(assignment, categories, closeness, balance))
+    others = (np.bincount(level, item_users)[level] - item_users for level in assignment[:FINE_LEVELS])
+    usual = tuple((users / item_users.sum()).astype(np.float32) for users in others)
+    return Leaning(bonus.astype(np.float32), Tastes(assignment, categories, closeness, balance), usual)
 
 
 def for_base(base: Recommender, data: Interactions, assignment: np.ndarray, categories: int) -> Leaning:
@@ -73,7 +78,10 @@ def _relevance(found: Candidates, k: int) -> np.ndarray:
 def vary(found: Candidates, histories: sp.csr_matrix, leaning: Leaning, variety: float, k: int) -> np.ndarray:
     """(rows, k) items in the order in which they were chosen. Without a history, the base's order stands."""
     strength, items = np.float32((variety / DEFAULT_VARIETY) ** 1.5), np.full((len(found.items), k), -1)
-    merit = _relevance(found, k) + strength * leaning.bonus[found.items] * (histories.getnnz(axis=1) > 0)[:, None]
+    lengths, bonus = histories.getnnz(axis=1)[:, None].astype(np.float32), leaning.bonus[found.items]
+    for usual in leaning.usual:  # closeness counts only beyond chance, or it would favour what everyone has
+        bonus -= np.float32(CLOSENESS) * np.log1p(usual[found.items] * lengths)
+    merit = _relevance(found, k) + strength * bonus * (lengths > 0)
     tastes = leaning.tastes._replace(
         closeness=strength * leaning.tastes.closeness, balance=strength * leaning.tastes.balance
     )
