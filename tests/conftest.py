@@ -74,7 +74,7 @@ def baskets_of(data):
 
 def assert_whole(tree):
     """Every item is in exactly one category per level, and the levels nest."""
-    frame = tree.to_frame()
+    frame = tree.to_frame()[: len(tree.data.item_ids)]  # unsold items come after
     assert sorted(frame["item"]) == list(tree.data.item_ids)
     for level in range(1, tree.depth + 1):
         assert (tree.forest.level[frame[f"level_{level}"]] == level).all()
