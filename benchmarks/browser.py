@@ -118,7 +118,7 @@ def uploads(browser: Browser, folder: Path) -> Rows:
             _press(page, "Learn categories")
             page.get_by_text("The shape of your tree").wait_for()
             page.locator(".st-key-menu-Data a").click()
-            page.get_by_text("Item names (optional)").wait_for()
+            page.get_by_text("Add new orders").wait_for()
             settle(page)
             if number == 1 or number % 10 == 0:
                 memory[f"MB after {number}"] = psutil.Process(process.pid).memory_info().rss // 10**6

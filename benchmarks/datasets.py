@@ -25,9 +25,9 @@ def _groceries(name: str) -> tuple[pd.DataFrame, pd.DataFrame]:
         best = shop["transactions"].groupby("product_id")["household_id"].nunique().nlargest(DENSE_PRODUCTS).index
         products = products[products["product_id"].isin(best)].assign(label=lambda table: table["product_type"])
     elif name == "types":
-        products = products.assign(item=products["product_category"] + "/" + products["product_type"]).dropna(
-            subset="item"
-        )
+        # Numbers, since ids that are words count as names, and these would hold the label.
+        kinds = ["product_category", "product_type"]
+        products = products.dropna(subset=kinds).assign(item=lambda table: table.groupby(kinds).ngroup())
     rows = shop["transactions"].merge(products[["product_id", "item"]], how="left" if name == "groceries" else "inner")
     rows["item"] = rows["product_id"] if name == "groceries" else rows["item"]
     log = rows[["household_id", "item", "basket_id", "transaction_timestamp"]]

@@ -1,6 +1,7 @@
 """The samples come learned and evaluated. If one of these fails, run: python -m sample_data.learn_samples"""
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -57,3 +58,9 @@ def test_a_sample_is_one_click_and_learning_it_again_another(home):
     assert "CC0" in words(app) and hltaf.load(home / "sample-groceries.hltaf").evaluations
     press(visit("Learn", project="sample-groceries"), "Learn again")
     assert not hltaf.load(home / "sample-groceries.hltaf").evaluations
+
+
+def test_a_sample_saved_in_format_version_1_stays_beside_the_new_one(store, home):
+    shutil.copy(ROOT / "tests/fixtures/version-1.hltaf", home / "sample-groceries.hltaf")
+    assert "earns most" in press(visit("Home"), "Explore the groceries").button(key="finding-0").label
+    assert store.get("sample-groceries").name == "Café"

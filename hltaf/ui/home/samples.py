@@ -43,6 +43,8 @@ def card(name: str) -> None:
     safe.show(SAMPLES[name], tag("div", sample(name).credit, kind="quiet"))
     if clicked:
         key, projects = f"sample-{name}", state.writable_store()
+        if key in projects and not projects.get(key).data.details:  # one of format version 1 stays beside it
+            key += "-2"
         if key not in projects:
             projects.put(key, sample(name))
         visit(key)
