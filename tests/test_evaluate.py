@@ -162,3 +162,21 @@ def test_the_finding_says_when_the_tree_adds_only_the_reasons(result, control, w
     ]
     finding = replace(result, curves=curves).finding()
     assert words in finding and ("only the reasons" in finding) == bool(control)
+
+
+def test_a_control_is_read_off_at_the_default_lists_recall(result):
+    alone = result.row("none") | {"recall": 1.0, "diversity": 100}
+    curves = [
+        row | {"recall": 0.75 if row["tree"] == "soft" else 1 - row["variety"], "diversity": 100 + 400 * row["variety"]}
+        for row in result.curves
+    ]
+    assert replace(result, rows=[alone], curves=curves).diversity_at_equal_recall("popularity only") == pytest.approx(
+        200
+    )
+
+
+def test_the_seed_reaches_the_base(tree, monkeypatch):
+    seeds, fit_base = [], sweep.fit_base
+    monkeypatch.setattr(sweep, "fit_base", lambda *given: seeds.append(given[2]) or fit_base(*given))
+    hltaf.evaluate_bases(tree, "popular", k=5, seed=7, most_users=50)
+    assert seeds == [7, 7]

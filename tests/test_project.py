@@ -120,7 +120,27 @@ def test_saving_and_loading_change_nothing(tmp_path, source):
     hltaf.save(hltaf.load(source), tmp_path / "a.hltaf")
     hltaf.save(hltaf.load(tmp_path / "a.hltaf"), tmp_path / "b.hltaf")
     assert (tmp_path / "a.hltaf").read_bytes() == (tmp_path / "b.hltaf").read_bytes()
-    assert hltaf.load(tmp_path / "b.hltaf").tree.to_frame().equals(hltaf.load(source).tree.to_frame())
+    saved, first = hltaf.load(tmp_path / "b.hltaf"), hltaf.load(source)
+    assert saved.tree.to_frame().equals(first.tree.to_frame())
+    assert saved.data.derived.get(auto.MEMO) == first.data.derived.get(auto.MEMO)
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(tmp_path / "b.hltaf") as new:
+        assert all(old.read(name) == new.read(name) for name in old.namelist() if name.endswith(".npy"))
+
+
+def test_what_was_measured_goes_when_it_no_longer_applies():
+    project = hltaf.load(VERSION_2)
+    other = replace(project.evaluations["auto"], base="other")
+    assert list(project.with_evaluations([other]).evaluations) == ["auto", "other"]
+    assert list(project.with_evaluations([replace(other, k=50)]).evaluations) == ["other"]
+    assert project.with_new_tree(project.tree, []).adopted is None
+    assert not hltaf.update(project, pd.DataFrame({"customer": ["new"], "sku": ["s00"]})).evaluations
+
+
+def test_a_key_is_never_a_path(store, home):
+    store.put("inner", store.get("shop"))
+    for key in (str(home / "inner"), f"x/../../{home.name}/inner"):
+        with pytest.raises(hltaf.HltafError, match="not here"):
+            store.get(key)
 
 
 @pytest.mark.parametrize(

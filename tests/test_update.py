@@ -11,6 +11,7 @@ from hltaf import edits
 from hltaf.business.figures import figures_of
 from hltaf.data.ledger import mixed, text_marks
 from hltaf.tree.categories import ROOT
+from hltaf.ui.data import updating
 from tests.conftest import ROOT as CHECKOUT
 from tests.conftest import assert_whole, pairs_of
 from tests.driving import press, upload, visit, words
@@ -169,3 +170,13 @@ def test_the_app_adds_orders_takes_suggestions_and_restores(store, log):
     assert store.get("shop").tree.to_frame().equals(before.tree.to_frame())
     press(app, "Return to the updated")
     assert len(store.get("shop").data.item_ids) == 112 and len(store.entries()) == 1
+
+
+def test_an_edit_made_during_an_update_is_not_overwritten(store, log, monkeypatch):
+    def slow(*given, **options):
+        store.update("shop", lambda latest: replace(latest, tree=edits.apply(latest.tree, edits.rename(0, "Teas"))))
+        return hltaf.update(*given, **options)
+
+    monkeypatch.setattr(updating, "update", slow)
+    app = upload(visit("Data", project="shop"), "more.csv", log.to_csv(index=False).encode(), to="**Add new")
+    assert "changed meanwhile" in words(press(app, "Add them")) and store.get("shop").tree.names == {0: "Teas"}

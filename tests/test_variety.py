@@ -10,9 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hltaf
+from hltaf import edits
+from hltaf.data.splits import TEST, split_pairs, stage
+from hltaf.progress import silent
 from hltaf.recommend import auto, variety
 from hltaf.recommend.candidates import best_candidates
-from hltaf.recommend.ease import Ease
+from hltaf.recommend.ease import Ease, usual_penalty
 from tests.conftest import INPUTS, ROOT
 from tests.test_cli import run
 
@@ -131,3 +134,37 @@ def test_guests_get_no_lists():
     assert set(pd.concat(car.recommend_all())["user"]) == set(tree.data.user_ids[tree.data.customers])
     with pytest.raises(hltaf.HltafError, match="guests get no lists"):
         car.recommend(tree.data.user_ids[tree.data.guests][0])
+
+
+def test_overlooked_items_gain_but_a_stranger_keeps_the_bases_order():
+    shown, scores = np.arange(40) < 5, np.linspace(1, 0.9, 40, dtype=np.float32)[None]
+    leaning = variety.with_tree(np.zeros((1, 40), np.int32), 1, np.full(40, 9), 9 * shown)
+    for history, first in ((np.arange(40) == 39, 5), (np.zeros(40, bool), 0)):
+        seen = sp.csr_matrix(history[None])
+        assert variety.vary(best_candidates(scores, seen, None, 40), seen, leaning, 0.5, 10)[0, 0] == first
+
+
+@pytest.mark.parametrize("best", [1 / 9, 1, 3])
+def test_auto_steps_to_the_best_penalty(data, monkeypatch, best):
+    trial = auto._Trial(stage(data, split_pairs(data, "random", 0), TEST), 0)
+    usual = usual_penalty(trial.known.matrix)
+    monkeypatch.setattr(trial, "merits", lambda model: [-abs(np.log(model.penalty / usual / best))])
+    assert trial.best_penalty(silent).penalty == pytest.approx(best)
+
+
+def test_a_chosen_recency_lifts_what_sold_lately(data):
+    scores = []
+    for recency in (0, 1):
+        (own := replace(data)).derived[auto.MEMO] = auto.Choice(recency=recency)
+        (model := auto.Auto()).fit(own)
+        scores.append(model.score(data.matrix[:1].astype(np.float32), None)[0])
+    np.testing.assert_allclose(scores[1], np.where(scores[0] > 0, scores[0] * auto.freshness(data), scores[0]))
+
+
+def test_a_hidden_item_is_in_no_reason_and_is_not_bought_again(log):
+    own = log[log["user"] == "user1"]
+    tree = hltaf.learn(hltaf.read_interactions(pd.concat((log, own.assign(order="again")))))
+    family = np.bincount(tree.assignment[0, tree.data.item_positions(own["item"])]).argmax()
+    lists = hltaf.CAR(edits.apply(tree, edits.hide(family)), "ease").recommend("user1", k=30, buy_again=True)
+    text = " ".join(lists["name"] + lists["reason"])
+    assert "You bought this before" in text and not any(name in text for name in tree.representatives(family, 99))

@@ -22,7 +22,7 @@ METHODS = {"refined": "Refined (best categories)", "paper": "As published in the
 SOURCES = {"users": "Everything a customer bought", "orders": "What was bought together in one order"}
 SOURCE_HELP = (
     "Recommendations are for customers either way. Measured on a grocer's data: where items are broad kinds, such as "
-    "“frozen pizza”, orders gave categories about a fifth closer to the shop's own. Where they are single products, "
+    "“frozen pizza”, orders gave categories about a sixth closer to the shop's own. Where they are single products, "
     "customers did better, by a tenth to a quarter."
 )
 NAME_WEIGHTS = {AUTOMATIC: "Automatic", 0: "Not at all", 0.25: "A little", 0.5: "Evenly", 0.75: "Mostly"}
