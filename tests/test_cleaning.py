@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import hltaf
-from tests.conftest import INPUTS, from_pairs, pairs_of
+from tests.conftest import INPUTS, baskets_of, from_pairs, pairs_of
 from tests.test_reading import read, workbook
 
 APRIL_3, APRIL_13 = (pd.Timestamp(2025, 4, day, tz="UTC").timestamp() for day in (3, 13))
@@ -164,3 +164,10 @@ def test_sizes_and_colours_are_offered_and_joined(column):
 def test_money_as_people_write_it(amounts):
     data = read("user;item;amount\nu;a;{}\nv;a;{}\nw;a;0\n".format(*amounts))
     assert data.ledger.rows["amount"].sum() == 1246.5
+
+
+@pytest.mark.parametrize("mark", [",", "."])
+def test_order_numbers_with_a_thousands_mark_still_hold_their_guests(mark):
+    plain = pd.read_csv(INPUTS / "guests_blank.csv", dtype=str)
+    marked = plain.assign(Invoice=plain["Invoice"].str[:-3] + mark + plain["Invoice"].str[-3:])
+    assert baskets_of(hltaf.read_interactions(marked)) == baskets_of(hltaf.read_interactions(plain))

@@ -180,3 +180,12 @@ def test_an_edit_made_during_an_update_is_not_overwritten(store, log, monkeypatc
     monkeypatch.setattr(updating, "update", slow)
     app = upload(visit("Data", project="shop"), "more.csv", log.to_csv(index=False).encode(), to="**Add new")
     assert "changed meanwhile" in words(press(app, "Add them")) and store.get("shop").tree.names == {0: "Teas"}
+
+
+def test_orders_saved_without_marks_are_known_again_even_if_they_are_alike(log):
+    again = log[:40].assign(order=lambda rows: "again " + rows["order"], timestamp=log["timestamp"].min())
+    data = hltaf.read_interactions(
+        whole := pd.concat((log, log[:40].assign(order="x"), again, again.assign(order=again["order"] + "!")))
+    )
+    old = hltaf.Project("Old", replace(data, order_marks=None, order_times=None, ledger=None))
+    assert hltaf.update(old, whole).data.orders.shape == data.orders.shape

@@ -97,13 +97,17 @@ def _orders_of(part: Interactions, user: np.ndarray, item: np.ndarray) -> _Order
     return _Orders(lines.row, item[lines.col], user[owners], times, marks, content)
 
 
+def _numbered(content: np.ndarray) -> np.ndarray:
+    """A user may place the same order many times."""
+    return mixed(content, pd.Series(content).groupby(content).cumcount().to_numpy())
+
+
 def _marked_like(old: _Orders, new: _Orders, latest: float) -> _Orders:
     """Orders that were saved without marks are known by their user and items."""
-    twins = pd.Series(new.marks, new.content)[~(new.times > latest)]
-    twins = twins[~twins.index.duplicated()]
-    at = np.where(pd.Index(old.content).duplicated(), -1, twins.index.get_indexer(old.content))
-    found = np.append(twins.to_numpy(), np.uint64(0))[at]
-    return old._replace(marks=np.where(at >= 0, found, mixed(old.content, np.arange(len(at)))))
+    is_early = ~(new.times > latest)
+    known = _numbered(old.content)
+    at = pd.Index(_numbered(new.content[is_early])).get_indexer(known)
+    return old._replace(marks=np.where(at >= 0, np.append(new.marks[is_early], np.uint64(0))[at], known))
 
 
 def _with_orders(data: Interactions, parts: Parts) -> Interactions:

@@ -14,6 +14,7 @@ EPOCH = re.compile(r"([6-9]\d{8}|[12]\d{9})(\d{3})?(\.\d+)?")
 NUMBER = re.compile(r"[-+(−]?[$€£]?\d[\d.,' ]*([eE][-+]?\d+)?[-)]?")
 MONEY = re.compile(r"[-+(−]?[^\d.,]{0,5}[.,]?\d[\d.,'’\s]*[^\d]{0,6}")
 FRACTION = re.compile(r"[-+]?[$€£]?\d*[.,](?!0+$)\d+ ?[$€£]?")
+THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")  # an id that a spreadsheet took for a number
 SMALL = re.compile(r"-?(\d|10)([.,]\d+)?")
 EMAIL = re.compile(r"[^@\s]+@[^@\s]+\.\w+")
 EVENT = re.compile(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from hltaf.data.columns import money
-from hltaf.data.columns.evidence import DATE, EMAIL, EPOCH, EVENT, FRACTION, MONEY, NUMBER, SMALL, Evidence
+from hltaf.data.columns.evidence import DATE, EMAIL, EPOCH, EVENT, FRACTION, MONEY, NUMBER, SMALL, THOUSANDS, Evidence
 from hltaf.data.columns.platforms import platform_of
 from hltaf.data.columns.table import Table, find_column
 from hltaf.data.columns.vocabulary import (
@@ -135,9 +135,9 @@ class _Guesser(Evidence):
         if role == "user":  # of two addresses, the one that never changes is the shop's
             return score - SECOND_BEST * self.never_varies(column)
         if role == "order":  # of two ids, the one that never repeats numbers the lines
-            return (score - VAGUE_WORD * self.never_repeats(column)) * (
-                not self.mostly(column, DATE, 0.5) and not self.mostly(column, FRACTION, 0.5)
-            )
+            is_fraction = self.mostly(column, FRACTION, 0.5) and not self.mostly(column, THOUSANDS)
+            is_id = not is_fraction and not self.mostly(column, DATE, 0.5)
+            return (score - VAGUE_WORD * self.never_repeats(column)) * is_id
         return score
 
     def all_by_name(self, *roles: str) -> None:
