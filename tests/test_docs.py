@@ -50,6 +50,11 @@ def test_every_public_name_is_in_the_reference():
     assert [name for name in hltaf.__all__ if not re.search(rf"[`.]{name}\b", REFERENCE.read_text("utf-8"))] == []
 
 
+def anchor_of(title):
+    """As GitHub makes it, without punctuation."""
+    return re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
@@ -57,4 +62,4 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         if heading:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert heading in [title.lower().replace(" ", "-") for title in titles]
+            assert heading in map(anchor_of, titles)
