@@ -81,6 +81,10 @@ def test_community_cloud_is_let_in():
     assert hosting.COMMUNITY_CLOUD in allowed
 
 
+def test_no_garbage_collection_between_runs_can_swallow_a_click_on_the_menu():
+    assert tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())["runner"]["postScriptGC"] is False
+
+
 def test_a_private_workspace_lasts_hours_and_then_goes(data):
     now = [1e9]
     rooms = workspaces.Workspaces(lambda: now[0])
