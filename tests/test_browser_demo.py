@@ -69,4 +69,4 @@ def test_the_small_tiles_are_behind_more(page, home):
         first = page.locator("g.slice").nth(1).text_content()
         click_tile(page, page.locator("g.slice", has_text=re.compile(r"^\d+ more")))
         expect(page.get_by_text("Back to the larger ones").first).to_be_visible()
-        assert first not in page.locator("g.slice").all_text_contents()
+        expect(page.locator("g.slice", has_text=first)).to_have_count(0)
