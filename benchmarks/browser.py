@@ -3,6 +3,7 @@
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ import hltaf
 from benchmarks import datasets
 from benchmarks.harness import parser, print_table
 from hltaf.project.folder import FolderStore
+from hltaf.ui.shared.warmup import warm_everything
 from tests.serving import chromium, click_tile, new_page, server, settle, upload
 
 Rows = Iterator[dict[str, Any]]
@@ -33,18 +35,40 @@ def _press(page: Page, name: str) -> None:
     page.get_by_role("button", name=name).click()
 
 
+def _open_samples(browser: Browser, home: Path, **environment: str) -> dict[str, float]:
+    seconds = {}
+    with server(home, **environment) as (url, process):
+        page = new_page(browser)
+        for sample in ("groceries", "movies"):
+            page.goto(url)
+            page.get_by_role("button", name=f"Explore the {sample}").wait_for()
+            start = time.perf_counter()
+            _press(page, f"Explore the {sample}")
+            page.get_by_text("Click a tile").first.wait_for()
+            seconds[sample] = time.perf_counter() - start
+        page.context.close()
+        for compiler in psutil.Process(process.pid).children(recursive=True):  # or it would slow the next start
+            with suppress(psutil.NoSuchProcess):
+                compiler.kill()
+    return seconds
+
+
 def first_minutes(browser: Browser, folder: Path) -> Rows:
-    for run in ("very first run", "later run"):
-        with server(folder / run, NUMBA_CACHE_DIR=str(folder / "cache")) as (url, _):
-            page = new_page(browser)
-            for sample in ("groceries", "movies"):
-                page.goto(url)
-                page.get_by_role("button", name=f"Explore the {sample}").wait_for()
-                start = time.perf_counter()
-                _press(page, f"Explore the {sample}")
-                page.get_by_text("Click a tile").first.wait_for()
-                yield {"from the click to the treemap": f"{run}, {sample}", "seconds": time.perf_counter() - start}
-            page.context.close()
+    warm_everything()
+    starts = {
+        "very first run": [
+            _open_samples(browser, folder / f"first{n}", NUMBA_CACHE_DIR=str(folder / f"cache{n}")) for n in range(5)
+        ],
+        "later run": [_open_samples(browser, folder / f"later{n}") for n in range(5)],
+    }
+    for run, timings in starts.items():
+        for sample in timings[0]:
+            seconds = [timing[sample] for timing in timings]
+            yield {
+                "from the click to the treemap": f"{run}, {sample}",
+                "median, s": float(np.median(seconds)),
+                "slowest, s": max(seconds),
+            }
 
 
 def clicks(browser: Browser, folder: Path) -> Rows:
