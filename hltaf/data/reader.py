@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import scipy.sparse as sp
 
 from hltaf.data.advice import warnings_about
@@ -100,7 +101,7 @@ def read_opened(
         if opened.products and options.name != "":
             with suppress(HltafError):  # a table of prices alone names nothing
                 found = names_from([opened.products], item_ids, options)
-                if found.names.dropna().str.contains(r"\pL").mean() > 0.5:
+                if pc.match_substring_regex(pa.array(found.names.dropna()), r"\pL").to_pandas().mean() > 0.5:
                     report.notes.append(found.note)
                     return found
         if known := tables[0].grid.item_names:
