@@ -132,3 +132,11 @@ def test_the_report_leaves_out_what_is_hidden(bakery):
     top = bakery.tree.children(ROOT)[0]
     hidden = replace(bakery, tree=edits.apply(bakery.tree, edits.rename(top, "Staff only"), edits.hide(top)))
     assert b"Staff only" not in hltaf.export(hidden, "report")
+
+
+def test_more_does_not_crowd_the_other_tiles_off_a_phone():
+    title = "Drama like Hannah and Her Sisters and Seabiscuit"
+    tiles = [Tile(f"c{n}", [title], [], 100 - 2 * n, "") for n in range(25)]
+    *shown, more = arranged(Tiles(tiles, len(tiles), sum(tile.size for tile in tiles)), 359, 471)
+    assert more.tile.id == MORE and more.tile.size < 0.3
+    assert len(shown) >= 6

@@ -13,6 +13,7 @@ SMALL, LARGE = 14, 18  # the two font sizes, in pixels
 LINE, BOLD, INSET = 1.3, 1.07, 16
 ROOMY = (220, 190)  # pixels, for the larger font
 LEAST_SHARE = 0.3  # of an even share
+MOST_MORE = 1 / 3  # of the other tiles together, or leaving one out would make no room for them
 MORE_SIDE = 85  # pixels
 ENOUGH_LINES = 3  # of an item's name
 
@@ -86,7 +87,9 @@ def with_rest(tiles: Tiles, count: int, least_rest: float, gathered: bool = True
     shares = [max(tile.size / tiles.total, min(LEAST_SHARE / count, 0.05)) for tile in shown]
     if count < tiles.number:
         names = [f"{tiles.number - count:,} more", *(tile.names[0] for tile in rest[:5])]
-        shares.append(max(1 - sum(tile.size for tile in shown) / tiles.total, least_rest))
+        share = 1 - sum(tile.size for tile in shown) / tiles.total
+        share = min(share, MOST_MORE * sum(shares)) if gathered else share
+        shares.append(max(share, least_rest * min(1, sum(shares) + share)))
         shown.append(Tile(MORE, names, [], 0, GREY) if gathered else rest[0])
     return [tile._replace(size=share / sum(shares)) for tile, share in zip(shown, shares, strict=True)]
 

@@ -93,7 +93,7 @@ def _legend(tree: CategoryTree) -> None:
     if (sales := figures_of(tree)) and style_of(tree).by_trend:
         bands = (tag("span", tag("i", style=f"background: {colour}"), name) for _, colour, name in TREND_BANDS)
         safe.show(*bands, tag("span", sales.trend_words), kind="legend")
-    st.caption("The smallest tiles are enlarged. Stripes mark mixed categories, and items whose place is a guess.")
+    st.caption("The smallest tiles and “more” are not to scale. Stripes mark mixed categories and guessed places.")
 
 
 def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:
