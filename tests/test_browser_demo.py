@@ -65,8 +65,20 @@ def test_the_small_tiles_are_behind_more(page, home):
         page.goto(url)
         button(page, "Explore the movies").click()
         expect(page.get_by_text("Click a tile").first).to_be_visible()
-        settle(page)
+        assert_presentable(page)
         first = page.locator("g.slice").nth(1).text_content()
         click_tile(page, page.locator("g.slice", has_text=re.compile(r"^\d+ more")))
         expect(page.get_by_text("Back to the larger ones").first).to_be_visible()
         expect(page.locator("g.slice", has_text=first)).to_have_count(0)
+
+
+def test_a_quick_click_on_a_narrow_screen_opens_the_next_page_at_its_top(page, home):
+    page.set_viewport_size({"width": 390, "height": 600})
+    with server(home) as (url, _):
+        for _ in range(6):  # the click races with the page's report of its width
+            page.goto(url)
+            settle(page)
+            button(page, "Explore the movies").click()
+            expect(page.get_by_text("Click a tile").first).to_be_visible()
+            assert_presentable(page)
+            expect(page.locator(".st-key-menu")).to_be_in_viewport(timeout=5000)

@@ -52,6 +52,7 @@ def page(title: str) -> Iterator[None]:
 def _menu(title: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="menu", gap="xxsmall"):
         st.html(f"<style>{STYLE} .st-key-menu-{title} a {{ background: #2f6fb533; font-weight: 700; }}</style>")
+        screen.open_at_top(title)
         if title in ("Home", "Browse"):
             screen.measure()
         for name, path in PAGES.items():

@@ -1,4 +1,4 @@
-"""How wide the page is, which Streamlit does not say, and which the map must know to fit its text."""
+"""What Streamlit leaves to the browser: the page's width, which the map needs to fit its text, and its scrolling."""
 
 import streamlit as st
 
@@ -8,14 +8,30 @@ REPORT_WIDTH = """
 export default function ({data, setStateValue}) {
   const page = document.querySelector('[data-testid="stMainBlockContainer"] > div');
   let timer;
+  // A report reruns the page that it came from, which would undo a click that is leading to another.
+  const report = width => {
+    const isRunning = document.querySelector('[data-test-script-state=running]');
+    if (isRunning || Date.now() - window.hltafClicked < 1000) timer = setTimeout(report, 150, width);
+    else setStateValue("width", width);
+  };
+  if (!("hltafClicked" in window)) {
+    window.hltafClicked = 0;
+    addEventListener("pointerup", () => { window.hltafClicked = Date.now(); }, true);
+  }
   const observer = new ResizeObserver(() => {
     clearTimeout(timer);
     const width = Math.round(page.clientWidth);
     const isOther = width < data.known || width > data.known + 20;
-    if (width && isOther) timer = setTimeout(setStateValue, 150, "width", width);
+    if (width && isOther) timer = setTimeout(report, 150, width);
   });
   if (page) observer.observe(page);
   return () => { clearTimeout(timer); observer.disconnect(); };
+}
+"""
+SCROLL_UP = """
+export default function ({data}) {
+  if (window.hltafPage && window.hltafPage !== data) document.querySelector('[data-testid="stMain"]')?.scrollTo(0, 0);
+  window.hltafPage = data;
 }
 """
 
@@ -33,6 +49,12 @@ def measure() -> None:
     if "User-Agent" in st.context.headers:
         ruler = st.components.v2.component("hltaf_ruler", js=REPORT_WIDTH)
         ruler(data={"known": _page_width()}, key="ruler", on_width_change=lambda: None)
+
+
+def open_at_top(title: str) -> None:
+    """Or a page would open as far down as the last one was left."""
+    if "User-Agent" in st.context.headers:
+        st.components.v2.component("hltaf_scroller", js=SCROLL_UP)(data=title, key="scroller")
 
 
 def column_width(share: float) -> int:
