@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from hltaf.compute import over_rows
 from hltaf.learning.agglomerate import LINKS, agglomerate, best_links, combine
 from hltaf.learning.arrays import Log, as_matrix, as_rows, members_of, renumber, squares, starts, table_rows
-from hltaf.learning.departments import Bounds, divide
+from hltaf.learning.dividing import Bounds, divide
 from hltaf.learning.kernels.growth import weigh_cuts
 from hltaf.learning.kernels.latent import MOST_BITS, new_tally
 from hltaf.learning.kernels.sparse import Rows
