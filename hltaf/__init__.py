@@ -20,6 +20,7 @@ from hltaf.recommend.companions import goes_well_with
 from hltaf.recommend.negatives import sample_negatives
 from hltaf.recommend.outside import rerank
 from hltaf.tree import edits
+from hltaf.tree.assistant import assistant_prompt, assistant_titles
 from hltaf.tree.build import learn
 from hltaf.tree.carrying import carry_names
 from hltaf.tree.categories import CategoryTree
@@ -34,6 +35,8 @@ __all__ = [
     "Interactions",
     "Project",
     "Recommender",
+    "assistant_prompt",
+    "assistant_titles",
     "audience",
     "carry_names",
     "category_sales",

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 Progress = Callable[[float, str], None]
+DOWNLOADING = "downloading"  # begins the stage that fetches a model
 
 
 def silent(fraction: float, stage: str) -> None:

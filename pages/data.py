@@ -28,6 +28,7 @@ with frame.page("Data"):
         report.headline(project, is_draft=bool(draft))
     if draft:
         choices.offers(draft)
+        choices.own_departments(draft)
         choices.columns(draft)
         choices.filters(draft)
     if project and is_ready:

@@ -1,5 +1,7 @@
 """Can I just press go?"""
 
+from typing import Literal
+
 import streamlit as st
 
 from hltaf.phrases import counted
@@ -17,20 +19,27 @@ with frame.page("Learn"):
         st.stop()
 
     project = frame.require_project()  # the job may have finished a moment ago
-    action, choices = st.container(horizontal=True, vertical_alignment="center"), st.container()
+    question, action = st.container(), st.container(horizontal=True, vertical_alignment="center")
+    choices = st.container()
     with choices:
         settings, names_from = learning.settings_form(project), learning.names_source(project)
     with action:
         start = state.guarded(learning.start, project, settings, names_from)
         if project.tree:
             frame.next_step("Browse", "Browse the categories", category=None)
-        st.button(
-            "Learn again" if project.tree else "Learn categories",
-            type="secondary" if project.tree else "primary",
-            on_click=start,
-        )
+        kind: Literal["primary", "secondary"] = "secondary" if project.tree else "primary"
+        if model := learning.large_download(project, settings):
+            question.info(
+                f"To understand these names, hltaf needs a {model.name} sentence model. It is {model.megabytes} MB, "
+                "and is downloaded once, from Hugging Face. Your data is not sent."
+            )
+            agreed = state.guarded(learning.start, project, settings, names_from, True)
+            st.button(f"Download {model.megabytes} MB and learn", type=kind, on_click=agreed)
+            st.button("Learn without it", on_click=start)
+        else:
+            st.button("Learn again" if project.tree else "Learn categories", type=kind, on_click=start)
         if project.tree and project.tree.edits:
             st.caption("Learning again makes a new project, so this one keeps its edits.")
     if project.tree:
-        st.subheader("The shape of your tree", anchor=False)
+        st.subheader("Your categories", anchor=False)
         learning.shape(project.tree, project.unmatched_names)

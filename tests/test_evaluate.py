@@ -11,6 +11,7 @@ from hltaf.data import splits
 from hltaf.evaluate import metrics, sweep
 from hltaf.evaluate.result import COLUMNS
 from hltaf.progress import silent
+from hltaf.tree.build import learn_like
 from tests.conftest import from_pairs, pairs_of
 from tests.test_bases import CoOccurrence
 
@@ -60,11 +61,11 @@ def test_the_split_suits_the_data(data):
 def test_no_held_out_row_reaches_a_tree_or_a_recommender(data, split, monkeypatch):
     tree, shown = hltaf.learn(data, learn_from="orders"), []
 
-    def spy_learn(known, **settings):
+    def spy_learn(like, known, progress):
         order, item = known.orders.nonzero()
         in_orders = set(zip(known.user_ids[known.order_user[order]], known.item_ids[item], strict=True))
         shown.append(set(pairs_of(known)) | in_orders)
-        return hltaf.learn(known, **settings)
+        return learn_like(like, known, progress)
 
     class Spy(CoOccurrence):
         def fit(self, known):
@@ -77,7 +78,7 @@ def test_no_held_out_row_reaches_a_tree_or_a_recommender(data, split, monkeypatc
             shown[-1] |= set(zip(users[rows], self.items[columns], strict=True))
             return super().score(histories, users)
 
-    monkeypatch.setattr(sweep, "learn", spy_learn)
+    monkeypatch.setattr(sweep, "learn_like", spy_learn)
     hltaf.evaluate_bases(tree, [Spy()], split=split, k=5)
     frame, parts = data.to_frame(), splits.split_pairs(data, split, 0)
     training, before_test = (set(frame[parts <= last].itertuples(index=False, name=None)) for last in (0, 1))

@@ -1,4 +1,4 @@
-"""Learning from item names."""
+"""Learning from the spelling of names, which is what is left without a sentence model."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,11 @@ import hltaf
 from tests.conftest import assert_whole
 from tests.planted import purity
 from tests.shops import BAKERY, CHINESE, GERMAN, catalogue, orders, shop
+
+
+@pytest.fixture(autouse=True)
+def no_model(monkeypatch):
+    monkeypatch.setenv("HLTAF_MEANING", "off")
 
 
 @pytest.mark.parametrize("words", [BAKERY, GERMAN, CHINESE], ids=["English", "German compounds", "Chinese"])

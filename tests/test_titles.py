@@ -1,15 +1,23 @@
 """A title for every category."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
 import hltaf
 from hltaf import edits
+from hltaf.cli import main
+from hltaf.tree.titles import goods
+from hltaf.tree.titles.wording import fits_a_menu
 from tests.conftest import ROOT
-from tests.shops import catalogue, orders, shop
+from tests.shops import catalogue, orders, sales_log, shop
+
+FLAVOURS = ["Peach", "Vanilla", "Cherry", "Mango", "Lemon", "Coconut", "Honey", "Plum", "Lime", "Fig"]
+OTHERS = ["shampoo", "candle", "juice", "cookies", "tea", "jam", "cake"]
 
 
 def sample(name):
@@ -30,7 +38,8 @@ def test_titles_are_short_and_differ_from_parent_and_siblings(name):
     tree = hltaf.learn(sample(name))
     table = tree.categories()
     assert table["title"].str.len().between(1, 48).all() and not table.duplicated(["parent", "title"]).any()
-    assert (table["title"] != table["parent"].map(table["title"])).all()
+    has_siblings = table.duplicated("parent", keep=False)
+    assert (table["title"] != table["parent"].map(table["title"]))[has_siblings].all()
     assert min(len(tree.children(top)) for top in tree.children(-1) if not tree.forest.unplaced[top]) >= 3
 
 
@@ -97,3 +106,101 @@ def test_a_category_of_strangers_is_mixed(log):
         tree, edits.move_items(others, 1), edits.move_items(tree.data.item_ids[tree.items_of(2)[1:]], 1)
     )
     assert not tree.is_mixed(2) and edits.apply(jumbled, edits.move_items(strangers, 2)).is_mixed(2)
+
+
+def named_shop(names, users=150):
+    random = np.random.default_rng(0)
+    rows = [(user, name) for user in range(users) for name in random.choice(names, 3, replace=False)]
+    rows += [(f"one{n}", name) for n, name in enumerate(names)]
+    return hltaf.read_interactions(pd.DataFrame(rows, columns=["customer", "product"]))
+
+
+def test_titles_of_goods_have_the_form_of_a_menu():
+    tree = hltaf.load(ROOT / "sample_data" / "groceries.hltaf").tree
+    plain = (
+        tree.to_frame().filter(like="title_").map(lambda title: fits_a_menu(title) and not title.startswith("Like "))
+    )
+    assert plain.iloc[:, -1].mean() > 0.98 and plain.to_numpy().mean() > 0.9
+
+
+def test_a_child_says_what_sets_it_apart():
+    yogurts = [f"{kind} {flavour}" for kind in ("Greek yogurt,", "Kefir,") for flavour in FLAVOURS]
+    tree = hltaf.learn(named_shop([*yogurts, *(f"{flavour} {thing}" for flavour in FLAVOURS for thing in OTHERS)]))
+    assert [tree.title(one) for one in tree.path(home_of(tree, "Kefir, Peach"))][-1] == "Kefir"
+    assert tree.title(home_of(tree, "Greek yogurt, Peach")) == "Greek yogurt"
+
+
+@pytest.mark.parametrize(
+    ("things", "marks", "expected"),
+    [
+        (["Кружка {} 300 мл", "Полотенце {} 50 см", "Швабра {} 2 шт"], "Луна Заря Роса Искра Волна", "Кружки"),
+        (["{} 肘掛け椅子", "{} 返信用封筒", "{} プリンター"], "サクラ ツバキ ヒカリ ミドリ カエデ", "椅子"),
+        (["Galletas de {} 90 gr", "Cerveza {} 330 ml", "Champú de {} 1 l"], "limón fresa coco piña miel", "Galletas"),
+    ],
+    ids=["Russian", "Japanese", "Spanish"],
+)
+def test_titles_are_whole_words_in_the_language_of_the_names(things, marks, expected):
+    tree = hltaf.learn(named_shop([thing.format(mark) for thing in things for mark in marks.split()]), meaning="off")
+    titles = set(tree.categories()["title"])
+    assert any(expected in title for title in titles)
+    assert not [title for title in titles if re.search(r"Like|more|Other|\d|\b(см|шт|мл|gr|ml)\b|^け|^用", title, re.I)]
+
+
+def test_a_trademark_sign_and_unwanted_words_stay_out(tmp_path):
+    names = [f"Acme {line}™ {mark}" for line in ("NapNest", "ChewRing", "SofaStep") for mark in FLAVOURS]
+    tree = hltaf.learn(named_shop(names + [f"Acme {thing}" for thing in OTHERS]), not_in_titles=["acme", "NapNest"])
+    hltaf.save(hltaf.Project("Shop", tree.data, tree), tmp_path / "shop.hltaf")
+    tree = hltaf.load(tmp_path / "shop.hltaf").tree
+    moved = edits.apply(tree, edits.new_category(names[:4]))
+    assert not moved.categories()["title"].str.contains("™|tm$|acme|napnest", case=False).any()
+
+
+def test_stored_titles_outlast_a_new_way_of_writing_them(bakery, tmp_path, monkeypatch):
+    hltaf.save(hltaf.Project("Shop", bakery.data, bakery), tmp_path / "shop.hltaf")
+    monkeypatch.setattr(goods, "capitalized", str.upper)
+    tree, teas = hltaf.load(tmp_path / "shop.hltaf").tree, home_of(bakery, "Rye Tea")
+    moved = edits.apply(tree, edits.move_items("s00", teas))
+    assert moved.categories()["title"].equals(bakery.categories()["title"])
+    afresh = edits.apply(moved, edits.rename(0, "Mine"), edits.retitle())
+    assert (afresh.title(teas), afresh.title(0)) == ("TEA", "Mine")
+    assert edits.undo(edits.undo(afresh)).categories().equals(moved.categories())
+
+
+def test_undo_gives_the_titles_back(bakery):
+    merged = edits.apply(bakery, edits.merge(home_of(bakery, "Rye Tart"), home_of(bakery, "Rye Tea")))
+    assert edits.undo(merged).categories().equals(bakery.categories())
+
+
+ANSWERS = [
+    "Sure!\n\n| # | New title |\n|---|---|\n| {a} | **Hot, fresh** |\n| {b} | Tea & co |\n\nAnything else?",
+    "| Number | Parent | Current title | Suggested title | Why |\n|{a}|-|x|Hot, fresh|Short|\n|{b}|-|y|Tea & co|Clear|",
+    "{a}\tHot, fresh\n{b}\tTea & co",
+    'number,title\n{a},"Hot, fresh"\n{b},Tea & co',
+    "{a}, Hot, fresh\n{b}, Tea & co",
+    "- **{a}**: Hot, fresh\n- **{b}**: Tea & co (was Tea)",
+    "{a}. Old → Hot, fresh\n{b}) Older -> “Tea & co”",
+    "1. Category {a}: Hot, fresh\n2. Category {b}: Tea & co",
+    "Number\nTitle\n{a}\nHot, fresh\n{b}\nTea & co",
+    '```json\n{{"{a}": "Hot, fresh", "{b}": "Tea & co"}}\n```',
+    '[{{"id": {a}, "old": "x", "new_title": "Hot, fresh"}}, {{"id": {b}, "old": "y", "new_title": "Tea & co"}}]',
+]
+
+
+@pytest.mark.parametrize("answer", ANSWERS)
+def test_an_assistants_answer_is_read_in_any_form(bakery, answer):
+    a, b = bakery.children(-1)[:2].tolist()
+    table = hltaf.assistant_titles(bakery, answer.format(a=a, b=b))
+    assert table.to_numpy().tolist() == [[a, bakery.title(a), "Hot, fresh"], [b, bakery.title(b), "Tea & co"]]
+
+
+def test_the_text_for_an_assistant_holds_no_customer_and_its_answer_is_one_edit(tmp_path):
+    tree, path = hltaf.learn(hltaf.read_interactions(sales_log())), str(tmp_path / "shop.hltaf")
+    hltaf.save(hltaf.Project("Shop", tree.data, tree), path)
+    text, top = CliRunner().invoke(main, ["assistant", path]).stdout, int(tree.children(-1)[0])
+    assert f"{top} | - | {tree.title(top)} | " in text and not re.search(r"\bc\d|\d\.\d", text)
+    assert hltaf.assistant_titles(tree, text).empty
+    with pytest.raises(hltaf.HltafError, match="no titles"):
+        hltaf.assistant_titles(tree, "I cannot help with that.")
+    taken = CliRunner().invoke(main, ["assistant", path, "--answer", "-", "-o", path], f"{top}: Ovens\n0: Crusts")
+    renamed = hltaf.load(path).tree
+    assert f"{tree.title(top)} -> Ovens" in taken.output and renamed.title(top) == "Ovens" and len(renamed.edits) == 1

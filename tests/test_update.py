@@ -71,7 +71,7 @@ def test_money_counts_once_whatever_identifies_a_row(without):
 
 
 def test_new_items_join_their_kind_and_strangers_fit_nowhere(year, summer):
-    stranger = year[:1].assign(customer="alone", order="o-1", sku="x1", name="Umbrella")
+    stranger = year[:1].assign(customer="alone", order="o-1", sku="x1", name="Qzx")
     project = hltaf.update(summer, pd.concat((year, stranger)))
     tree = project.tree
     assert set(project.changes.new_items) == {*LATE, "x1"} and "Learning afresh" not in project.changes.advice

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from hltaf.errors import HltafError
 from hltaf.output import replacing
-from hltaf.progress import Progress
+from hltaf.progress import DOWNLOADING, Progress
 
 project_argument = click.argument("project_file", metavar="SHOP.hltaf")
 output_option = click.option(
@@ -19,6 +19,15 @@ output_option = click.option(
 )
 exact_ids_option = click.option(
     "--exact-ids", is_flag=True, help="Write ids such as +4412 without the apostrophe that protects a spreadsheet."
+)
+meaning_option = click.option(
+    "--meaning",
+    default="auto",
+    metavar="auto|off|FOLDER",
+    help="The sentence model that reads item names. auto downloads a public one, once.",
+)
+not_in_titles_option = click.option(
+    "--not-in-titles", multiple=True, metavar="WORD", help="Such as your shop's own name; repeat for more."
 )
 alpha_option = click.option(
     "--alpha", type=int, help="For the paper's quotas: the items that earn a category places.  [default: automatic]"
@@ -32,8 +41,12 @@ def note(text: str) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     with tqdm(total=100, leave=False, disable=None, bar_format="{percentage:3.0f}% {bar:20} {desc}") as bar:
+        announced: set[str] = set()
 
         def show(fraction: float, stage: str) -> None:
+            if stage.startswith(DOWNLOADING) and stage not in announced:  # also where no bar is drawn
+                announced.add(stage)
+                bar.write(f"{stage[0].upper()}{stage[1:]}.", sys.stderr)
             bar.set_description_str(stage, refresh=False)
             bar.update(max(0, 100 * fraction - bar.n))
 

@@ -7,13 +7,22 @@ from typing import Any
 import click
 
 import hltaf
-from hltaf.cli.common import note, output_option, progress_bar, project_argument, writing
+from hltaf.cli.common import (
+    meaning_option,
+    not_in_titles_option,
+    note,
+    output_option,
+    progress_bar,
+    project_argument,
+    writing,
+)
 from hltaf.cli.reading import given, read_logs, read_options
 from hltaf.data.advice import report_text
 from hltaf.learning.settings import METHODS, SOURCES, LearnSettings
-from hltaf.phrases import counted
 from hltaf.project.file import write as write_project
+from hltaf.tree.categories import ROOT
 from hltaf.tree.growing import Changes
+from hltaf.tree.titles.wording import clipped
 
 DEFAULTS = LearnSettings()
 MOST_LISTED = 10
@@ -41,13 +50,15 @@ MOST_LISTED = 10
     metavar="auto|0..1",
     help="0 is choices alone, 1 names alone.",
 )
+@meaning_option
+@not_in_titles_option
 @click.option(
     "--names-from", metavar="OLD.hltaf", help="Carry over the names, moved items and hiding of an earlier project."
 )
 @output_option
 def learn(output: str, names_from: str | None, **options: Any) -> None:
     """Learn the categories and save a project."""
-    settings = {name: options.pop(name) for name in DEFAULTS.__dataclass_fields__}
+    settings = {name: options.pop(name) for name in (*DEFAULTS.__dataclass_fields__, "meaning")}
     old = hltaf.load(names_from).require_tree() if names_from else None
     with writing(output, *options["logs"], options["items"]) as file:
         data = read_logs(**options)
@@ -60,38 +71,28 @@ def learn(output: str, names_from: str | None, **options: Any) -> None:
         "Categories, broad to specific: "
         f"{', '.join(f'{len(tree.at_level(level)):,}' for level in range(tree.depth, 0, -1))}"
     )
-    note(tree.name_use.explain(tree.settings))
+    note(f"Top level: {'; '.join(clipped(tree.title(top)) for top in tree.children(ROOT))}")
+    note(tree.what_decided())
+    if warning := tree.chance_warning():
+        note(f"Warning: {warning}")
     if unmatched:
         note(f"No new category matches: {'; '.join(unmatched)}")
 
 
 @click.command()
 @project_argument
-@click.argument("titles", metavar="TITLES.csv")
-@output_option
-def rename(project_file: str, titles: str, output: str) -> None:
-    """Take the titles that you changed in an export of --format categories."""
-    project = hltaf.load(project_file)
-    tree = hltaf.read_titles(project.require_tree(), titles)
-    with writing(output, titles) as file:
-        write_project(replace(project, tree=tree), file)
-    changed = len(tree.edits[-1].subject) if tree is not project.tree else 0
-    note(f"Renamed {counted(changed, 'category', 'categories')}.")
-
-
-@click.command()
-@project_argument
 @read_options
 @click.option("--accept", is_flag=True, help="Follow all the suggested moves and new categories.")
+@meaning_option
 @output_option
 def update(
-    project_file: str, accept: bool, output: str, logs: tuple[str, ...], items: str | None, **options: Any
+    project_file: str, accept: bool, meaning: str, output: str, logs: tuple[str, ...], items: str | None, **options: Any
 ) -> None:
     """Add new orders to a project, keeping its categories and your corrections."""
     project = hltaf.load(project_file)
     with writing(output, project_file, *logs, items) as file:
         with progress_bar() as progress:
-            project = hltaf.update(project, list(logs), items, progress=progress, **given(options))
+            project = hltaf.update(project, list(logs), items, meaning=meaning, progress=progress, **given(options))
         if project.tree and project.changes:
             note(_what_changed(project.tree, project.changes))
             if accept:

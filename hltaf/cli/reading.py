@@ -39,6 +39,7 @@ READ_OPTIONS = [
         help="A column of the --items file that titles may use, such as genre; repeat for more, or '' for none.",
     ),
     click.option("--place-unsold", is_flag=True, help="Place the --items that nobody has had by their names."),
+    click.option("--top-from", metavar="COLUMN", help="Keep your own departments, from either file, as the top level."),
     click.option("--sheet", help="A sheet, or a table, or a file in a zip; '*' joins all that match."),
     click.option("--layout", type=click.Choice(list(LAYOUTS))),
     click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),

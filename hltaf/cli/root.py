@@ -6,14 +6,16 @@ from typing import Any
 import click
 
 from hltaf import hosting
-from hltaf.cli import exporting, learning, reading, recommending
+from hltaf.cli import exporting, learning, reading, recommending, titling
 from hltaf.errors import HltafError
 
 COMMANDS = [
     reading.inspect,
     learning.learn,
     learning.update,
-    learning.rename,
+    titling.rename,
+    titling.retitle,
+    titling.assistant,
     exporting.export,
     exporting.audience,
     recommending.recommend,
@@ -56,6 +58,7 @@ class _Commands(click.Group):
     "--show", multiple=True, metavar="PROJECT", help="A project to present in read-only mode; repeat for more."
 )
 @click.option("--allow-host", multiple=True, metavar="NAME", help="A host name that visitors use; repeat for more.")
+@click.option("--meaning", metavar="auto|off|FOLDER", help="The sentence model that reads item names.  [default: auto]")
 @click.option("--browser/--no-browser", default=True, help="Open the app in a browser.")
 @click.pass_context
 def main(context: click.Context, /, **server: Any) -> None:

@@ -9,7 +9,7 @@ from hltaf.phrases import counted
 FEW_USERS, FEW_ITEMS, ENOUGH_USERS_PER_ITEM = 50, 10, 5
 
 
-def warnings_about(data: Interactions) -> list[str]:
+def thinness(data: Interactions) -> list[str]:
     users, items = data.matrix.shape
     lengths, found = np.diff(data.matrix.indptr), []
     if lengths.max() < 2:
@@ -23,7 +23,7 @@ def warnings_about(data: Interactions) -> list[str]:
         )
     elif users < FEW_USERS:
         found.append(
-            f"With only {counted(users, 'user')}, the data is too thin and the categories will be mostly chance. "
+            f"With only {counted(users, 'user')}, the data is too thin to show which items go together. "
             "A few hundred users with several items each would help: export a longer period."
         )
     elif np.mean(lengths > 1) < 0.2:
@@ -36,6 +36,11 @@ def warnings_about(data: Interactions) -> list[str]:
             f"The data is thin: fewer than one item in ten has {ENOUGH_USERS_PER_ITEM} users. "
             "A longer period would help, as would using products instead of their sizes and colours as items."
         )
+    return found
+
+
+def warnings_about(data: Interactions) -> list[str]:
+    items, lengths, found = len(data.item_ids), np.diff(data.matrix.indptr), thinness(data)
     if items < FEW_ITEMS:
         found.append(
             f"{items} item{'s are' if items > 1 else ' is'} too few for a tree. Check that the item column is "

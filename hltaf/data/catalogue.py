@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hltaf.data.columns.table import Table, find_column
+from hltaf.data.columns.table import Table, column_if_there, find_column
 from hltaf.data.columns.vocabulary import name_scores, sure_roles
 from hltaf.data.grid import Grid
-from hltaf.data.interactions import KIND, MAKER, YEAR, Catalogue, Detail
+from hltaf.data.interactions import DEPARTMENT, KIND, MAKER, YEAR, Catalogue, Detail
 from hltaf.data.layouts.scan import MOST_TITLE_ROWS
 from hltaf.data.options import ReadOptions
+from hltaf.data.own_departments import departments_in
 from hltaf.data.values import commonest_names, encode
 from hltaf.errors import HltafError
 from hltaf.phrases import counted, spoken_list
@@ -78,7 +79,8 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
         for name in (options.names_id, options.names_name, *(options.describe or ()))
         if name not in (None, "")
     ]
-    positions = sorted({*range(min(width, MOST_CANDIDATES)), *chosen})
+    top = [] if (at := column_if_there(table, options.top_from)) is None else [at]
+    positions = sorted({*range(min(width, MOST_CANDIDATES)), *chosen, *top})
     loaded = table.grid.load(table.skip, width, positions)
     columns = dict(zip(positions, loaded.columns, strict=True))
     known = pd.Index(pd.array(item_ids, "str"))
@@ -110,7 +112,7 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
     id_column = (
         find_column(table, options.names_id) if options.names_id not in (None, "") else max(short or [0], key=id_merit)
     )
-    others = [at for at in positions if at != id_column]
+    others = [at for at in positions if at != id_column and (at not in top or width == 2)]
     name_column = (
         find_column(table, options.names_name)
         if options.names_name not in (None, "")
@@ -139,6 +141,11 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
     )
     if details:
         note += f" Titles may also draw on {spoken_list([f'“{detail.column}”' for detail in details])}."
+    for at in top:
+        cells = pd.Index(commonest_names(item_of_row, encode(columns[at], file), len(known)).fillna(""))
+        details += (Detail(DEPARTMENT, table.names[at], departments_in(cells)),)
+    if name_column in top and options.names_name is None:  # the file has nothing but departments
+        names, note = names.mask(names.notna()), f"{file} gives the departments of {names.count():,} items."
     unsold = {}
     if options.place_unsold:
         ids = encode(columns[id_column], file)

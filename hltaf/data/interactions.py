@@ -12,14 +12,17 @@ import scipy.sparse as sp
 
 from hltaf.arguments import several
 from hltaf.data.ledger import Ledger, days_of, summed
+from hltaf.data.products import Products, products_of
 from hltaf.errors import HltafError
 from hltaf.text.words import Words, read_words
 
-KIND, MAKER, YEAR = DETAIL_ROLES = ("kind", "maker", "year")
+KIND, MAKER, YEAR = DESCRIBING = ("kind", "maker", "year")  # these title categories, but never shape them
+DEPARTMENT, PARENT = "department", "parent"  # the top level that the owner asked for; the product of a variant
+DETAIL_ROLES = (*DESCRIBING, DEPARTMENT, PARENT)
 
 
 class Detail(NamedTuple):
-    """A column of the items file that titles and describes categories, but never shapes them."""
+    """A column that says something of each item."""
 
     role: str
     column: str
@@ -107,9 +110,22 @@ class Interactions:
             names[shared] = names[shared] + " [" + ids[shared] + "]"
         return np.asarray(names)
 
+    def detail(self, role: str) -> Detail | None:
+        return next((detail for detail in self.details if detail.role == role), None)
+
     @cached_property
     def words(self) -> Words:
         return read_words(self.item_names)
+
+    @cached_property
+    def products(self) -> Products:
+        parent = self.detail(PARENT)
+        return products_of(self.item_names, parent.values if parent else None)
+
+    @cached_property
+    def product_words(self) -> Words:
+        names = self.products.names
+        return self.words if names is self.item_names else read_words(names)
 
     @cached_property
     def sales(self) -> Ledger | None:

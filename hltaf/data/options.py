@@ -77,6 +77,7 @@ class ReadOptions:
     keep: tuple[str, ...] = ()  # the RULES that are turned off
     drop_guests: bool = False
     join_variants: bool = False  # sizes and colours of one product
+    top_from: str | None = None  # the column, of either file, whose values are to be the top level
 
     def __post_init__(self) -> None:
         if self.layout not in (None, *LAYOUTS):
@@ -137,6 +138,7 @@ class Choices(TypedDict, total=False):
     keep: Any
     drop_guests: bool
     join_variants: bool
+    top_from: Column
 
 
 def options_from(choices: Mapping[str, Any]) -> ReadOptions:

@@ -22,6 +22,7 @@ from hltaf.data.layouts.choice import OF_COLUMNS, events_of
 from hltaf.data.layouts.events import Events
 from hltaf.data.layouts.scan import MOST_TITLE_ROWS
 from hltaf.data.options import Choices, ReadOptions, options_from
+from hltaf.data.own_departments import check_departments
 from hltaf.data.sources import Opened, open_tables
 from hltaf.data.values import as_text, encode
 from hltaf.errors import HltafError
@@ -83,7 +84,12 @@ def _all_events(tables: list[Table], options: ReadOptions, lines_before: int) ->
 
 
 def read_opened(
-    opened: Opened, items: Any, options: ReadOptions, lines_before: int = 0, has_customers: bool = False
+    opened: Opened,
+    items: Any,
+    options: ReadOptions,
+    lines_before: int = 0,
+    has_customers: bool = False,
+    is_sequel: bool = False,
 ) -> tuple[Interactions, Sales]:
     tables, events = opened.tables, _all_events(opened.tables, options, lines_before)
     events.has_customers = has_customers
@@ -109,6 +115,8 @@ def read_opened(
         return None
 
     data, sales = clean(events, options, report, look_up)
+    if not is_sequel:
+        check_departments(data, options.top_from)
     report.warnings += warnings_about(data)
     return data, sales
 

@@ -12,7 +12,7 @@ from hltaf.data.advice import warnings_about
 from hltaf.data.catalogue import names_from, options_for_names
 from hltaf.data.extending import extend
 from hltaf.data.formats.opening import open_grids
-from hltaf.data.interactions import Interactions
+from hltaf.data.interactions import DEPARTMENT, Interactions
 from hltaf.data.layouts.choice import OF_COLUMNS
 from hltaf.data.ledger import text_marks
 from hltaf.data.options import ROLES, ReadOptions, options_from
@@ -35,6 +35,8 @@ def _lasting_options(old: Interactions, columns: list[str]) -> dict[str, Any]:
             "cannot be known" in text for text in report.warnings
         ):
             options.setdefault("day_first", is_day_first)
+    if department := old.detail(DEPARTMENT):
+        options["top_from"] = department.column
     return options | {role: name for role, name in report.columns.items() if name in columns}
 
 
@@ -90,7 +92,7 @@ def read_more(old: Interactions, source: Any, items: Any, choices: dict[str, Any
     has_customers = old.orders is not None and not any(
         note.startswith("No order has a customer") for note in old.report.notes
     )
-    new, sales = read_opened(opened, items, options, has_customers=has_customers)
+    new, sales = read_opened(opened, items, options, has_customers=has_customers, is_sequel=True)
     if _is_by_line(old) and _is_by_line(new):
         new, sales = read_opened(opened, items, options, _lines_before(old, new))
     if (

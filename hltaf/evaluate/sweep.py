@@ -1,7 +1,7 @@
 """Choose the quotas on validation, refit, and report every level and every variety on test."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ from hltaf.recommend.bases import fit_base
 from hltaf.recommend.candidates import best_candidates
 from hltaf.recommend.selection import ListSettings, select
 from hltaf.recommend.variety import Leaning, candidate_count, for_base, popularity_only, vary
-from hltaf.tree.build import learn
+from hltaf.tree.build import learn_like
 from hltaf.tree.categories import CategoryTree
 
 ALPHAS = (2, 5, 10)
@@ -51,7 +51,7 @@ class _Trial:
 
     def __init__(self, part: Stage, like: CategoryTree, k: int, seed: int, most_users: int, progress: Progress) -> None:
         self.stage, self.k, self.seed = part, int(k), seed
-        self.tree = learn(part.known, progress=progress, **asdict(like.settings))
+        self.tree = learn_like(like, part.known, progress)
         random = np.random.default_rng(seed)
         self.users = np.sort(random.permutation(part.users)[:most_users])
         self.shuffled = np.ascontiguousarray(self.tree.assignment[:, random.permutation(len(part.known.item_ids))])

@@ -109,7 +109,6 @@ def to_report(project: Project) -> bytes:
         for one in findings(tree, project.own_categories)
     ]
     sized = "revenue" if sales and sales.has_money else f"{tree.data.user_word}s"
-    names = " and their names are alike" * bool(tree.name_use.weight)
     body = [
         tag("h1", project.name),
         tag("div", cards.figures(tree, ROOT), cards.chart(tree, ROOT, PALETTE[0]), kind="pair"),
@@ -120,7 +119,7 @@ def to_report(project: Project) -> bytes:
             _map(tree, style),
             tag(
                 "p",
-                f"Size shows {sized}. Items share a category when the same people choose them{names}.",
+                f"Size shows {sized}. {tree.grouping()} {tree.chance_warning()}",
                 kind="quiet",
             ),
         ),

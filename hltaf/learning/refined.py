@@ -27,6 +27,7 @@ TOP_CHOICES = 0.3  # what is left of choices in that division, at a name weight 
 MOST_WITHOUT_PARENTS = 11  # more level-1 categories than this can fill four top ones
 NAME_GROWTH, NAME_GROWTH_LEVELS = 2.0, 2  # broad levels lean more on names: this much more after each of these levels
 TOP_FILL = 0.8  # the number of top categories aimed at, as a share of the most allowed
+FEW_TOPS = 5  # whoever allows no more than this wants as many
 BROADEST = 0.22  # share of all items
 ALL_PAIRS_NODES = 1500
 CUT_EVIDENCE = 0.1  # BIC gain per user of the set: with enough data any pair is significant
@@ -93,9 +94,10 @@ class RefinedGrouper:
         large = np.argsort(-share, kind="stable")[: most - 1]
         self.department = renumber(np.where(np.isin(part, large[share[large] >= LEAST_APART / most]), part, -1))
         sizes = np.bincount(self.department + 1)[1:]
-        top = max(1.0, min(TOP_FILL * most - 1, sizes.sum() / BRANCHING))
+        top = max(1.0, min(most if most <= FEW_TOPS else TOP_FILL * most - 1, sizes.sum() / BRANCHING))
+        is_all_placed = self.nodes.items[self.department >= 0].sum() == len(self.log.item_order)
         self.tops = np.maximum(1, np.round(top * sizes / max(sizes.sum(), 1))).astype(int)
-        while self.tops.sum() >= most:  # leave room for what fits nowhere
+        while self.tops.sum() >= most + (is_all_placed and most <= FEW_TOPS):  # leave room for what fits nowhere
             self.tops[self.tops.argmax()] -= 1
         ratio = np.log((sizes / self.tops).max(initial=1))
         steps = min(round(ratio / np.log(BRANCHING)), MOST_LEVELS - 1)

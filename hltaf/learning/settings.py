@@ -1,8 +1,9 @@
 """What can be chosen about learning."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
+from hltaf.arguments import several
 from hltaf.errors import HltafError
 
 METHODS = ("refined", "paper")
@@ -25,8 +26,10 @@ class LearnSettings:
     em_steps: int = 10  # κ
     learn_from: str = "users"
     name_weight: float | str = AUTOMATIC  # from 0, choices alone, to 1, names alone
+    not_in_titles: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "not_in_titles", tuple(map(str, several(self.not_in_titles))))
         for name, allowed in (("method", METHODS), ("learn_from", SOURCES)):
             if getattr(self, name) not in allowed:
                 raise HltafError(f"{name} must be {' or '.join(allowed)}, not {getattr(self, name)!r}.")
@@ -46,3 +49,12 @@ class LearnSettings:
             if not 0 <= weight <= 1:
                 raise HltafError(f"name_weight must be auto or a number from 0 to 1, not {self.name_weight!r}.")
             object.__setattr__(self, "name_weight", weight)
+
+    @property
+    def uses_names(self) -> bool:
+        return self.method == "refined" and self.name_weight != 0
+
+    def without_in_titles(self, words: object) -> "LearnSettings":
+        """One word, or several."""
+        kept = dict.fromkeys(" ".join(str(word).split()) for word in several(() if words is None else words))
+        return replace(self, not_in_titles=tuple(filter(None, kept)))

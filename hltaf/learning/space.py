@@ -12,7 +12,7 @@ from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.kernels.ward import Groups
 from hltaf.learning.neighbours import Neighbours, corrected_cosine, nearby_order, skeleton
 from hltaf.learning.settings import AUTOMATIC
-from hltaf.learning.vectors import core_size, item_vectors, svd_vectors
+from hltaf.learning.vectors import SVD_DIMENSIONS, core_size, item_vectors, svd_vectors
 from hltaf.progress import Progress, within
 from hltaf.text.words import Words
 
@@ -30,7 +30,16 @@ class Space(NamedTuple):
     name_use: names.NameUse
 
 
-def item_space(log: Log, words: Words, weight: float | str, random: np.random.Generator, progress: Progress) -> Space:
+class Tastes(NamedTuple):
+    """What choices alone say."""
+
+    log: Log  # with neighbours side by side
+    neighbours: Neighbours
+    vectors: np.ndarray  # (items, dimensions): two parts of unit length, the broad one first
+    core: int
+
+
+def item_tastes(log: Log, random: np.random.Generator, progress: Progress) -> Tastes:
     core = core_size(log)
     found = corrected_cosine(log, core, NEIGHBOURS, lambda done: progress(0.4 * done, "comparing items"))
     order = nearby_order(found, core)
@@ -38,7 +47,11 @@ def item_space(log: Log, words: Words, weight: float | str, random: np.random.Ge
     log = reordered(log, order, place)
     found = Neighbours(place[found.names[order]], found.scores[order])
     broad = svd_vectors(log, random, within(progress, 0.4, 0.7))
-    vectors = item_vectors(log, found, broad, core, random, within(progress, 0.7, 0.85))
+    return Tastes(log, found, item_vectors(log, found, broad, core, random, within(progress, 0.7, 0.85)), core)
+
+
+def item_space(log: Log, words: Words, weight: float | str, random: np.random.Generator, progress: Progress) -> Space:
+    log, found, vectors, core = item_tastes(log, random, progress)
     users = np.maximum(np.diff(log.by_item.start), 1)
     mass = np.sqrt(users / (users + HALF_MASS_USERS))
     candidates, links, choice_columns = found.names, skeleton(log.by_user), vectors.shape[1]
@@ -50,7 +63,7 @@ def item_space(log: Log, words: Words, weight: float | str, random: np.random.Ge
     if use.weight and (terms := names.weighted_terms(words)[log.item_order]).nnz:
         progress(0.85, "reading the names")
         share = names.name_shares(use.weight, users, terms)
-        spelled = names.name_vectors(terms, vectors[:, : broad.shape[1]], mass, own)
+        spelled = names.name_vectors(terms, vectors[:, :SVD_DIMENSIONS], mass, own)
         vectors *= np.sqrt((1 - share) / 2)[:, None]  # choices come as two parts of unit length
         spelled *= np.sqrt(share)[:, None]
         vectors, by_name = np.hstack((vectors, spelled)), names.name_neighbours(terms).names

@@ -8,17 +8,12 @@ from typing import IO, Any
 
 from hltaf.errors import HltafError
 from hltaf.evaluate.result import Evaluation
-from hltaf.learning.model import Forest
-from hltaf.learning.names import NameUse
-from hltaf.learning.settings import LearnSettings
 from hltaf.output import replacing
-from hltaf.project import checks, members
+from hltaf.project import checks, members, tree_members
 from hltaf.project.archive import FORMAT, VERSION, Archive, Source, pack
 from hltaf.project.migration import migrate
 from hltaf.project.model import Adopted, Project
 from hltaf.recommend import auto
-from hltaf.tree.categories import CategoryTree, Edit
-from hltaf.tree.edits import replay
 from hltaf.tree.growing import Changes
 
 EXTRAS = {
@@ -56,13 +51,10 @@ def write(project: Project, file: IO[bytes], small: bool = False) -> None:
         raise HltafError("The tree was learned from other data than the project's. Save it with its own: tree.data.")
     manifest = {"format": FORMAT, "version": VERSION} | {name: getattr(project, name) for name in EXTRAS}
     manifest |= {"users": len(data.user_ids), "items": len(data.item_ids), "report": data.report}
-    manifest |= {"settings": tree and tree.settings, "edits": tree.edits if tree else []}
-    manifest |= {"name_use": tree and tree.name_use, "choice": data.derived.get(auto.MEMO)}
+    manifest |= {"choice": data.derived.get(auto.MEMO)} | tree_members.about(tree)
     manifest["ledger"] = data.ledger and members.about_ledger(data.ledger)
-    arrays = members.arrays_of(data)
-    if tree:
-        arrays |= {f"tree/{name}": array for name, array in tree.learned._asdict().items()}
-    texts = members.texts_of(data) | {"own_categories": project.own_categories}
+    arrays = members.arrays_of(data) | tree_members.arrays_of(tree)
+    texts = members.texts_of(data) | tree_members.texts_of(tree) | {"own_categories": project.own_categories}
     pack({"project.json": manifest, "texts.json": texts}, arrays, file, small)
 
 
@@ -102,14 +94,6 @@ def _project(archive: Archive) -> Project:
         data=data, own_categories=checks.typed(texts["own_categories"], list[str] | None, "own categories"), **extras
     )
     if manifest["settings"] is not None:
-        forest = checks.checked_forest(
-            Forest(*(archive.array(f"tree/{name}") for name in Forest._fields)), *data.matrix.shape
-        )
-        try:
-            name_use = checks.typed(manifest["name_use"], NameUse, "settings")
-            tree = CategoryTree(data, LearnSettings(**manifest["settings"]), forest, forest, name_use=name_use)
-            project = replace(project, tree=replay(tree, [Edit(*edit) for edit in manifest["edits"]]))
-        except HltafError as error:
-            raise checks.Damaged("settings or edits") from error
+        project = replace(project, tree=tree_members.tree_from(archive, manifest, texts, data))
     checks.check_project(project)
     return project

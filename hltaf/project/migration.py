@@ -13,3 +13,6 @@ def migrate(manifest: dict[str, Any], texts: dict[str, Any]) -> None:
                 entry["examples"] = []
         if manifest["settings"] is not None:
             manifest["settings"] |= {"name_weight": 0}
+    if manifest["version"] <= 2:
+        manifest["basis"] = {}
+        texts |= {"kinds": None, "unsold_kinds": {}, "titles": []}

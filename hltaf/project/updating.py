@@ -9,13 +9,21 @@ from hltaf.data.options import Choices
 from hltaf.data.sequel import read_more
 from hltaf.progress import Progress, silent, within
 from hltaf.project.model import Project
+from hltaf.text.meaning.embedding import AUTOMATIC, Meaning, chosen
 from hltaf.tree.growing import grow
 
 
 def update(
-    project: Project, source: Any, items: Any = None, *, progress: Progress = silent, **options: Unpack[Choices]
+    project: Project,
+    source: Any,
+    items: Any = None,
+    *,
+    meaning: Meaning = AUTOMATIC,
+    progress: Progress = silent,
+    **options: Unpack[Choices],
 ) -> Project:
     """The project with more rows, which are read as its first ones were. Its `changes` say what is new."""
+    chosen(meaning)
     progress(0, "reading")
     data, notes = read_more(project.data, source, items, dict(options))
     own = (
@@ -24,7 +32,12 @@ def update(
     )
     if project.tree is None:
         return replace(project, data=data, own_categories=own)
-    tree, changes = grow(project.tree, data, project.changes, within(progress, 0.2, 1))
+    tree, changes = grow(project.tree, data, project.changes, meaning, within(progress, 0.2, 1))
     return replace(
-        project, data=data, tree=tree, own_categories=own, evaluations={}, changes=replace(changes, notes=notes)
+        project,
+        data=data,
+        tree=tree,
+        own_categories=own,
+        evaluations={},
+        changes=replace(changes, notes=changes.notes + notes),
     )

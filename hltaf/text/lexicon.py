@@ -19,9 +19,13 @@ def _folded(name: str) -> frozenset[str]:
     return frozenset(map(fold, _LISTS[name].split()))
 
 
-NOUN_FIRST = _folded("noun_first") - {"a"}
-PREPOSITIONS = _folded("prepositions") | NOUN_FIRST
-FILLERS = _folded("fillers") | PREPOSITIONS
-CAPITAL_NOUNS, ENDINGS, QUALIFIERS = _folded("capital_nouns"), _folded("endings"), _folded("qualifiers")
-PROSE, VAGUE = _folded("prose"), _folded("vague")
+ENDINGS, MEASURES = _folded("endings"), _folded("measures")
+QUALIFIERS = _folded("qualifiers") | MEASURES
+PLACES, PROSE, VAGUE = _folded("places"), _folded("prose"), _folded("vague")
 PROPER = {fold(word): word for word in _LISTS["proper"].split()}
+
+
+def says_little(term: str) -> bool:
+    """Initials, vague words and participles such as “shredded”. One Chinese character can be a word."""
+    is_participle = len(term) > 5 and term.endswith("ed") and not term.endswith("eed")
+    return (len(term) < 3 and term < "\u0e00") or term in VAGUE or is_participle

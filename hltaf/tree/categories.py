@@ -2,21 +2,25 @@
 
 import hashlib
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from hltaf.data.advice import thinness
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
+from hltaf.learning.basis import Basis
 from hltaf.learning.model import Forest, mutual_information
-from hltaf.learning.names import NameUse, closest_by_name
-from hltaf.learning.neighbours import most_voted
+from hltaf.learning.names import NameUse
 from hltaf.learning.settings import THIN_USERS, LearnSettings
+from hltaf.text.meaning.kinds import Kinds
 from hltaf.tree.cohesion import LEAST_COHESION, cohesion
-from hltaf.tree.titles.titler import Titler
-from hltaf.tree.titles.wording import FITS_NOWHERE
+from hltaf.tree.homes import homes_by_name
+from hltaf.tree.titles.keeping import Titling
+from hltaf.tree.titles.wording import Title
+from hltaf.tree.titles.writer import Sources, write_titles
 
 ROOT = -1  # stands for the whole catalogue wherever a category is expected
 LABEL_ITEMS = 5
@@ -51,6 +55,11 @@ class CategoryTree:
     names: dict[int, str] = field(default_factory=dict)
     hidden_roots: frozenset[int] = frozenset()
     name_use: NameUse = NameUse()
+    basis: Basis = Basis()
+    kinds: Kinds | None = None  # what each item is, if the tree goes by that
+    unsold_kinds: dict[str, str] = field(default_factory=dict)  # id -> key
+    titlings: tuple[Titling, ...] = ()  # empty until titles are first asked for
+    sources: Sources | None = None  # handed on by an edit
     _rankings: dict[int, _Ranking] = field(default_factory=dict, init=False)
     _cohesion: dict[int, np.ndarray] = field(default_factory=dict, init=False)
 
@@ -152,8 +161,8 @@ class CategoryTree:
             merit = np.where(self.forest.unplaced[category], 0, information * np.sign(on - off))
             # A curiosity can fit a category's variable perfectly, but nobody would know the name.
             obscurity = np.maximum(THIN_USERS - self.data.item_users, 0) * (self.settings.method == "refined")
-            # Where names shape a category, its most telling item may be a popular stray.
-            strays = ~self.titler.typical(level) if self.name_use.weight else np.zeros(len(merit), bool)
+            # A name that says nothing makes a poor example.
+            strays = ~self.kinds.is_sure if self.kinds else np.zeros(len(merit), bool)
             items = np.lexsort((-self.data.item_users, -merit, obscurity, strays, self.hidden_items, category))
             start = np.concatenate(([0], np.cumsum(self.sizes * (self.forest.level == level))))
             self._rankings[level] = _Ranking(items, start, information)
@@ -180,12 +189,22 @@ class CategoryTree:
         return SEPARATOR.join(self.representatives(category, count))
 
     @cached_property
-    def titler(self) -> Titler:
-        """Shared with the tree before an edit that changed only names."""
-        last: Titler | None = self.data.derived.get("titler")
-        if last is None or last.forest is not self.forest or not np.array_equal(last.hidden_items, self.hidden_items):
-            last = self.data.derived["titler"] = Titler(self.data, self.forest, self.assignment, self.hidden_items)
-        return last
+    def title_sources(self) -> Sources:
+        return self.sources if self.sources and self.sources.data is self.data else Sources(self.data, self.kinds)
+
+    @cached_property
+    def all_titlings(self) -> tuple[Titling, ...]:
+        return self.titlings or (Titling(len(self.edits), write_titles(self, np.flatnonzero(self.sizes).tolist(), {})),)
+
+    @cached_property
+    def titles(self) -> dict[int, Title]:
+        """hltaf's own, whatever names were given."""
+        return {category: title for _, titles in self.all_titlings for category, title in titles.items()}
+
+    @property
+    def not_in_titles(self) -> tuple[str, ...]:
+        asked = (tuple(edit.subject) for edit in reversed(self.edits) if edit.kind == "retitle")
+        return next(asked, self.settings.not_in_titles)
 
     def title(self, category: int) -> str:
         """The name that it was given, or else one made from its items' names and details."""
@@ -195,11 +214,13 @@ class CategoryTree:
 
     def own_title(self, category: int) -> str:
         """Whatever name it was given."""
-        return self.titler.title(int(category), partial(self.children, with_hidden=True), self.items_of)
+        return self.titles[category].text if self.sizes[category] else ""
 
     def is_mixed(self, category: int) -> bool:
         """Whether neither users nor words hold its parts together."""
-        if self.forest.unplaced[category] or not self.own_title(category) or self.titler.has_theme(category):
+        if self.forest.unplaced[category] or not self.sizes[category] or not self.titles[category].is_vague:
+            return False
+        if self.basis.is_by_kind and self.level_of(category) < self.depth:
             return False
         level = self.level_of(category)
         if self.forest.strength[category] < WEAK or level == 1:
@@ -207,6 +228,36 @@ class CategoryTree:
         if level not in self._cohesion:
             self._cohesion[level] = cohesion(self.data.matrix, self.assignment[level - 2], self.forest.parent)
         return bool(self._cohesion[level][category] < LEAST_COHESION)
+
+    def grouping(self) -> str:
+        """For a first-time reader."""
+        if self.basis.is_by_kind:
+            return "Items are grouped by what they are, and within that by their names and by who chooses them."
+        names = " and their names are alike" if self.name_use.weight else ""
+        return f"Items share a category when the same people choose them{names}."
+
+    def what_decided(self) -> str:
+        own = self.basis.explain() or self.name_use.explain(self.settings)
+        lacking = f" Names could be compared only by their spelling. {self.basis.lacking}" if self.basis.lacking else ""
+        return own + lacking
+
+    def warnings(self) -> list[str]:
+        """Those of the reading that still matter. Thin choices do no harm to a tree that goes by kind."""
+        about_choices = thinness(self.data) if self.basis.is_by_kind else []
+        return [warning for warning in self.data.report.warnings if warning not in about_choices]
+
+    def chance_warning(self) -> str:
+        """Empty unless the tree rests on choices that show nothing."""
+        basis = self.basis
+        if not basis.signal or basis.signal.is_real or self.name_use.weight:
+            return ""
+        names = "the sentence model" if basis.lacking else "item names that say what things are"
+        names = "grouping by what things are" if self.name_use.has_words and not self.settings.uses_names else names
+        return (
+            f"The categories{' below your own' if basis.top_from else ''} are no better than chance: what some "
+            f"{self.data.user_word}s chose together says nothing of what the others did. More orders would help, "
+            f"as would {names}."
+        )
 
     def strength_word(self, category: int) -> str:
         strength = self.forest.strength[category]
@@ -253,7 +304,10 @@ class CategoryTree:
         columns |= {f"label_{n}": texts["label"].reindex(row, fill_value=UNPLACED).array for n, row in rows}
         if self.hidden_items.any():
             columns["hidden"] = np.append(self.hidden, False)[rows[0][1]]
-        columns |= {f"title_{n}": texts["title"].reindex(row, fill_value=FITS_NOWHERE).array for n, row in rows}
+        columns |= {
+            f"title_{n}": texts["title"].reindex(row, fill_value=self.title_sources.language.nowhere).array
+            for n, row in rows
+        }
         if len(unsold):
             columns["placed_by_name"] = np.arange(len(order) + len(unsold)) >= len(order)
         return pd.DataFrame(columns)
@@ -262,9 +316,7 @@ class CategoryTree:
     def unsold(self) -> pd.DataFrame:
         """`item, name, category` of the items that only the names file has: level 1, or -1 where no word matches."""
         ids, names = (pd.Index(list(texts), dtype="str") for texts in (self.data.unsold, self.data.unsold.values()))
-        if len(ids) and "unsold" not in self.data.derived:
-            self.data.derived["unsold"] = closest_by_name(self.data.item_names, names)
-        places = most_voted(self.data.derived["unsold"], self.assignment[0]) if len(ids) else np.zeros(0, int)
+        places = homes_by_name(self, names, np.array([self.unsold_kinds.get(item, "") for item in ids], object))
         return pd.DataFrame({"item": ids, "name": names, "category": places})
 
     def unsold_in(self, category: int) -> pd.DataFrame:

@@ -41,7 +41,7 @@ class Draft:
         if edit.kind not in KINDS:
             raise HltafError(f"There is no edit called {edit.kind!r}. Use the functions of hltaf.edits.")
         KINDS[edit.kind](self, edit)
-        if edit.kind not in ("rename", "hide"):
+        if edit.kind not in ("rename", "retitle", "hide"):
             self._live = None
 
     def _name(self, category: int, name: str) -> None:
@@ -64,6 +64,10 @@ class Draft:
     def rename(self, edit: Edit) -> None:
         for category, name in zip(edit.subject, edit.value, strict=True):
             self._name(self.existing(category), name)
+
+    def retitle(self, edit: Edit) -> None:
+        if not isinstance(edit.subject, list) or not all(isinstance(word, str) for word in edit.subject):
+            raise HltafError("The words to keep out of titles must be a list of texts.")
 
     def hide(self, edit: Edit) -> None:
         (self.hidden.add if edit.value else self.hidden.discard)(self.existing(edit.subject))
@@ -124,6 +128,7 @@ class Draft:
 
 KINDS: dict[str, Callable[[Draft, Edit], None]] = {
     "rename": Draft.rename,
+    "retitle": Draft.retitle,
     "hide": Draft.hide,
     "move_items": Draft.move_items,
     "move_category": Draft.move_category,
@@ -131,5 +136,6 @@ KINDS: dict[str, Callable[[Draft, Edit], None]] = {
     "split": Draft.split,
     "new_category": Draft.new_category,
     "place_new_items": Draft.move_items,
+    "new_kind": Draft.new_category,
     "fits_nowhere": Draft.new_category,
 }

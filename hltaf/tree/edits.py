@@ -8,11 +8,13 @@ import numpy as np
 
 from hltaf.arguments import several
 from hltaf.errors import HltafError
+from hltaf.learning.settings import LearnSettings
 from hltaf.learning.stack import fit_shape, shape_of
 from hltaf.phrases import counted
 from hltaf.tree.categories import CategoryTree, Edit
 from hltaf.tree.draft import Draft
 from hltaf.tree.splitting import propose_split
+from hltaf.tree.titles.keeping import with_titles_kept
 
 __all__ = [
     "apply",
@@ -24,10 +26,11 @@ __all__ = [
     "new_category",
     "propose_split",
     "rename",
+    "retitle",
     "split",
     "undo",
 ]
-OF_AN_UPDATE = ("place_new_items", "fits_nowhere")
+OF_AN_UPDATE = ("place_new_items", "new_kind", "fits_nowhere")
 
 
 def rename(category: int, name: str) -> Edit:
@@ -37,6 +40,11 @@ def rename(category: int, name: str) -> Edit:
 
 def name_all(names: dict[int, str]) -> Edit:
     return Edit("rename", [int(category) for category in names], list(names.values()))
+
+
+def retitle(not_in_titles: Any = ()) -> Edit:
+    """Has all titles written afresh, without these words. Names that were given stay."""
+    return Edit("retitle", list(LearnSettings().without_in_titles(not_in_titles).not_in_titles))
 
 
 def move_items(items: Iterable[str], to: int) -> Edit:
@@ -76,7 +84,8 @@ def hide(category: int, hidden: bool = True) -> Edit:
 
 def apply(tree: CategoryTree, *edits: Edit) -> CategoryTree:
     """The tree after more edits, refitted if they changed its shape."""
-    return replay(tree, (*tree.edits, *edits))
+    edited = replay(tree, (*tree.edits, *edits))
+    return with_titles_kept(tree, edited, any(edit.kind == "retitle" for edit in edits)) if edits else tree
 
 
 def undo(tree: CategoryTree) -> CategoryTree:
@@ -84,7 +93,12 @@ def undo(tree: CategoryTree) -> CategoryTree:
         raise HltafError("There is nothing to undo: this is the tree as it was learned.")
     if tree.edits[-1].kind in OF_AN_UPDATE:
         raise HltafError("The last change was adding new orders. To take that back, restore the earlier version.")
-    return replay(tree, tree.edits[:-1])
+    # Edits that were applied together were titled together.
+    titlings = tuple(titling for titling in tree.titlings if titling.edits < len(tree.edits))
+    if not titlings:  # the edits are older than the stored titles
+        return with_titles_kept(tree, replay(tree, tree.edits[:-1]), earlier=())
+    done = titlings[-1].edits
+    return apply(replace(replay(tree, tree.edits[:done]), titlings=titlings), *tree.edits[done:-1])
 
 
 def replay(tree: CategoryTree, edits: Sequence[Edit]) -> CategoryTree:
@@ -96,7 +110,14 @@ def replay(tree: CategoryTree, edits: Sequence[Edit]) -> CategoryTree:
             break
     else:
         forest = fit_shape(tree.data.matrix, draft.shape, tree.settings)
-    edited = replace(tree, forest=forest, edits=tuple(edits), names=draft.names, hidden_roots=frozenset(draft.hidden))
+    edited = replace(
+        tree,
+        forest=forest,
+        edits=tuple(edits),
+        names=draft.names,
+        hidden_roots=frozenset(draft.hidden),
+        sources=tree.title_sources,
+    )
     if edited.hidden_items.all():
         raise HltafError("That would hide every item. Leave at least one category in view.")
     return edited
@@ -106,6 +127,7 @@ def describe(edit: Edit) -> str:
     count = len(edit.subject) if isinstance(edit.subject, list) else 1
     return {
         "rename": "renaming" if count == 1 else f"naming {count:,} categories",
+        "retitle": "writing the titles afresh",
         "move_items": f"moving {counted(count, 'item')}",
         "move_category": "moving a category",
         "merge": "merging",

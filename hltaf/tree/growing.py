@@ -9,9 +9,14 @@ from hltaf.learning.placing import place
 from hltaf.learning.stack import fit_shape, shape_of
 from hltaf.phrases import counted, spoken_list
 from hltaf.progress import Progress, within
+from hltaf.text.meaning.embedding import Embedder, Lacking, Meaning, embedder_for
+from hltaf.text.meaning.kinds import Kinds
 from hltaf.tree import edits
+from hltaf.tree.build import with_unsold_kinds
 from hltaf.tree.carrying import moved_items
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
+from hltaf.tree.newcomers import kinds_with, settled
+from hltaf.tree.titles.keeping import with_titles_kept
 
 MOST_MOVES, MOST_GROUPS = 20, 8
 # Past one of these, since the tree was learned, learning afresh is advised.
@@ -47,7 +52,9 @@ class Changes:
     def suggestions(self, tree: CategoryTree) -> list[Edit]:
         """Those that have not been followed yet, for `edits.apply`."""
         moves = self.open_moves(tree)
-        return [edits.move_each(moves)] * bool(moves) + [edits.new_category(group) for group in self.open_groups(tree)]
+        return ([edits.move_each(moves)] if moves else []) + [
+            edits.new_category(group) for group in self.open_groups(tree)
+        ]
 
     def summary(self) -> str:
         if not self.new_pairs:
@@ -70,7 +77,9 @@ def _advice(data: Interactions, items: int, pairs: int, drift: float) -> str:
     return next(reasons, "")
 
 
-def _with_new_items(tree: CategoryTree, data: Interactions, old: np.ndarray, home: np.ndarray) -> CategoryTree:
+def _with_new_items(
+    tree: CategoryTree, data: Interactions, old: np.ndarray, home: np.ndarray, made: list[Edit], kinds: Kinds | None
+) -> CategoryTree:
     """Most new items join the learned tree itself, so that earlier edits can still be undone."""
     learned, is_new = tree.learned, np.ones(len(home), bool)
     is_new[old] = False
@@ -80,13 +89,35 @@ def _with_new_items(tree: CategoryTree, data: Interactions, old: np.ndarray, hom
     item_parent[old] = learned.item_parent
     forest = fit_shape(data.matrix, shape_of(learned)._replace(item_parent=item_parent), tree.settings)
     late, lost = is_new & (home >= len(learned.parent)), is_new & (home < 0)
-    more = [Edit("place_new_items", data.item_ids[late].tolist(), home[late].tolist())] * bool(late.any())
-    more += [Edit("fits_nowhere", data.item_ids[lost].tolist(), [ROOT, ""])] * bool(lost.any())
-    return edits.replay(replace(tree, data=data, learned=forest, forest=forest), [*tree.edits, *more])
+    more = [Edit("place_new_items", data.item_ids[late].tolist(), home[late].tolist())] if late.any() else []
+    more += [Edit("fits_nowhere", data.item_ids[lost].tolist(), [ROOT, ""])] if lost.any() else []
+    grown = replace(tree, data=data, learned=forest, forest=forest, kinds=kinds, sources=None)
+    return with_titles_kept(tree, edits.replay(grown, [*tree.edits, *more, *made]))
+
+
+def _embedder(tree: CategoryTree, meaning: Meaning, progress: Progress) -> tuple[Embedder | None, list[str]]:
+    try:
+        return embedder_for(meaning, tree.data.product_words.language, progress), []
+    except Lacking as reason:
+        return None, [f"New items were placed by the words of their names alone. {reason}"]
+
+
+def _hidden_note(tree: CategoryTree, new: np.ndarray) -> list[str]:
+    hidden = new[tree.hidden_items[new]]
+    if not len(hidden):
+        return []
+    names, title = (
+        spoken_list([f"“{name}”" for name in tree.data.item_names[hidden[:3]]]),
+        tree.title(tree.assignment[0, hidden[0]]),
+    )
+    return [
+        f"{counted(len(hidden), 'new item')} went into a hidden category such as “{title}”, and will not be shown or "
+        f"recommended: {names}{' and more' if len(hidden) > 3 else ''}. Show that category again to move them."
+    ]
 
 
 def grow(
-    tree: CategoryTree, data: Interactions, earlier: Changes | None, progress: Progress
+    tree: CategoryTree, data: Interactions, earlier: Changes | None, meaning: Meaning, progress: Progress
 ) -> tuple[CategoryTree, Changes]:
     """`data` has all of the tree's items."""
     old, home = data.item_ids.get_indexer(tree.data.item_ids), np.full(len(data.item_ids), -1)
@@ -94,16 +125,25 @@ def grow(
     home[old[is_placed]] = tree.assignment[0, is_placed]
     matrix = data.orders if tree.settings.learn_from == "orders" and data.orders is not None else data.matrix
     home, better, groups, drift = place(
-        matrix, data.words, tree.name_use.weight, tree.settings.seed, home, within(progress, 0, 0.8)
+        matrix, data.words, tree.name_use.weight, tree.settings.seed, home, within(progress, 0, 0.6)
     )
     better[old[~is_placed]], home[old] = home[old[~is_placed]], tree.assignment[0]
+    is_new = ~np.isin(np.arange(len(home)), old)
+    new, needs_model = np.flatnonzero(is_new), tree.kinds and (is_new.any() or data.unsold != tree.data.unsold)
+    embed, notes = _embedder(tree, meaning, within(progress, 0.6, 0.8)) if needs_model else (None, [])
+    kinds = kinds_with(tree, data, is_new, embed)
+    home[new], made = settled(tree, data, kinds, new, home[new])
     home[home < 0] = next(iter(tree.assignment[0, ~is_placed]), -1)
     progress(0.8, "fitting the model")
-    grown, ids, by_users = (
-        _with_new_items(tree, data, old, home),
-        data.item_ids,
-        np.argsort(-data.item_users, kind="stable"),
-    )
+    grown = _with_new_items(tree, data, old, home, made, kinds)
+    grown = with_unsold_kinds(grown, embed) if needs_model else grown
+    ids, by_users = data.item_ids, np.argsort(-data.item_users, kind="stable")
+    if kinds or tree.basis.top_from:  # buying cheese with wine makes it no wine
+        is_named = (kinds.is_sure if kinds else False) | bool(tree.basis.top_from)
+        better, drift = np.where(is_named, -1, better), 0.0
+        groups = [group for group in groups if not np.broadcast_to(is_named, len(ids))[group].any()]
+    if tree.settings.uses_names:
+        better[np.bincount(data.products.of_item)[data.products.of_item] > 1] = -1
     is_elsewhere = (better >= 0) & (
         (grown.forest.parent[better] != grown.forest.parent[grown.assignment[0]]) | (tree.depth == 1)
     )
@@ -127,6 +167,7 @@ def grow(
         dict(zip(ids[strays], better[strays].tolist(), strict=True)),
         [ids[group].tolist() for group in groups[:MOST_GROUPS]],
         _advice(data, items, pairs, drift * (data.matrix.nnz > pairs)),
+        notes + _hidden_note(grown, new),
         learned_items=items,
         learned_pairs=pairs,
     )

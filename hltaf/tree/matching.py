@@ -32,6 +32,7 @@ class Comparison(NamedTuple):
     chance: float  # the same for any other item
     suggestions: pd.DataFrame  # by category: name, share
     misfits: pd.DataFrame  # item, name, users, filed_under, bought_with, share, category
+    is_independent: bool  # not if the tree was started from the shop's own departments
 
 
 def compare(tree: CategoryTree, own: list[str]) -> Comparison:
@@ -63,6 +64,7 @@ def compare(tree: CategoryTree, own: list[str]) -> Comparison:
         chance,
         _suggest(tree, items, labels),
         misfits.sort_values("users", ascending=False, ignore_index=True),
+        not tree.basis.top_from,
     )
 
 

@@ -62,11 +62,11 @@ def find_items(data: Interactions, query: str) -> np.ndarray:
 def _title_index(tree: CategoryTree) -> tuple[pa.Array, pa.Array]:
     """Of every category's own title, kept until the tree's shape changes."""
     last = tree.data.derived.get(("search", "titles"))
-    if last is None or last[0] is not tree.titler:
+    if last is None or last[0] is not tree.titles:
         titles = [tree.own_title(category) if size else "" for category, size in enumerate(tree.sizes.tolist())]
         # "Like Metallica and Megadeth" would only repeat the hits on those items.
         kinds = [re.split("^Like | like ", title)[0] for title in titles]
-        last = tree.data.derived["search", "titles"] = tree.titler, _fold(kinds), _fold(titles)
+        last = tree.data.derived["search", "titles"] = tree.titles, _fold(kinds), _fold(titles)
     return last[1], last[2]
 
 

@@ -6,6 +6,7 @@ from streamlit.web import cli
 
 from hltaf import hosting
 from hltaf.errors import HltafError
+from hltaf.text.meaning.embedding import chosen
 from hltaf.ui.shared import warmup
 
 
@@ -15,8 +16,11 @@ def serve(
     mode: str | None,
     show: tuple[str, ...],
     allow_host: tuple[str, ...],
+    meaning: str | None,
     browser: bool,
 ) -> None:
+    if meaning:
+        os.environ["HLTAF_MEANING"] = str(chosen(meaning))
     os.environ |= {
         name: value for name, value in (("HLTAF_MODE", mode), ("HLTAF_SHOW", hosting.show_setting(show))) if value
     }

@@ -1,6 +1,6 @@
 """From a column for each role to `Interactions`, step by step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +14,10 @@ from hltaf.data.cleaning.rows import Rows
 from hltaf.data.cleaning.rules import apply_rules
 from hltaf.data.cleaning.sales import Sales
 from hltaf.data.cleaning.variants import join_or_offer
-from hltaf.data.interactions import Catalogue, Interactions, ReadReport
+from hltaf.data.interactions import DEPARTMENT, PARENT, Catalogue, Detail, Interactions, ReadReport
 from hltaf.data.layouts.events import Events
 from hltaf.data.options import ReadOptions
+from hltaf.data.own_departments import departments_in
 from hltaf.data.values import commonest_names
 from hltaf.errors import HltafError
 
@@ -44,7 +45,10 @@ def clean(
     if catalogue := look_up(item.texts) if len(item.texts) else None:
         rows.names = catalogue.names.fillna(rows.names)
     apply_rules(rows)
-    former = join_or_offer(rows)
+    details = catalogue.details if catalogue else ()
+    details += tuple(one for one in _details_in_the_log(rows) if one.role not in {given.role for given in details})
+    parent = next((detail for detail in details if detail.role == PARENT), None)
+    former = join_or_offer(rows, *((parent.values, f"“{parent.column}”") if parent else (None, "their names")))
     apply_filters(rows)
     if not rows.keep.any():
         reasons = "; ".join(f"{entry.rows:,} for {entry.reason}" for entry in report.dropped) or "it has none"
@@ -52,8 +56,18 @@ def clean(
             f"No rows of {rows.file} are left to use: {reasons}. Check the columns and loosen the filters."
         )
     data, sales = assemble(rows)
-    if catalogue:
+    if details:
         places = (np.arange(len(item.texts)) if former is None else former)[sales.item_ids.get_indexer(data.item_ids)]
-        details = tuple(detail._replace(values=detail.values[places]) for detail in catalogue.details)
-        data = replace(data, details=details, unsold=catalogue.unsold)
+        details = tuple(detail._replace(values=detail.values[places]) for detail in details)
+    data = replace(data, details=details, unsold=catalogue.unsold if catalogue else {})
     return data, sales
+
+
+def _details_in_the_log(rows: Rows) -> Iterator[Detail]:
+    item = rows.coded["item"]
+    for key, cells in rows.coded.items():
+        role, _, column = key.partition(":")
+        if role in (DEPARTMENT, PARENT):
+            values = pd.Index(commonest_names(item.codes, cells, len(item.texts)).fillna(""))
+            values = values.where(values != "0", "") if role == PARENT else departments_in(values)
+            yield Detail(role, column or rows.events.names[role], values)

@@ -1,5 +1,6 @@
 """A grid whose header and first row of data are known."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from hltaf.data.grid import Grid, Row, grid_of_rows
@@ -38,3 +39,10 @@ def find_column(table: Table, wanted: str | int) -> int:
     if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(table.names):
         return int(wanted) - 1
     raise HltafError(f"{table.grid.name} has no column “{wanted}”. Choose one of: {', '.join(table.names[:30])}.")
+
+
+def column_if_there(table: Table, wanted: str | int | None) -> int | None:
+    """For a column that may be in another file."""
+    with suppress(HltafError):
+        return None if wanted in (None, "") else find_column(table, wanted)
+    return None

@@ -9,8 +9,9 @@ import pyarrow as pa
 from hltaf.data.columns.platforms import platform_of
 from hltaf.data.columns.roles import assign_roles
 from hltaf.data.columns.signals import find_signals
-from hltaf.data.columns.table import Table
+from hltaf.data.columns.table import Table, column_if_there
 from hltaf.data.grid import Row, cell_text
+from hltaf.data.interactions import DEPARTMENT
 from hltaf.data.layouts.scan import FALLBACK, NAMED_FIT, Fit, Scan
 from hltaf.data.options import ReadOptions
 from hltaf.data.values import parse_number
@@ -75,6 +76,8 @@ def fit(scan: Scan, is_chosen: bool) -> Fit:
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     roles, notes = assign_roles(table, options)
     wanted = roles | {f"{kind}:{table.names[at]}": at for kind, at in find_signals(table, roles)}
+    if (top := column_if_there(table, options.top_from)) is not None:
+        wanted[f"{DEPARTMENT}:{table.names[top]}"] = top
     loaded = table.grid.load(table.skip, len(table.names), [*wanted.values(), 0])
     names = {role: table.names[at] for role, at in roles.items()}
     events = Events(

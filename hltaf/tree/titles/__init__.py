@@ -1,1 +1,1 @@
-"""A title for every category: from the items' names, else from their details, else from its best-known items."""
+"""A title for every category: what its items are, else what their details say, else what they are like."""

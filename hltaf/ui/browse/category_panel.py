@@ -29,16 +29,15 @@ def overview(project: Project) -> None:
             st.button(
                 label, key=f"finding-{n}", width="stretch", on_click=state.go_to, args=(found.category, found.item)
             )
-    names = " and their names are alike" * bool(tree.name_use.weight)
     safe.show(
         cards.chart(tree, ROOT, charts.SERIES[0]),
         tag(
             "div",
-            f"Items share a category when the same people choose them{names}. {project.credit}",
+            f"{tree.grouping()} {project.credit}",
             kind="note quiet",
         ),
     )
-    for warning in tree.data.report.warnings[-2:]:
+    for warning in filter(None, [tree.chance_warning(), *tree.warnings()[-2:]]):
         st.warning(safe.markdown(warning))
 
 
@@ -55,7 +54,7 @@ def summary(tree: CategoryTree, category: int) -> None:
     )
     if tree.forest.unplaced[category]:
         shared = "order" if tree.settings.learn_from == "orders" else tree.data.user_word
-        st.caption(f"These share no {shared} with the rest of the catalogue, so there is nothing to place them by.")
+        st.caption(f"These share no {shared} with the rest, and their names do not place them.")
     elif tree.is_mixed(category):
         st.caption(f"**Mixed.** {words.MIXED_HELP}")
     if found := related(tree, category, 3):

@@ -1,19 +1,17 @@
 """Correcting the tree on the Browse page."""
 
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from hltaf.display.lettering import shorten
 from hltaf.errors import HltafError
-from hltaf.exports.formats import export
 from hltaf.project.model import Project
 from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
 from hltaf.tree.draft import MOST_NAME_CHARACTERS
 from hltaf.tree.matching import comparison_of
-from hltaf.tree.naming import read_titles
+from hltaf.ui.browse import titling
 from hltaf.ui.shared import pickers, safe, state, words
 
 MOST_MOVABLE, LEAST_MATCH = 2000, 0.3
@@ -128,17 +126,6 @@ def _hide(tree: CategoryTree, category: int) -> None:
     _button("Hide it", tree, edits.hide(category), "Hidden. Bring it back under Edit.")
 
 
-def _titles_table(tree: CategoryTree) -> None:
-    def take() -> None:
-        if upload := st.session_state["titles_file"]:
-            state.update_tree(tree, lambda latest: read_titles(latest, upload))
-
-    st.write("To rename many at once, change the **title** column of this table in a spreadsheet, and upload it.")
-    table = partial(export, tree, "categories")
-    st.download_button("Download the titles", table, "titles.csv", "text/csv", on_click="ignore")
-    st.file_uploader("The edited table", key="titles_file", on_change=state.guarded(take, done="Titles taken over."))
-
-
 ACTIONS = {
     "Rename": _rename,
     "Move items": _move_items,
@@ -147,8 +134,14 @@ ACTIONS = {
     "Split": _split,
     "New": _new,
     "Hide": _hide,
+    "Assistant": titling.assistant,
 }
-AT_THE_TOP = {"Rename many": lambda tree, category: _titles_table(tree), "New category": _new}
+AT_THE_TOP = {
+    "Rename many": titling.table,
+    "Ask an assistant": titling.assistant,
+    "Retitle": titling.retitle,
+    "New category": _new,
+}
 
 
 def edit_menu(project: Project, category: int) -> None:
@@ -156,7 +149,7 @@ def edit_menu(project: Project, category: int) -> None:
     if not menu.open:
         return
     tree, actions = project.require_tree(), AT_THE_TOP if category == ROOT else ACTIONS
-    with menu, st.container(width=520):
+    with menu, st.container(width=600):
         action = st.segmented_control(
             "Action", list(actions), default=next(iter(actions)), required=True, label_visibility="collapsed"
         )

@@ -71,6 +71,8 @@ def panel(project: Project) -> None:
             f"Two items in one most specific category share your category **{result.agreement:.0%}** of the "
             f"time. By chance it would be {percent(result.chance)}."
         )
+        if not result.is_independent:
+            st.info("The tree was started from your own categories, so this comparison is not independent.")
         clear = result.suggestions[
             (result.suggestions["share"] >= LEAST_SHARE) & ~result.suggestions.index.isin(list(tree.names))
         ]

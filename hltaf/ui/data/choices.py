@@ -8,9 +8,10 @@ import streamlit as st
 
 from hltaf.data.columns.roles import assign_roles
 from hltaf.data.columns.table import Table
-from hltaf.data.interactions import Interactions
+from hltaf.data.interactions import DESCRIBING, Interactions
 from hltaf.data.layouts.choice import OF_COLUMNS
 from hltaf.data.options import ALL_SHEETS, LAYOUTS, ROLES, RULES
+from hltaf.data.own_departments import may_be_departments
 from hltaf.errors import HltafError
 from hltaf.ui.data.draft import Draft, choose
 from hltaf.ui.shared import pickers, safe, state
@@ -97,7 +98,10 @@ def _number(draft: Draft, option: str, label: str, **more: Any) -> None:
 
 def _items_file_choices(draft: Draft, data: Interactions) -> None:
     with st.expander("More from the file of names"):
-        key, used = f"{draft.token}-describe-{draft.names and draft.names.name}", [one.column for one in data.details]
+        key, used = (
+            f"{draft.token}-describe-{draft.names and draft.names.name}",
+            [one.column for one in data.details if one.role in DESCRIBING],
+        )
         change = state.guarded(lambda: choose(draft, describe=st.session_state[key]))
         about = "Such as genre, author, brand or year. They help to title the categories, but never shape them."
         st.multiselect(
@@ -132,6 +136,21 @@ def offers(draft: Draft) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             _tick(draft, "Join sizes and colours", is_on, join_variants=not is_on)
             safe.show(data.report.variants, kind="quiet")
+
+
+def own_departments(draft: Draft) -> None:
+    if not draft.opened or not (draft.data or draft.options.top_from):
+        return
+    table = draft.opened.tables[0]
+    in_log = [
+        name for at, name in enumerate(table.names) if table.layout == "events" and may_be_departments(table.values(at))
+    ]
+    used = set(draft.data.report.columns.values()) if draft.data else set()
+    if names := [name for name in dict.fromkeys([*draft.name_columns[1:], *in_log]) if name not in used]:
+        offered = {"No, find departments for me": None} | {f"Yes, from “{name}”": name for name in names[:MOST_CHOICES]}
+        select(
+            draft, "top_from", "Keep your own departments as the top level?", offered, draft.options.top_from, width=400
+        )
 
 
 def filters(draft: Draft) -> None:

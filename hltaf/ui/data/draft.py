@@ -35,6 +35,7 @@ class Draft:
     data: Interactions | None = None  # the last good reading
     error: HltafError | None = None
     stale: bool = True
+    has_offered_joining: bool = False  # sizes and colours are joined at first, where they plainly are such
     glimpses: dict[str, list[tuple[str, str]]] = field(default_factory=dict)  # of the readings in question
 
 
@@ -70,6 +71,9 @@ def read(draft: Draft) -> None:
             if draft.names and not draft.name_columns:
                 draft.name_columns = names_table(open_grids(draft.names, options_for_names(draft.options))[0]).names
             data = read_opened(draft.opened, draft.names, draft.options)[0]
+            if data.report.variants and not draft.has_offered_joining:
+                draft.options, draft.has_offered_joining = replace(draft.options, join_variants=True), True
+                data = read_opened(draft.opened, draft.names, draft.options)[0]
         except HltafError as error:
             draft.error, draft.stale = error.with_traceback(None), False
             return

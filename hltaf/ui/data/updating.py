@@ -38,12 +38,12 @@ def _start(turn: int) -> None:
         [open_file(one) for one in st.session_state[f"more_files-{turn}"]],
         st.session_state[f"more_names-{turn}"],
     )
-    names = names and open_file(names)
+    names, meaning = names and open_file(names), state.meaning()
 
     def work(progress: Progress) -> None:
         warmup.wait(progress)
         before = projects.get(key)
-        _exchange(projects, key, before, update(before, files, names, progress=progress))
+        _exchange(projects, key, before, update(before, files, names, meaning=meaning, progress=progress))
 
     worker.submit(state.job_key(JOB), work)
     st.session_state.pop("draft", None)  # its choices would describe the first file alone

@@ -8,14 +8,20 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from hltaf import hosting
+from hltaf.display.markup import tag
 from hltaf.errors import HltafError
+from hltaf.learning.basis import wants_meaning
 from hltaf.learning.settings import AUTOMATIC, RANGES, LearnSettings
 from hltaf.progress import Progress
 from hltaf.project.model import Project
+from hltaf.text.meaning.embedding import to_download
+from hltaf.text.meaning.models import Model
 from hltaf.tree.build import learn
 from hltaf.tree.carrying import carry_names
 from hltaf.tree.categories import CategoryTree
-from hltaf.ui.shared import frame, state, warmup, words
+from hltaf.tree.colours import top_colours
+from hltaf.ui.shared import frame, pickers, safe, state, warmup, words
 from hltaf.ui.shared.jobs import worker
 
 METHODS = {"refined": "Refined (best categories)", "paper": "As published in the paper"}
@@ -25,8 +31,11 @@ SOURCE_HELP = (
     "“frozen pizza”, orders gave categories about a sixth closer to the shop's own. Where they are single products, "
     "customers did better, by a tenth to a quarter."
 )
-NAME_WEIGHTS = {AUTOMATIC: "Automatic", 0: "Not at all", 0.25: "A little", 0.5: "Evenly", 0.75: "Mostly"}
-NAMES_HELP = "Automatic uses names if they say what things are, as in a shop, and not if they are titles of films."
+GROUPINGS = {AUTOMATIC: "Automatic", 0.5: "What things are", 0: "Who chooses them"}
+GROUPING_HELP = (
+    "Automatic goes by what things are if the names say so, as in a shop, and by who chooses them if they do not, as "
+    "with films and bands."
+)
 NUMBERS = {
     "largest_category": (
         "Largest category",
@@ -40,23 +49,33 @@ NUMBERS = {
 
 def settings_form(project: Project) -> dict[str, Any]:
     chosen, key = asdict(project.tree.settings if project.tree else LearnSettings()), state.project_key()
-    if project.data.orders is not None:
-        index = list(SOURCES).index(chosen["learn_from"])
-        chosen["learn_from"] = st.radio(
-            "Learn from", list(SOURCES), index, SOURCES.__getitem__, f"source-{key}", SOURCE_HELP, horizontal=True
-        )
     if project.data.words.is_head.any():
-        weights = NAME_WEIGHTS | ({} if (own := chosen["name_weight"]) in NAME_WEIGHTS else {own: f"Weight {own}"})
+        weights = GROUPINGS | ({} if (own := chosen["name_weight"]) in GROUPINGS else {own: f"Names weigh {own}"})
         chosen["name_weight"] = st.segmented_control(
-            "Go by the items' names too?",
+            "Group the items by",
             list(weights),
             default=own,
             format_func=weights.__getitem__,
             required=True,
             key=f"names-{key}",
-            help=NAMES_HELP,
+            help=GROUPING_HELP,
         )
     with st.expander("Settings"), st.container(horizontal=True):
+        if project.data.orders is not None:
+            index = list(SOURCES).index(chosen["learn_from"])
+            chosen["learn_from"] = st.radio(
+                "Learn from",
+                list(SOURCES),
+                index,
+                SOURCES.__getitem__,
+                f"source-{key}",
+                SOURCE_HELP,
+                horizontal=True,
+                width="stretch",
+            )
+        chosen["not_in_titles"] = pickers.unwanted_words(
+            project.tree.not_in_titles if project.tree else (), f"unwanted-{key}"
+        )
         chosen["method"] = st.selectbox(
             "Method",
             list(METHODS),
@@ -90,8 +109,16 @@ def names_source(project: Project) -> str | None:
     return options[st.selectbox("Carry names and corrections over from", list(options), help=about, width=400)]
 
 
-def start(project: Project, settings: dict[str, Any], names_from: str | None) -> None:
-    projects, key = state.writable_store(), state.project_key()
+def large_download(project: Project, settings: dict[str, Any]) -> Model | None:
+    """The model that learning would fetch, if the visitor has to agree to that first."""
+    words = project.data.product_words
+    model = to_download(words.language) if state.mode() == hosting.LOCAL else None
+    is_large = model and model.megabytes > state.UNASKED_MEGABYTES
+    return model if is_large and wants_meaning(words, LearnSettings(**settings)) else None
+
+
+def start(project: Project, settings: dict[str, Any], names_from: str | None, is_agreed: bool = False) -> None:
+    projects, key, meaning = state.writable_store(), state.project_key(), state.meaning(is_agreed)
     running = worker.find(state.job_key(frame.LEARNING))
     if running and running.active:
         return
@@ -104,7 +131,7 @@ def start(project: Project, settings: dict[str, Any], names_from: str | None) ->
 
     def work(progress: Progress) -> None:
         warmup.wait(progress)
-        tree = learn(project.data, progress=progress, **settings)
+        tree = learn(project.data, meaning=meaning, progress=progress, **settings)
         tree, unmatched = carry_names(projects.get(names_from).require_tree(), tree) if names_from else (tree, [])
 
         def adopt(latest: Project) -> Project:
@@ -143,7 +170,15 @@ def shape(tree: CategoryTree, unmatched_names: list[str]) -> None:
         st.warning(
             "No two items share a user, so nothing could be placed. Check the user and item columns on the Data page."
         )
-    st.write(tree.name_use.explain(tree.settings))
+    elif warning := tree.chance_warning():
+        st.warning(warning)
+    tops = [
+        tag("span", tree.title(top), style=f"background: {colour}")
+        for top, colour in top_colours(tree).items()
+        if tree.shown_sizes[top]
+    ]
+    safe.show(*tops, kind="chips")
+    (st.info if tree.basis.lacking else st.write)(safe.markdown(tree.what_decided()))
     counts = dict.fromkeys(("Categories", "Typical size (items)"), st.column_config.NumberColumn(format="localized"))
     st.dataframe(pd.DataFrame(_levels(tree)), hide_index=True, column_config=counts)
     if unmatched_names:

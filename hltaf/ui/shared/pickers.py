@@ -1,5 +1,6 @@
 """Choosing among many. Past a few thousand, the search runs on the server and only its hits are sent."""
 
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -105,3 +106,9 @@ def exact_ids(data: Interactions | None = None, key: str = "exact") -> bool:
             return False
     about = "Otherwise an id that starts with +, - or @ gets an apostrophe, so that a spreadsheet does not run it."
     return st.checkbox("Exact ids, for another program", key=key, help=about)
+
+
+def unwanted_words(words: tuple[str, ...], key: str) -> list[str]:
+    about = "Such as your shop's own name. Put commas between several."
+    text = st.text_input("Words to keep out of titles", ", ".join(words), 500, key, help=about, width=350)
+    return [word.strip() for word in re.split("[,，、]", text) if word.strip()]

@@ -1,5 +1,6 @@
 """What a visitor is looking at. The URL is the one source of truth for the project, category and user."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -14,6 +15,7 @@ from hltaf.project.folder import FolderStore, data_folder
 from hltaf.project.model import Project
 from hltaf.project.store import EARLIER, Change, Entry, MemoryStore, new_key
 from hltaf.project.workspaces import Workspaces
+from hltaf.text.meaning.embedding import Careful
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.ui.shared import visitor
 from hltaf.ui.shared.jobs import Key, explain
@@ -22,6 +24,7 @@ from hltaf.ui.shared.retention import short_lived
 Store = FolderStore | MemoryStore
 CARRIED = ("project", "category", "user")
 TIDY_SECONDS = 10
+UNASKED_MEGABYTES = 100
 
 
 def mode() -> str:
@@ -32,6 +35,12 @@ def mode() -> str:
 
 def can_change() -> bool:
     return mode() != hosting.READ_ONLY
+
+
+def meaning(is_agreed: bool = False) -> Careful:
+    """Only the machine's own user starts a download, and a large one only when they have agreed."""
+    most = 0 if mode() != hosting.LOCAL else math.inf if is_agreed else UNASKED_MEGABYTES
+    return Careful(most, keeps_on_disk=mode() != hosting.PRIVATE)
 
 
 @cache

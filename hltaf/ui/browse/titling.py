@@ -1,0 +1,65 @@
+"""Changing many titles at once: by a table, with a chat assistant, or by having them written afresh."""
+
+from functools import partial
+
+import streamlit as st
+
+from hltaf.errors import HltafError
+from hltaf.exports.formats import export
+from hltaf.phrases import counted
+from hltaf.tree import edits
+from hltaf.tree.assistant import as_edits, assistant_prompt, assistant_titles
+from hltaf.tree.categories import ROOT, CategoryTree, Edit
+from hltaf.tree.naming import read_titles
+from hltaf.ui.shared import pickers, safe, state
+
+
+def _make(tree: CategoryTree, *made: Edit) -> None:
+    state.update_tree(tree, lambda latest: edits.apply(latest, *made) if latest.edits == tree.edits else latest)
+    st.session_state["edit"] = False
+
+
+def table(tree: CategoryTree, category: int) -> None:
+    def take() -> None:
+        if upload := st.session_state["titles_file"]:
+            state.update_tree(tree, lambda latest: read_titles(latest, upload))
+
+    st.write("To rename many at once, change the **title** column of this table in a spreadsheet, and upload it.")
+    st.download_button(
+        "Download the titles", partial(export, tree, "categories"), "titles.csv", "text/csv", on_click="ignore"
+    )
+    st.file_uploader("The edited table", key="titles_file", on_change=state.guarded(take, done="Titles taken over."))
+
+
+def assistant(tree: CategoryTree, category: int) -> None:
+    if category != ROOT and tree.level_of(category) == 1:
+        category = int(tree.forest.parent[category])
+    st.write("**1.** Copy this into any chat assistant. It holds categories and item names, and no customer or money.")
+    st.code(assistant_prompt(tree, category), None, height=110)
+    answer = st.text_area("**2.** Paste its answer here", key=f"answer-{len(tree.edits)}", height=90)
+    st.button("Preview")  # leaving the box is what sends it
+    if not answer.strip():
+        return
+    try:
+        changed = assistant_titles(tree, answer)
+    except HltafError as error:
+        st.error(safe.markdown(str(error)))
+        return
+    if not len(changed):
+        st.write("The answer keeps all titles as they are.")
+        return
+    done = "Renamed. Undo takes it all back."
+    st.button(
+        f"Take {counted(len(changed), 'title')}",
+        type="primary",
+        on_click=state.guarded(_make, tree, *as_edits(changed), done=done),
+    )
+    st.dataframe(
+        changed[["old", "new"]].rename(columns=str.capitalize), hide_index=True, height=min(38 + 35 * len(changed), 220)
+    )
+
+
+def retitle(tree: CategoryTree, category: int) -> None:
+    st.write("Titles stay as they are until you ask for new ones. Names that you gave always stay.")
+    edit = edits.retitle(pickers.unwanted_words(tree.not_in_titles, f"unwanted-{len(tree.edits)}"))
+    st.button("Write the titles afresh", type="primary", on_click=state.guarded(_make, tree, edit, done="Retitled."))
