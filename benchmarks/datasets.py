@@ -12,6 +12,8 @@ from benchmarks.planted import SHAPES, draw
 
 REAL = ("lastfm", "movies", "groceries")
 NAMED = ("baskets", "books", "movies", "lastfm")
+SHOPS = ("corner", "market", "office_fr", "office_ja", "merch", "takeaway", "pets", "streetwear", "wine")
+SHOPS += ("garden_ru", "kiosk_es", "cosmetics_vi")
 DENSE_PRODUCTS = 4500
 
 
@@ -79,6 +81,16 @@ def read(name: str, folder: Path = Path(), **options: Any) -> hltaf.Interactions
     """With the items' names where the set has any, but never with the columns that its labels come from."""
     log, names = log_path(name, folder), _path(name, "names")
     return hltaf.read_interactions(log, names if names.exists() else None, **options)
+
+
+def shop(name: str, folder: Path) -> tuple[hltaf.Interactions, pd.Series]:
+    """With its own department by item id, which is "" throughout if it has none."""
+    if name == "baskets":
+        products = pd.read_parquet(folder / "baskets/products.parquet").astype(str)
+        return read(name, folder), products.set_index("product_id")["department"]
+    rows = pd.read_parquet(folder / f"shops/{name}.parquet").astype(str)
+    items = rows.drop_duplicates("item")
+    return hltaf.read_interactions(rows[["user", "item"]], items[["item", "name"]]), items.set_index("item")["label"]
 
 
 def sample(name: str) -> hltaf.Interactions:

@@ -1,4 +1,4 @@
-"""What item names add, beside choices alone, names alone and ALS + Ward; how true the titles are; and their cost."""
+"""What item names add, beside choices alone and ALS + Ward, and what they cost."""
 
 import re
 from collections.abc import Iterator
@@ -20,8 +20,7 @@ from hltaf.tree.build import warm_up
 
 Rows = Iterator[dict[str, Any]]
 SEEDS = range(3)
-WEIGHTS = {"default": "auto", "choices alone": 0, "names alone": 1}
-LARGE_TOP = 0.05
+RIVALS = {"default": ("auto", "auto"), "choices alone": (0, "auto"), "no model": ("auto", "off")}
 
 
 def cells(runs: list[dict[str, float]]) -> str:
@@ -30,9 +29,12 @@ def cells(runs: list[dict[str, float]]) -> str:
 
 def quality(name: str, data: hltaf.Interactions) -> dict[str, Any]:
     row, labels = {"set": name}, datasets.labels(name)
-    for rival, weight in WEIGHTS.items():
+    for rival, (weight, meaning) in RIVALS.items():
         row[rival] = cells(
-            [score(hltaf.learn(data, seed=s, name_weight=weight).assignment, labels, data) for s in SEEDS]
+            [
+                score(hltaf.learn(data, seed=s, name_weight=weight, meaning=meaning).assignment, labels, data)
+                for s in SEEDS
+            ]
         )
     return row | {"ALS + Ward": cells([score(cuts(als_ward(data.matrix.astype(np.float32))), labels, data)])}
 
@@ -48,19 +50,8 @@ def together(data: hltaf.Interactions) -> str:
     return " ".join(f"{ratio:.2f}" for ratio in pd.DataFrame(runs["auto"]).mean() / pd.DataFrame(runs[0]).mean())
 
 
-def title_cover(tree: hltaf.CategoryTree, level: int) -> float:
-    """The share of items whose name holds a word of their category's title, plurals apart."""
-
-    def words(text: str) -> set[str]:
-        return {word.rstrip("s") for word in re.findall(r"[^\W\d]{3,}", text.lower())} - {"and", "like", "more", "the"}
-
-    titles = {category: words(tree.title(category)) for category in tree.at_level(level).tolist()}
-    pairs = zip(tree.data.item_names, tree.assignment[level - 1].tolist(), strict=True)
-    return float(np.mean([bool(words(name) & titles[category]) for name, category in pairs]))
-
-
 def learn_and_title(data: hltaf.Interactions) -> None:
-    hltaf.learn(replace(data)).categories()
+    hltaf.learn(replace(data)).title(0)
 
 
 def without_names(data: hltaf.Interactions) -> None:
@@ -74,28 +65,22 @@ def times(data: hltaf.Interactions, runs: int) -> dict[str, float]:
 
 def qualities(name: str, data: hltaf.Interactions) -> dict[str, Any]:
     trees = [hltaf.learn(data, seed=seed) for seed in SEEDS]
-    tree, tops = trees[0], trees[0].at_level(trees[0].depth)
-    large = tops[tree.sizes[tops] >= LARGE_TOP * len(data.item_ids)]
-    thin = np.bincount(tree.assignment[-1], tree.thin_items)[large] / tree.sizes[large]
     agreement = [adjusted_mutual_info_score(a.assignment[-1], b.assignment[-1]) for a, b in combinations(trees, 2)]
     return {
         "set": name,
-        "weight": tree.name_use.weight,
         "together": together(data),
-        "thin excess": f"{thin.max() - tree.thin_items.mean():+.0%}",
-        "title in name": f"{title_cover(tree, 1):.0%}, {title_cover(tree, tree.depth):.0%}",
         "seeds agree": float(np.mean(agreement)),
     } | times(data, 3)
 
 
 def growth(names: pd.Index) -> Rows:
-    """Planted logs whose middle groups share a head word, with the other words drawn from a real shop's."""
+    """Planted logs whose middle groups each have a real shop's name, and each item two of its words in front."""
     words = np.array(sorted({word for name in names for word in re.findall("[A-Za-z]{3,}", name)}), object)
     for name in ("xing", "xing*10"):
         data, labels = datasets.read(name), datasets.labels(name)
         group = labels[labels["label"].str.startswith("64:")].set_index("item")["label"].str[3:].astype(int)
         first, second = words[np.random.default_rng(0).integers(len(words), size=(2, len(data.item_ids)))]
-        named = first + " " + second + " " + words[group[data.item_ids].to_numpy() % len(words)]
+        named = first + " " + second + " " + names.to_numpy(object)[group[data.item_ids].to_numpy() % len(names)]
         yield {"items": f"{len(named):,}"} | times(replace(data, item_names=pd.Index(named, dtype="str")), 1)
 
 
@@ -104,8 +89,8 @@ def main(folder: Path) -> None:
     sets = {name: datasets.read(name, folder) for name in datasets.NAMED}
     print("Cells of four are known@10, known@100, all@10 and all@100.")
     print_table(qualities(name, data) for name, data in sets.items())
-    print_table(growth(sets["baskets"].item_names))
     print_table(quality(name, data) for name, data in sets.items())
+    print_table(growth(sets["baskets"].item_names))
 
 
 if __name__ == "__main__":

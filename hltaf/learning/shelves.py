@@ -69,7 +69,7 @@ class Block:
         return labels if np.mean(labels >= 0) >= LEAST_COVER else np.full(self.size, -1)
 
     def by_choices(self, count: int) -> np.ndarray:
-        """Each product's part, of `count` or plainly a few more, by Ward's criterion on choices and a little on words."""
+        """Each product's part by Ward's criterion, mostly on choices: `count` parts, or plainly a few more."""
         assert self.tastes is not None
         vectors = self.tastes * (1 - NAME_SHARE) ** 0.5
         if self.size <= MOST_COMPARED:

@@ -11,6 +11,7 @@ from py3langid.langid import MODEL_FILE, LanguageIdentifier
 
 _TABLES = tomllib.loads(Path(__file__).with_name("languages.toml").read_text("utf-8"))
 OTHERS = ["bg", "fa", "fi", "hi", "hr", "hu", "lt", "no", "sk"]  # told apart, though nothing more is known of them
+WIDESPREAD = ("es", "pt", "fr", "de", "it", "ru", "zh", "ar", "id")
 SHORTEST_STEM = 3
 SAMPLED_NAMES = 400
 # Brands and dishes are no language, so another must fit this much better than English, as a share of its own score.
@@ -82,17 +83,19 @@ def language_of(names: Sequence[str]) -> Language:
     text = " ".join(re.findall(r"[^\W\d_]+", " ".join(names[:: 1 + len(names) // SAMPLED_NAMES]).lower()))
     other_script = " ".join(LATIN.sub(" ", text).split())
     if len(other_script) > LEAST_LETTERS_IN_SCRIPT * len(text):
-        return language("ja" if len(KANA.findall(text)) > 0.05 * len(other_script) else _ranked(other_script)[0][0])
+        return language("ja" if len(KANA.findall(text)) > 0.05 * len(other_script) else _likeliest(other_script)[0])
     if not text:
         return ENGLISH
-    ranked = _ranked(text)
-    code, score = next(one for one in ranked if not _has_strange_letters(text, language(one[0])))
-    return language(code) if score - dict(ranked)["en"] > LEAST_LEAD * abs(score) else ENGLISH
+    code, scores = _likeliest(text)
+    return language(code) if scores[code] - scores["en"] > LEAST_LEAD * abs(scores[code]) else ENGLISH
 
 
 def _has_strange_letters(text: str, spoken: Language) -> bool:
     return sum(map(text.count, spoken.never)) > 0.002 * len(text)
 
 
-def _ranked(text: str) -> list[tuple[str, float]]:
-    return list(_identifier().rank(text))
+def _likeliest(text: str) -> tuple[str, dict[str, float]]:
+    """A few short names fit a small language as well as its large neighbour, so the small one needs a lead."""
+    scores = dict(_identifier().rank(text))
+    fitting = [code for code in scores if not _has_strange_letters(text, language(code))]
+    return max(fitting, key=lambda code: scores[code] + LEAST_LEAD * abs(scores[code]) * (code in WIDESPREAD)), scores

@@ -1,6 +1,5 @@
 """Titles for things: “Dairy & eggs”, “Yogurt”, “Greek yogurt”, “Other yogurt”."""
 
-from hltaf.tree.titles.wording import MENU_WORDS
 from collections.abc import Iterator
 from functools import cache, partial
 
@@ -12,7 +11,7 @@ from hltaf.text.meaning.kinds import Kinds
 from hltaf.text.meaning.vocabulary import is_kind, title_of, vocabulary
 from hltaf.text.phrases import HEAD, TERM, Phrasebook, gist, written
 from hltaf.tree.titles.tally import NEARLY_ALL, Held, Tally
-from hltaf.tree.titles.wording import capitalized, fits_a_menu, inside, is_a_rest
+from hltaf.tree.titles.wording import MENU_WORDS, capitalized, fits_a_menu, inside, is_a_rest
 
 ALL_BUT_STRAYS = 0.9
 TELLING = 0.5  # of the parent's products with a phrase must be in the category that it titles
@@ -157,8 +156,14 @@ class Goods:
                 names = [self.title_of(one) for one, _ in leaders if one.count("/") == steps - 1]
                 is_apart = not any(other.startswith(one) for one, _ in leaders for other in others)
                 is_pair = len(names) == 2 and all(map(self._is_single, names)) and not gist(names[0]) & gist(names[1])
-                is_kin = key.count("/") == steps - 2 and bool(key)
-                if is_pair and len(" ".join(names).split()) < MENU_WORDS and is_apart and is_kin and sum(share for _, share in leaders) >= ALL_BUT_STRAYS:
+                is_kin = key.count("/") == steps - 2 and bool(key) and (steps == 3 or self.sizes[row] >= FEWEST_FOR_TWO)
+                if (
+                    is_pair
+                    and len(" ".join(names).split()) < MENU_WORDS
+                    and is_apart
+                    and is_kin
+                    and sum(share for _, share in leaders) >= ALL_BUT_STRAYS
+                ):
                     yield self._both(*names)
             if key and title:
                 yield "" if is_shared and not self._is_much_of_its_trade(row, siblings) else title
@@ -167,6 +172,8 @@ class Goods:
         yield from self._by_phrases(row, title if is_kind(key) else "") if has_phrases else ()
         if key and not title and self.is_by_kind and not is_shared:
             yield from self._leading(row)
+        if not self.is_by_kind:
+            yield self._other(self._telling(row, "")[1])
         if (key or self.is_by_kind) and not is_a_rest(parent_title, self.language):
             yield self._other(parent_title)
             yield self._other(title)
