@@ -1,4 +1,4 @@
-"""Whether a shop would put the tree on its menu, beside a sentence model with Ward's clustering; and the time it takes."""
+"""Whether a shop would put the tree on its menu, beside a sentence model with Ward's clustering."""
 
 import os
 import re

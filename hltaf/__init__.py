@@ -6,7 +6,6 @@ The names in `__all__` are the public interface; docs/reference.md describes the
 from hltaf.business.audiences import audience
 from hltaf.business.figures import category_sales
 from hltaf.data.interactions import Interactions
-from hltaf.data.reader import read_interactions
 from hltaf.errors import HltafError
 from hltaf.evaluate.result import Evaluation
 from hltaf.evaluate.sweep import evaluate_bases
@@ -14,6 +13,7 @@ from hltaf.exports.formats import export
 from hltaf.project.file import load, save
 from hltaf.project.model import Project
 from hltaf.project.updating import update
+from hltaf.reading.reader import read_interactions
 from hltaf.recommend.base import Recommender
 from hltaf.recommend.car import CAR
 from hltaf.recommend.companions import goes_well_with

@@ -4,9 +4,9 @@ import pytest
 
 import hltaf
 from hltaf.business.findings import findings
-from hltaf.data.formats.opening import open_grids
 from hltaf.exports.formats import FORMATS
 from hltaf.output import csv_bytes
+from hltaf.reading.formats.opening import open_grids
 from hltaf.ui.browse import own_categories
 from tests.driving import choose, downloads, press, settle, upload, visit, widget, words
 

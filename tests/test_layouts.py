@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hltaf
-from hltaf.data.formats.files import File
-from hltaf.data.options import UnclearLayout
+from hltaf.reading.formats.files import File
+from hltaf.reading.options import UnclearLayout
 from tests.conftest import INPUTS, baskets_of, pairs_of
 from tests.exports import PRODUCTS, shop_lines
 from tests.test_reading import read, workbook, zipped

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 import hltaf
-from hltaf.data import limits
-from hltaf.data.formats.files import File
-from hltaf.data.options import UnclearColumn
+from hltaf.reading import limits
+from hltaf.reading.formats.files import File
+from hltaf.reading.options import UnclearColumn
 from tests.conftest import INPUTS, baskets_of, pairs_of
 
 EXPECTED = json.loads((INPUTS / "expected.json").read_text("utf-8"))

@@ -11,7 +11,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import hltaf
-from hltaf.data.formats.files import File
+from hltaf.reading.formats.files import File
 from tests.conftest import INPUTS, pairs_of
 from tests.test_reading import zipped
 

@@ -17,9 +17,9 @@ from hltaf.cli.common import (
     writing,
 )
 from hltaf.cli.reading import given, read_logs, read_options
-from hltaf.data.advice import report_text
 from hltaf.learning.settings import METHODS, SOURCES, LearnSettings
 from hltaf.project.file import write as write_project
+from hltaf.reading.advice import report_text
 from hltaf.tree.categories import ROOT
 from hltaf.tree.growing import Changes
 from hltaf.tree.titles.wording import clipped

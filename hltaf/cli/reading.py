@@ -10,8 +10,8 @@ import click
 
 import hltaf
 from hltaf.cli.common import note
-from hltaf.data.advice import report_text
-from hltaf.data.options import DEFAULTS, LAYOUTS, ROLES, RULES
+from hltaf.reading.advice import report_text
+from hltaf.reading.options import DEFAULTS, LAYOUTS, ROLES, RULES
 
 
 def _expanded(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:

@@ -1,1 +1,1 @@
-"""From files, as people export them, to `Interactions`."""
+"""What was read: lines, the catalogue, and the interactions and sales that follow from them."""

@@ -9,14 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from hltaf.data.columns.patterns import PATTERNS
+from hltaf.text.lexicon import COLOUR, SIZE
 
 LEAST_SAVING, LEAST_JOINED = 0.15, 3  # of the items, for a catalogue to be plainly one of variants
 MOST_VARIANTS = 100
-_ONE = f"(?:{PATTERNS['size']}|{PATTERNS['colour']})"
+_ONE = f"(?:{SIZE}|{COLOUR})"
 _AFTER_A_MARK, _IN_BRACKETS = rf"(?:\s[-–|]|[,:/])\s*{_ONE}", rf"\({_ONE}(?:\s*[,/]\s*{_ONE})*\)"
 ENDING = rf"(?i)(?:\s*{_AFTER_A_MARK}|\s*{_IN_BRACKETS}|\s+(?:size \w{{1,4}}|x{{1,3}}[sl]))+$"
-BARE_ENDING = rf"(?i)(?:\s+(?:{PATTERNS['colour']}|x{{0,3}}[sl]|m|small|medium|large))+$"
+BARE_ENDING = rf"(?i)(?:\s+(?:{COLOUR}|x{{0,3}}[sl]|m|small|medium|large))+$"
 OPTIONS = r"^(.+) [-–] .*$"  # as platforms write "Mug - Mint / Dog"
 
 

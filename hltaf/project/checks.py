@@ -10,11 +10,11 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.data.interactions import DETAIL_ROLES
-from hltaf.data.options import LAYOUTS, ROLES
 from hltaf.data.splits import SPLITS
 from hltaf.evaluate.result import BASE_ALONE, CURVES, LEARNED, SHUFFLED, Evaluation
 from hltaf.learning.model import Forest
 from hltaf.project.model import Project
+from hltaf.reading.options import LAYOUTS, ROLES
 from hltaf.recommend import auto
 from hltaf.recommend.bases import BASES
 from hltaf.recommend.selection import MOST_K

@@ -5,10 +5,10 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from hltaf.data.options import Choices
-from hltaf.data.sequel import read_more
 from hltaf.progress import Progress, silent, within
 from hltaf.project.model import Project
+from hltaf.reading.options import Choices
+from hltaf.reading.sequel import read_more
 from hltaf.text.meaning.embedding import AUTOMATIC, Meaning, chosen
 from hltaf.tree.growing import grow
 

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hltaf.data.columns.roles import assign_roles
-from hltaf.data.columns.table import Table, find_column
-from hltaf.data.columns.vocabulary import sure_roles
-from hltaf.data.options import ReadOptions
-from hltaf.data.sources import open_tables
-from hltaf.data.values import Coded, encode, numbers, parse_number
 from hltaf.errors import HltafError
 from hltaf.output import unguarded
 from hltaf.phrases import counted
 from hltaf.progress import Progress, silent
+from hltaf.reading.columns.roles import assign_roles
+from hltaf.reading.columns.table import Table, find_column
+from hltaf.reading.columns.vocabulary import sure_roles
+from hltaf.reading.options import ReadOptions
+from hltaf.reading.sources import open_tables
+from hltaf.reading.values import Coded, encode, numbers, parse_number
 from hltaf.recommend.base import blocks
 from hltaf.recommend.candidates import EXPOSED_PLACES
 from hltaf.recommend.kernels.quotas import BASE_ORDER

@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 import scipy.sparse as sp
 
 from hltaf.compute import over_rows
-from hltaf.data.columns.vocabulary import sure_roles
 from hltaf.data.interactions import Interactions
 from hltaf.learning.arrays import as_rows
+from hltaf.reading.columns.vocabulary import sure_roles
 from hltaf.recommend.kernels.quotas import AGAIN, BASE_ORDER, QUOTA, TASTE, TOUCHED, Lists
 from hltaf.recommend.kernels.witnesses import Witnesses, find_witnesses
 from hltaf.tree.categories import CategoryTree

@@ -22,6 +22,7 @@ def _folded(name: str) -> frozenset[str]:
 ENDINGS, MEASURES = _folded("endings"), _folded("measures")
 QUALIFIERS = _folded("qualifiers") | MEASURES
 PLACES, PROSE, VAGUE = _folded("places"), _folded("prose"), _folded("vague")
+SIZE, COLOUR = (_LISTS[name].replace("\n", "") for name in ("size", "colour"))
 PROPER = {fold(word): word for word in _LISTS["proper"].split()}
 
 

@@ -9,7 +9,6 @@ import scipy.sparse as sp
 
 from hltaf.data.interactions import DEPARTMENT, Interactions
 from hltaf.data.products import Products, without_bare_options
-from hltaf.data.reader import read_interactions
 from hltaf.errors import HltafError
 from hltaf.learning.basis import Basis, are_enough, names_places, wants_meaning
 from hltaf.learning.by_kind import shape_by_kind
@@ -20,6 +19,7 @@ from hltaf.learning.names import NameUse
 from hltaf.learning.settings import AUTOMATIC, LearnSettings
 from hltaf.learning.stack import fit_shape, shape_of
 from hltaf.progress import Progress, silent, within
+from hltaf.reading.reader import read_interactions
 from hltaf.text.meaning.embedding import Embedder, Lacking, Meaning, chosen, embedder_for
 from hltaf.text.meaning.kinds import OVERRULED, Kinds, kinds_of_more, no_kinds, sort_names
 from hltaf.tree.categories import CategoryTree

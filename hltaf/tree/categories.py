@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hltaf.data.advice import thinness
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.learning.basis import Basis
 from hltaf.learning.model import Forest, mutual_information
 from hltaf.learning.names import NameUse
 from hltaf.learning.settings import THIN_USERS, LearnSettings
+from hltaf.reading.advice import thinness
 from hltaf.text.meaning.kinds import Kinds
 from hltaf.tree.cohesion import LEAST_COHESION, cohesion
 from hltaf.tree.homes import homes_by_name

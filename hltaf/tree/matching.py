@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hltaf.data.catalogue import names_from
-from hltaf.data.formats.opening import open_grids
 from hltaf.data.interactions import Interactions
-from hltaf.data.options import ReadOptions
+from hltaf.reading.catalogue import names_from
+from hltaf.reading.formats.opening import open_grids
+from hltaf.reading.options import ReadOptions
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.draft import MOST_NAME_CHARACTERS
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from hltaf.data.reader import read_table
 from hltaf.errors import HltafError
 from hltaf.progress import Progress, silent
+from hltaf.reading.reader import read_table
 from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree
 

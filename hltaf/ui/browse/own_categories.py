@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from hltaf.data.catalogue import names_table
-from hltaf.data.formats.opening import open_grids
-from hltaf.data.options import ReadOptions
 from hltaf.phrases import counted, percent
 from hltaf.project.model import Project
+from hltaf.reading.catalogue import names_table
+from hltaf.reading.formats.opening import open_grids
+from hltaf.reading.options import ReadOptions
 from hltaf.tree import edits
 from hltaf.tree.matching import CLEAR_MAJORITY, comparison_of, read_own_categories
 from hltaf.ui.browse import editing

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from hltaf.data.columns.roles import assign_roles
-from hltaf.data.columns.table import Table
 from hltaf.data.interactions import DESCRIBING, Interactions
-from hltaf.data.layouts.choice import OF_COLUMNS
-from hltaf.data.options import ALL_SHEETS, LAYOUTS, ROLES, RULES
-from hltaf.data.own_departments import may_be_departments
 from hltaf.errors import HltafError
+from hltaf.reading.columns.roles import assign_roles
+from hltaf.reading.columns.table import Table
+from hltaf.reading.layouts.choice import OF_COLUMNS
+from hltaf.reading.options import ALL_SHEETS, LAYOUTS, ROLES, RULES
+from hltaf.reading.own_departments import may_be_departments
 from hltaf.ui.data.draft import Draft, choose
 from hltaf.ui.shared import pickers, safe, state
 

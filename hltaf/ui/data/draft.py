@@ -6,15 +6,15 @@ from typing import Any
 
 import streamlit as st
 
-from hltaf.data.catalogue import names_table, options_for_names
-from hltaf.data.formats.files import File
-from hltaf.data.formats.opening import open_grids
 from hltaf.data.interactions import Interactions
-from hltaf.data.options import ROLES, ReadOptions
-from hltaf.data.reader import read_opened
-from hltaf.data.sources import Opened, open_tables
 from hltaf.errors import HltafError
 from hltaf.project.model import Project
+from hltaf.reading.catalogue import names_table, options_for_names
+from hltaf.reading.formats.files import File
+from hltaf.reading.formats.opening import open_grids
+from hltaf.reading.options import ROLES, ReadOptions
+from hltaf.reading.reader import read_opened
+from hltaf.reading.sources import Opened, open_tables
 from hltaf.ui.shared import frame, state
 from hltaf.ui.shared.jobs import worker
 

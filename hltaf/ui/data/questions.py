@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from hltaf.data.advice import example_lines
-from hltaf.data.options import Unclear
-from hltaf.data.reader import read_opened
-from hltaf.data.sources import open_tables
 from hltaf.errors import HltafError
+from hltaf.reading.advice import example_lines
+from hltaf.reading.options import Unclear
+from hltaf.reading.reader import read_opened
+from hltaf.reading.sources import open_tables
 from hltaf.ui.data import report
 from hltaf.ui.data.draft import Draft, choose
 from hltaf.ui.shared import safe, state

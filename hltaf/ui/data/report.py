@@ -5,12 +5,12 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from hltaf.data.advice import example_lines
-from hltaf.data.options import LAYOUTS, ROLES
 from hltaf.display.lettering import shorten
 from hltaf.display.markup import tag
 from hltaf.phrases import counted
 from hltaf.project.model import Project
+from hltaf.reading.advice import example_lines
+from hltaf.reading.options import LAYOUTS, ROLES
 from hltaf.ui.data.popularity import popularity
 from hltaf.ui.shared import charts, frame, safe, state
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from hltaf.data.formats.files import open_file
 from hltaf.errors import HltafError
 from hltaf.progress import Progress
 from hltaf.project.model import Project
 from hltaf.project.store import EARLIER
 from hltaf.project.updating import update
+from hltaf.reading.formats.files import open_file
 from hltaf.ui.shared import frame, state, warmup
 from hltaf.ui.shared.jobs import worker
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from hltaf.data.formats.files import open_file
+from hltaf.reading.formats.files import open_file
 from hltaf.ui.data.draft import Draft, choose, current_draft
 from hltaf.ui.shared import state
 

@@ -1,0 +1,1 @@
+"""Files to a table of lines, and the recipe that read them."""

@@ -1,0 +1,112 @@
+"""Plain warnings about data that will not give good categories, and the read report as text."""
+
+import numpy as np
+
+from hltaf.data.interactions import Interactions
+from hltaf.phrases import counted
+from hltaf.reading.options import LAYOUTS, ROLES, RULES
+
+FEW_USERS, FEW_ITEMS, ENOUGH_USERS_PER_ITEM = 50, 10, 5
+
+
+def thinness(data: Interactions) -> list[str]:
+    users, items = data.matrix.shape
+    lengths, found = np.diff(data.matrix.indptr), []
+    if lengths.max() < 2:
+        found.append(
+            "No user has more than one item, so nothing shows which items go together. "
+            "Check that the user column is the customer and not a row number, or export a longer period."
+        )
+    elif data.matrix.nnz == users * items and users > 1:
+        found.append(
+            "Every user has every item, so nothing tells the items apart. Keep only real purchases or high ratings."
+        )
+    elif users < FEW_USERS:
+        found.append(
+            f"With only {counted(users, 'user')}, the data is too thin to show which items go together. "
+            "A few hundred users with several items each would help: export a longer period."
+        )
+    elif np.mean(lengths > 1) < 0.2:
+        found.append(
+            f"The data is thin: only {np.mean(lengths > 1):.0%} of users have two items or more, and only they "
+            "show what goes together. A longer period would help, as would using customers instead of orders as users."
+        )
+    elif np.mean(data.item_users >= ENOUGH_USERS_PER_ITEM) < 0.1:
+        found.append(
+            f"The data is thin: fewer than one item in ten has {ENOUGH_USERS_PER_ITEM} users. "
+            "A longer period would help, as would using products instead of their sizes and colours as items."
+        )
+    return found
+
+
+def warnings_about(data: Interactions) -> list[str]:
+    items, lengths, found = len(data.item_ids), np.diff(data.matrix.indptr), thinness(data)
+    if items < FEW_ITEMS:
+        found.append(
+            f"{items} item{'s are' if items > 1 else ' is'} too few for a tree. Check that the item column is "
+            "the product."
+        )
+    for kind, ids in (("user", data.user_ids), ("item", data.item_ids)):
+        rounded = ids[ids.str.fullmatch(r"\d[.,]\d+E\+\d\d", case=False)]
+        if len(rounded):
+            found.append(
+                f"Some {kind} ids look rounded by a spreadsheet, such as {rounded[0]}, so different {kind}s may have "
+                "become one. Export again with that column formatted as text."
+            )
+    twins = data.item_ids[data.item_ids.str.lower().duplicated(keep=False)]
+    if 0 < len(twins) < items / 2:  # where most do, case is part of the ids
+        pair = twins[twins.str.lower() == twins.str.lower()[0]]
+        found.append(
+            f"Items that differ only in capitals, such as “{pair[0]}” and “{pair[1]}”, count as different. If "
+            "they are the same, make them match."
+        )
+    counts_from_zero = data.user_ids.isin(["1", "2"]).any()
+    for user in np.flatnonzero(
+        data.user_ids.isin(["-1", "null", "NA", "nan", "None"] + ["0"] * (not counts_from_zero))
+        & (lengths > 10 * np.median(lengths))
+    ):
+        found.append(
+            f"The user “{data.user_ids[user]}” has {lengths[user]:,} items and may stand for all unknown customers. "
+            "If so, export the order number too, and each order will be a guest."
+        )
+    return found
+
+
+def example_lines(data: Interactions, count: int = 3, most_items: int = 5) -> list[tuple[str, str]]:
+    """Some users of middling length with their items, which is how an owner spots a misreading."""
+    lengths = np.diff(data.matrix.indptr)[data.customers]
+    ranked = data.customers[np.argsort(np.abs(lengths - max(np.median(lengths), 3)), kind="stable")[:count]]
+    lines, named = [], list[int]()
+    for user in ranked.tolist():
+        items = data.history(user)
+        shown = items[np.lexsort((-data.item_users[items], np.isin(items, named)))[:most_items]]
+        named += shown.tolist()  # or every line would show the same best sellers
+        more = [f"{len(items) - most_items:,} more"] * (len(items) > most_items)
+        lines.append((data.user_ids[user], " · ".join([*(name[:80] for name in data.item_names[shown]), *more])))
+    return lines
+
+
+def report_text(data: Interactions) -> str:
+    report = data.report
+    lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}"]
+    lines += [f"  {ROLES[role]}: {column}" for role, column in report.columns.items()]
+    lines.append(f"{counted(len(data.user_ids), 'user')}, {counted(len(data.item_ids), 'item')}")
+    lines += [f"  {user} had {items}" for user, items in example_lines(data)]
+    dropped = sum(entry.rows for entry in report.dropped)
+    rows = counted(report.rows, "row")
+    lines.append(f"{rows}: {report.kept:,} kept, {report.repeated:,} repeated, {dropped:,} dropped")
+    for entry in report.dropped:
+        lines += [
+            f"  {entry.rows:,} dropped for {entry.reason}"
+            + (f" (--keep {entry.rule} keeps them)" if entry.rule in RULES else ""),
+            *(f"    such as {example}" for example in entry.examples),
+        ]
+    if report.variants:
+        lines.append(
+            f"Note: {report.variants}" + ("" if report.options.get("join_variants") else " --join-variants joins them.")
+        )
+    if report.event_counts:
+        lines.append("Event types: " + ", ".join(f"{kind} ({count:,})" for kind, count in report.event_counts.items()))
+    return "\n".join(
+        [*lines, *(f"Note: {note}" for note in report.notes), *(f"Warning: {text}" for text in report.warnings)]
+    )

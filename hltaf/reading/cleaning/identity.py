@@ -1,0 +1,142 @@
+"""Settling who and what each row is about, before any rule judges it."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hltaf.phrases import counted
+from hltaf.reading.cleaning.rows import Rows
+from hltaf.reading.columns.patterns import PATTERNS, means, written_as
+from hltaf.reading.values import Coded, encode
+
+GUEST = "guest:"  # and the order's id
+LEAST_NUMBERS = 10  # among that many ids that are numbers, "NA" is none
+GIANT = 3  # times the orders of any other customer
+
+
+def drop_repeated_headers(rows: Rows) -> None:
+    """Files that were joined end to end carry their header several times."""
+    roles = [role for role in ("user", "item") if role in rows.events.names]
+    matches = [pc.equal(rows.coded[role].texts, rows.events.names[role]) for role in roles]
+    if matches and all(pc.any(match).as_py() for match in matches):
+        found = rows.coded["user"].where(matches[0]) & rows.coded["item"].where(matches[1])
+        rows.drop(found, "a repeat of the header")
+        for role in roles:  # without the header's text, 501.0 may turn out to be 501
+            column = pc.if_else(found, pa.scalar(None, pa.string()), rows.coded[role].column())
+            rows.coded[role] = encode(pa.chunked_array([column]), rows.file)
+
+
+def name_unnumbered_items(rows: Rows) -> None:
+    item, name = rows.coded["item"], rows.coded.get("name")
+    if name and (count := np.count_nonzero((item.codes < 0) & (name.codes >= 0) & rows.keep)):
+        both = (item.codes >= 0) & (name.codes >= 0)
+        pairs = pd.DataFrame({"name": name.codes[both], "item": item.codes[both]}).drop_duplicates()
+        pairs = pairs.drop_duplicates("name", keep=False)
+        item_of_name = np.full(len(name.texts) + 1, -1, np.int32)
+        item_of_name[pairs["name"]] = pairs["item"]
+        known = item._replace(codes=np.where(item.codes < 0, item_of_name[name.codes], item.codes))
+        rows.coded["item"] = encode(
+            pa.chunked_array([pc.coalesce(known.column(), name.column())]), rows.file, ids=False
+        )
+        rows.report.notes.append(
+            f"In {counted(count, 'row')} with no “{rows.events.names['item']}”, the name identifies the item."
+        )
+
+
+def fill_orders(rows: Rows) -> None:
+    """Give each line of an order the customer and time that stand on one of its lines."""
+    user = rows.coded["user"]
+    if "order" not in rows.coded or not len(rows.keep):
+        return
+    order = rows.coded["order"].codes
+    stated = order >= 0
+    # Where no order number stands twice and the lines between have no customer either, they continue it.
+    if not stated.all() and stated.sum() == len(rows.coded["order"].texts) and (user.codes[~stated] < 0).all():
+        above = order[np.maximum.accumulate(np.where(stated, np.arange(len(order)), 0))]
+        order[:] = np.where(rows.coded["item"].codes >= 0, above, order)
+    blank = user.codes < 0
+    if blank.any():
+        owner = np.full(len(rows.coded["order"].texts) + 1, -1, np.int32)
+        owner[order[~blank][::-1]] = user.codes[~blank][::-1]
+        owner[-1] = -1
+        user.codes[blank] = owner[order[blank]]
+        if count := np.count_nonzero(user.codes[blank] >= 0):
+            rows.report.notes.append(f"{counted(count, 'row')} took the customer from another line of the order.")
+    if rows.times is not None and np.isnan(rows.times).any():
+        earliest = np.full(len(rows.coded["order"].texts) + 1, np.nan)
+        np.fmin.at(earliest, order[order >= 0], rows.times[order >= 0])
+        rows.times = np.where(np.isnan(rows.times), earliest[order], rows.times)
+
+
+def placeholders(texts: pa.Array, is_shop: bool) -> np.ndarray:
+    """(texts,) Only among ordinary names: where most look like that, they are the names."""
+    sure, possible = (written_as(texts, PATTERNS[name]) for name in ("placeholder", "placeholder_in_shops"))
+    digits = pc.sum(pc.utf8_is_digit(texts)).as_py() or 0
+    is_numbered = digits >= LEAST_NUMBERS and digits + np.count_nonzero(sure | possible) == len(texts)
+    found = sure | possible if is_shop or is_numbered else sure
+    return found if 2 * np.count_nonzero(sure | possible) < len(texts) else found & False
+
+
+def _blanked(coded: Coded, marked: np.ndarray, file: str) -> Coded:
+    texts = encode(pa.chunked_array([pc.if_else(marked, pa.scalar(None, pa.string()), coded.texts)]), file)
+    return Coded(np.append(texts.codes, np.int32(-1))[coded.codes], texts.texts)
+
+
+def blank_placeholders(rows: Rows) -> None:
+    """A name may still identify the item, and an order the user."""
+    for role in ("item", "name", "order", "user") if "placeholders" not in rows.options.keep else ():
+        if (coded := rows.coded.get(role)) and (found := placeholders(coded.texts, rows.is_shop)).any():
+            if role == "item" or (role == "user" and "order" not in rows.coded):
+                rows.had_placeholder = np.append(rows.had_placeholder, np.flatnonzero(coded.where(found)))
+            rows.coded[role] = _blanked(coded, found, rows.file)
+
+
+def _stands_for_guests(user: Coded, order: Coded, text: str) -> bool:
+    """0 is an ordinary customer in a log that counts from zero, unless it has far more orders than any other."""
+    code = pc.index(user.texts, text).as_py()
+    if code < 0:
+        return False
+    if text != "0" or pc.index(user.texts, "1").as_py() < 0:
+        return True
+    owner = np.full(len(order.texts) + 1, -1)
+    owner[order.codes] = user.codes
+    orders = np.bincount(owner[:-1] + 1, minlength=len(user.texts) + 1)[1:]
+    return bool(orders[code] > max(1.5 * np.delete(orders, code).max(), GIANT * np.median(orders)))
+
+
+def blank_stand_ins(rows: Rows) -> None:
+    user, order = rows.coded["user"], rows.coded.get("order")
+    found = means(user.texts, PATTERNS["guest"])
+    if order:
+        found |= np.asarray(
+            pc.is_in(
+                user.texts,
+                pa.array([text for text in ("0", "-1") if _stands_for_guests(user, order, text)], pa.string()),
+            )
+        )
+    elif "placeholders" in rows.options.keep or 2 * found.sum() >= len(found):
+        return
+    else:  # with no order to tell them apart, they would be one giant customer
+        rows.had_placeholder = np.append(rows.had_placeholder, np.flatnonzero(user.where(found)))
+    if found.any():
+        rows.coded["user"] = _blanked(user, found, rows.file)
+
+
+def name_guests(rows: Rows) -> None:
+    """An order with no customer is a user of its own."""
+    user, order = rows.coded["user"], rows.coded.get("order")
+    if order is None or not (blank := (user.codes < 0) & (order.codes >= 0)).any():
+        return
+    if not (rows.events.has_customers or (user.codes[rows.keep] >= 0).any()):
+        rows.coded["user"] = order._replace(codes=order.codes.copy())
+        rows.report.notes.append(f"No order has a customer, so each “{rows.events.names['order']}” counts as a user.")
+    elif rows.options.drop_guests:
+        rows.drop(blank & (rows.coded["item"].codes >= 0), "no user", "guests", still_sold=True)
+    else:
+        orders, place = np.unique(order.codes[blank], return_inverse=True)
+        rows.guests = pc.binary_join_element_wise(GUEST, order.texts.take(orders), "")
+        both = encode(pa.chunked_array([user.texts, rows.guests]), rows.file, ids=False)
+        codes = np.append(both.codes[: len(user.texts)], np.int32(-1))[user.codes]
+        codes[blank] = both.codes[len(user.texts) + place]
+        rows.coded["user"] = Coded(codes, both.texts)

@@ -1,0 +1,112 @@
+"""The rows on their way through cleaning, with an account of each that is left out."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from hltaf.data.interactions import Dropped, ReadReport
+from hltaf.errors import HltafError
+from hltaf.reading.cleaning.dates import Dates, read_dates
+from hltaf.reading.columns import signals
+from hltaf.reading.columns.vocabulary import sure_roles
+from hltaf.reading.grid import cell_text
+from hltaf.reading.layouts.events import Events
+from hltaf.reading.options import ROLES, ReadOptions
+from hltaf.reading.values import Coded, encode, numbers
+
+EXAMPLES = 3
+NUMERIC = ("quantity", "rating", "price", "amount", signals.WEIGHT, signals.REFUND, signals.ORDER_TOTAL)
+
+
+class Rows:
+    """`keep` marks the rows that become pairs, and `sold` those that count as sales, as a return does."""
+
+    def __init__(self, events: Events, options: ReadOptions, report: ReadReport) -> None:
+        self.events, self.options, self.report = events, options, report
+        self.file = ", ".join(report.files[:3])
+        self.keep = np.ones(len(events.columns["item"]), bool)
+        self.sold = self.keep.copy()
+        report.rows = len(self.keep)
+        for reason, rows in events.set_aside.items():
+            if rows:
+                report.rows += len(rows)
+                report.dropped.append(
+                    Dropped(reason, len(rows), list(dict.fromkeys(", ".join(row)[:200] for row in rows[:EXAMPLES])))
+                )
+        with ThreadPoolExecutor(2) as pool:
+            parsed = dict(zip(events.columns, pool.map(self._parse, events.columns), strict=True))
+        self.coded = {role: value for role, value in parsed.items() if isinstance(value, Coded)}
+        self.measured = {role: value for role, value in parsed.items() if isinstance(value, np.ndarray)}
+        self.times = next((self._note_dates(value) for value in parsed.values() if isinstance(value, Dates)), None)
+        self.names = pd.Series(dtype="str")  # one for each of the item column's texts
+        self.guests: pa.Array = pa.array([], pa.string())
+        self.had_placeholder = np.zeros(0, np.int64)  # rows
+
+    def _parse(self, key: str) -> Coded | Dates | np.ndarray:
+        column = self.events.columns[key]
+        if key == "time":
+            return read_dates(column, self.options.day_first)
+        return numbers(column) if key.partition(":")[0] in NUMERIC else encode(column, self.file, ids=key != "name")
+
+    def _note_dates(self, dates: Dates) -> np.ndarray | None:
+        column = self.events.names["time"]
+        if np.isnan(dates.seconds).all():
+            self.report.warnings.append(f"No date in “{column}” could be read, so the data has no times.")
+            return None
+        self.report.notes += [f"“{column}” was read as {dates.style}."] if dates.style else []
+        self.report.warnings += [dates.doubt] if dates.doubt else []
+        return dates.seconds
+
+    @property
+    def is_shop(self) -> bool:
+        """Elsewhere "Delivery" is a film and "None" a band."""
+        user = self.events.names.get("user", "")
+        return bool(self.events.columns.keys() & {"order", "price", "amount"}) or (
+            "order" in sure_roles([user]) and "playlist" not in user.lower()
+        )
+
+    def texts(self, kind: str) -> list[Coded]:
+        return [column for key, column in self.coded.items() if key.startswith(f"{kind}:")]
+
+    def figures(self, kind: str) -> list[np.ndarray]:
+        return [column for key, column in self.measured.items() if key.startswith(f"{kind}:")]
+
+    def require(self, role: str) -> None:
+        if role not in self.events.columns:
+            raise HltafError(
+                f"{self.file} has no {ROLES[role]} column to filter by. Choose that column, or drop the filter."
+            )
+
+    def in_orders_with(self, marked: np.ndarray) -> np.ndarray:
+        """The marked rows, and all other lines of their orders."""
+        order = self.coded.get("order") or (
+            self.coded["user"] if "order" in sure_roles([self.events.names.get("user", "")]) else None
+        )
+        if order is None:
+            return marked
+        return marked | order.where(np.bincount(order.codes[marked] + 1, minlength=len(order.texts) + 1)[1:] > 0)
+
+    def drop(self, rows: np.ndarray, reason: str, rule: str = "", still_sold: bool = False) -> None:
+        found = np.flatnonzero(rows & self.keep)
+        self.sold &= still_sold or ~rows
+        if len(found):
+            self.keep[found] = False
+            if same := next((entry for entry in self.report.dropped if entry.reason == reason), None):
+                same.rows += len(found)
+            else:
+                self.report.dropped.append(
+                    Dropped(reason, len(found), [self._example(row) for row in found[:EXAMPLES]], rule)
+                )
+
+    def release(self) -> None:
+        """Once no more rows are dropped, the cells as written only take memory."""
+        self.events.columns = dict.fromkeys(self.events.columns, pa.chunked_array([], pa.null()))
+        self.measured.clear()
+        pa.default_memory_pool().release_unused()
+
+    def _example(self, row: int) -> str:
+        cells = {key: cell_text(column[int(row)].as_py()).strip()[:60] for key, column in self.events.columns.items()}
+        names = {key: self.events.names.get(key) or key.partition(":")[2] or key for key in cells}
+        return ", ".join(f"{names[key]}: {cell or '(empty)'}" for key, cell in cells.items() if cell or ":" not in key)

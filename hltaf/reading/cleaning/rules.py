@@ -1,0 +1,127 @@
+"""The reasons for leaving a row out. Each finds its rows, and `RULES` says in which order."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from hltaf.reading.cleaning.rows import Rows
+from hltaf.reading.columns import signals
+from hltaf.reading.columns.patterns import PATTERNS, means, written_as
+
+UNSET = r"(?i:0+([.,]0+)?|0000-00-00.*|false|no|nein|non|n|f|null|none|nan|nat|na|n/a|\\N|-)"
+LEAST_LONG_SCALE = 5  # on such a scale -1 stands for "not rated"
+
+
+class Rule(NamedTuple):
+    find: Callable[[Rows], np.ndarray | None]
+    reason: str
+    switch: str = ""  # the word in ReadOptions.keep that turns it off
+    still_sold: bool = False
+
+
+def _any(masks: list[np.ndarray]) -> np.ndarray | None:
+    return np.logical_or.reduce(masks) if masks else None
+
+
+def _placeholder(rows: Rows) -> np.ndarray:
+    found = np.zeros(len(rows.keep), bool)
+    found[rows.had_placeholder] = True
+    return found & ((rows.coded["item"].codes < 0) | (rows.coded["user"].codes < 0))
+
+
+def _undone(rows: Rows) -> np.ndarray | None:
+    """What one line says of its order holds for the lines that say nothing."""
+    pattern, masks = "|".join([PATTERNS["undone"], *rows.events.undone]), []
+    for status in rows.texts(signals.STATUS):
+        stated = status.where(means(status.texts, pattern))
+        masks.append(stated | (rows.in_orders_with(stated) & (status.codes < 0)))
+    for mark in rows.texts(signals.UNDONE_MARK):
+        stated = mark.where(
+            written_as(mark.texts, r"(?i:1|true|yes|ja|oui|y|t|x|.*\d[-/.:]\d+[-/.:]\d.*|\d{9,13})")
+            & ~written_as(mark.texts, UNSET)
+        )
+        masks.append(stated | (rows.in_orders_with(stated) & (mark.codes < 0) & _is_said_once(rows, stated)))
+    for refund, total in zip(rows.figures(signals.REFUND), rows.figures(signals.ORDER_TOTAL), strict=False):
+        whole = (np.abs(refund) >= total) & (total > 0)
+        masks.append(
+            whole & ~rows.in_orders_with(np.abs(refund) < total)
+            | (rows.in_orders_with(whole) & np.isnan(refund) & np.isnan(total))
+        )
+    return _any(masks)
+
+
+def _is_said_once(rows: Rows, stated: np.ndarray) -> bool:
+    """On the first line of an order. A mark on a later line is about that line alone."""
+    order = rows.coded.get("order")
+    return order is not None and not (stated[1:] & (order.codes[1:] == order.codes[:-1])).any()
+
+
+def _charge(rows: Rows) -> np.ndarray | None:
+    if not rows.is_shop:
+        return None
+    item = rows.coded["item"]
+    named = item.where(means(pa.array(rows.names.to_numpy(object), pa.string()), PATTERNS["charge"]))
+    return _any(
+        [named, *(kind.where(means(kind.texts, PATTERNS["charge_type"])) for kind in rows.texts(signals.LINE_TYPE))]
+    )
+
+
+def _unchosen(rows: Rows) -> np.ndarray | None:
+    masks = [
+        flag.where(means(flag.texts, "false|no|n|f") | written_as(flag.texts, r"(0|-1)([.,]0+)?"))
+        for flag in rows.texts(signals.CHOSEN)
+    ]
+    for scale in [*rows.figures(signals.WEIGHT), *([rows.measured["rating"]] if "rating" in rows.measured else [])]:
+        if np.nanmax(scale, initial=0) == 1 and not ((scale != 0) & (np.abs(scale) < 1)).any():
+            masks.append(scale == 0)
+    return _any([mask for mask in masks if not mask.all()])
+
+
+def _negative(rows: Rows) -> np.ndarray | None:
+    masks = [weight < 0 for weight in rows.figures(signals.WEIGHT)]
+    if (rating := rows.measured.get("rating")) is not None and rows.options.min_rating is None:
+        is_unrated = np.nanmin(rating, initial=0) == -1 and np.nanmax(rating, initial=0) >= LEAST_LONG_SCALE
+        masks += [] if is_unrated else [rating < 0]
+    return _any([mask for mask in masks if not mask.all()])
+
+
+def _no_quantity(rows: Rows) -> np.ndarray | None:
+    return rows.measured["quantity"] <= 0 if "quantity" in rows.measured else None
+
+
+def _paid_back(rows: Rows) -> np.ndarray | None:
+    masks = [rows.measured[role] < 0 for role in ("amount", "price") if role in rows.measured]
+    if "charges" in rows.options.keep and (charges := _charge(rows)) is not None:
+        masks = [mask & ~charges for mask in masks]
+    return _any([mask for mask in masks if mask.mean() < 0.5])  # else that is how these books write a sale
+
+
+RULES = [
+    Rule(_placeholder, "a placeholder such as NULL", "placeholders", still_sold=True),
+    Rule(lambda rows: (rows.coded["user"].codes < 0) & (rows.coded["item"].codes < 0), "no user and no item"),
+    Rule(lambda rows: rows.coded["user"].codes < 0, "no user", still_sold=True),
+    Rule(lambda rows: rows.coded["item"].codes < 0, "no item"),
+    Rule(_undone, "an order that was cancelled, voided, failed or refunded", "cancelled"),
+    Rule(_charge, "shipping, a discount, a tip or a fee", "charges"),
+    Rule(_unchosen, "being marked as not chosen", "unclicked"),
+    Rule(_negative, "a negative weight", "negative"),
+    Rule(_no_quantity, "a quantity of 0 or less", "returns", still_sold=True),
+    Rule(_paid_back, "a negative amount", "returns", still_sold=True),
+]
+
+
+def apply_rules(rows: Rows) -> None:
+    for rule in RULES:
+        if rule.switch not in rows.options.keep and (found := rule.find(rows)) is not None:
+            refunds = _refunds_of_standing_sales(rows, found) if rule.find is _undone else None
+            rows.drop(found, rule.reason, rule.switch, rule.still_sold)
+            if refunds is not None:
+                rows.sold |= refunds
+
+
+def _refunds_of_standing_sales(rows: Rows, undone: np.ndarray) -> np.ndarray | None:
+    """A negative line that is marked as refunded still offsets its sale, unless that is left out too."""
+    negative = _any([rows.measured[role] < 0 for role in ("quantity", "amount") if role in rows.measured])
+    return None if negative is None else rows.sold & undone & negative & ~rows.in_orders_with(undone & ~negative)

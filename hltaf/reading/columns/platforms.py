@@ -1,0 +1,47 @@
+"""The shop systems of platforms.toml."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hltaf.reading.columns.table import Table
+from hltaf.reading.options import ROLES
+from hltaf.text.lexicon import fold
+
+_PROFILES: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_name("platforms.toml").read_text("utf-8"))[
+    "platform"
+]
+NEARLY_AS_FULL = 0.8  # a customer column gives way to a later one that is much better filled
+
+
+class Platform(NamedTuple):
+    name: str
+    roles: dict[str, int | None]  # None: there is no such column
+    undone: list[str]
+
+
+def plain(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", fold(name[:100])))
+
+
+def _profile(names: list[str]) -> dict[str, Any] | None:
+    present = set(map(plain, names[:300]))
+    return next((profile for profile in _PROFILES if present >= set(profile["has"])), None)
+
+
+def is_known_header(row: list[str]) -> bool:
+    return len(row) > 2 and _profile(row) is not None
+
+
+def platform_of(table: Table) -> Platform | None:
+    if not table.has_header or not (profile := _profile(table.names)):
+        return None
+    names, roles = list(map(plain, table.names)), dict[str, int | None]()
+    for role in ROLES:
+        listed = profile.get("name_column" if role == "name" else role)
+        filled = {names.index(name): len(table.values(names.index(name))) for name in listed or () if name in names}
+        enough = max(1, NEARLY_AS_FULL * max(filled.values(), default=0) * (role == "user"))
+        if filled or listed == []:
+            roles[role] = next((at for at, count in filled.items() if count >= enough), next(iter(filled), None))
+    return Platform(profile["name"], roles, profile.get("undone", []))

@@ -1,0 +1,123 @@
+"""JSON and JSON Lines: records, however nested, as rows."""
+
+import json
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from hltaf.errors import HltafError
+from hltaf.reading import limits
+from hltaf.reading.columns.vocabulary import SURE, name_scores
+from hltaf.reading.grid import Grid, grid_of_rows
+
+OPENING = re.compile(rb'\s*(?://[^\n]*\s*)*(?:\{\s*["}]|\[\s*(?:[\[{]|\]\s*$|"[^"\n]*"\s*[,\]]|-?\d+\s*,))')
+COMMENTS_AND_LAST_COMMAS = re.compile(r'("(?:[^"\\]|\\.)*+")|//[^\n]*|,(?=\s*[\]}])')
+BETWEEN_VALUES = re.compile(r"[\s,\x1e]*")
+
+
+def looks_like_json(text: bytes) -> bool:
+    return bool(OPENING.match(text[:4096]))
+
+
+def json_grids(name: str, text: bytes) -> list[Grid]:
+    limits.check_size(name, len(text), limits.MOST_PARSED_BYTES)
+    try:
+        try:
+            values = list(_values(text.decode()))
+        except json.JSONDecodeError:
+            values = list(_values(COMMENTS_AND_LAST_COMMAS.sub(lambda found: found[1] or "", text.decode())))
+        if len(values) == 1 and len(tables := _tables_in(values[0])) > 1:
+            return [replace(table_of_records(name, "JSON", rows), part=key) for key, rows in tables.items()]
+        records = values if len(values) > 1 else _records_in(values[0])
+        if all(isinstance(record, list) for record in records):
+            return [grid_of_rows(name, "JSON", records)]
+        return [table_of_records(name, "JSON", records)]
+    except json.JSONDecodeError as error:
+        raise HltafError(
+            f"{name} is not valid JSON at line {error.lineno} ({error.msg}). It may be cut short; export it again."
+        ) from error
+    except RecursionError as error:
+        raise HltafError(f"{name} is nested too deeply to be a table. Export a flat list of records.") from error
+
+
+def table_of_records(name: str, form: str, records: list[Any]) -> Grid:
+    flat = [
+        row for record in records for row in _flatten(record if isinstance(record, dict) else {"value": record}, "")
+    ]
+    names = list(dict.fromkeys(key for row in flat for key in row))
+    limits.check_columns(name, len(names))
+    if len(names) * len(flat) > 4 * limits.MOST_CELLS:
+        raise HltafError(f"{name} has more than {4 * limits.MOST_CELLS:,} cells, which is the limit. Export it as CSV.")
+    return grid_of_rows(name, form, [names, *([row.get(key) for key in names] for row in flat)], has_names=True)
+
+
+def _values(text: str) -> Iterator[Any]:
+    # Numbers stay as they were written, so no id passes through a float.
+    decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=lambda _: None, strict=False)
+    position = 0
+    while (position := BETWEEN_VALUES.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+        value, position = decoder.raw_decode(text, position)
+        yield value
+
+
+def _tables_in(value: Any) -> dict[str, list[Any]]:
+    """The lists of records in a document that is not itself the record of one user or order."""
+    if not isinstance(value, dict):
+        return {}
+    if any({"user", "order"} & name_scores(key).keys() for key in value if not isinstance(value[key], list)):
+        return {}
+    return {key: part for key, part in value.items() if isinstance(part, list) and part and isinstance(part[0], dict)}
+
+
+def _records_in(value: Any) -> list[Any]:
+    """The records of one JSON document, in the arrangements that APIs and pandas write."""
+    if not isinstance(value, dict) or not value:
+        return list(value)
+    if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
+        return [value["columns"], *value["data"]]
+    parts = list(value.values())
+    names_roles = any(max(name_scores(key).values(), default=0) >= 70 for key in value)
+    if any(isinstance(part, list) and part and isinstance(part[0], dict) for part in parts):
+        return max(_tables_in(value).values(), key=len, default=[value])
+    if all(isinstance(part, list) for part in parts):
+        if names_roles:
+            return [dict(zip(value, row, strict=False)) for row in zip(*parts, strict=False)]
+        return [{"user": key, "item": items} for key, items in value.items()]
+    nested = [part for part in parts if isinstance(part, dict)]
+    if len(nested) == len(parts) > 1:
+        if not names_roles:
+            return parts
+        return [{key: column.get(row) for key, column in value.items()} for row in nested[0]]
+    return _records_in(max(nested, key=len)) if nested and not names_roles else [value]
+
+
+def _flatten(record: dict[str, Any], prefix: str) -> list[dict[str, Any]]:
+    """Nested keys are joined by dots; the one list most likely to hold the items gives a row for each."""
+    row: dict[str, Any] = {}
+    lists: dict[str, list[Any]] = {}
+
+    def walk(part: dict[str, Any], path: str) -> None:
+        for key, value in part.items():
+            if isinstance(value, dict):
+                walk(value, f"{path}{key}.")
+            elif isinstance(value, list):
+                lists[path + key] = value
+            else:
+                row[path + key] = value
+
+    walk(record, prefix)
+    if not lists:
+        return [row]
+
+    def promise(key: str) -> int:
+        """Whatever a list is called, its records may name the items."""
+        fields = [field for entry in lists[key][:1] if isinstance(entry, dict) for field in entry]
+        inner = max((name_scores(field).get("item", 0) for field in fields), default=0)
+        return name_scores(key).get("item", 0) + inner * (inner >= SURE)
+
+    key = max(lists, key=promise)
+    if not promise(key) and any(name_scores(own).get("item") for own in row):
+        return [row]  # tags or genres beside an item
+    inner = [_flatten(entry, key + ".") if isinstance(entry, dict) else [{key: entry}] for entry in lists[key]]
+    return [row | more for rows in inner for more in rows] or [row]

@@ -1,0 +1,128 @@
+"""A row per order, with its items listed in one cell."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hltaf.reading.columns.table import Table
+from hltaf.reading.layouts import events
+from hltaf.reading.layouts.events import Events
+from hltaf.reading.layouts.scan import NAMED_FIT, SPECIAL_FIT, Fit, Scan
+from hltaf.reading.options import ReadOptions
+from hltaf.reading.values import clean, distinct
+from hltaf.text.lexicon import fold
+
+LIST_NAME = re.compile(r"(.*[ _])?(items|products|skus|item[ _]?ids|product[ _]?ids|item[ _]?list|product[ _]?list)")
+BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(['\"].*\)|c\(.*\)", re.DOTALL)
+ENTRY = re.compile(r"""\s*(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^,;]+))\s*(?:[,;]|$)""")
+COUNT_FIRST = re.compile(r"(?P<count>\d{1,4}) ?(?:[x*] +|× *)(?P<item>.+)", re.DOTALL)
+COUNT_LAST = re.compile(r"(?P<item>.+?) +(?:\(?[x×] ?|\()(?P<count>\d{1,3})\)?", re.DOTALL)
+MARKS = ("\n", "|", ";", ",", " + ")
+NEARLY_ALL, SOME = 0.9, 0.3  # shares of the cells
+# Shares of the later entries that also open some cell. In "Mug, small" the second part never does.
+SURE_SWAPS, UNSURE_SWAPS, SWAPS_IF_ROW_PER_ORDER = 0.5, 0.3, 0.15
+Splitter = Callable[[str], list[str]]
+
+
+def _share(cells: list[str], test: Callable[[str], object]) -> float:
+    return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
+
+
+def _cells(table: Table, column: int) -> list[str]:
+    return list(map(clean, table.values(column)))
+
+
+def _in_brackets(cell: str) -> list[str]:
+    inside = cell[cell.startswith("c(") + 1 : -1] if BRACKETED.fullmatch(cell) else cell
+    return [_unescaped(next(filter(None, found), "")) for found in ENTRY.findall(inside)]
+
+
+def _unescaped(entry: str) -> str:
+    return re.sub(
+        r"\\u([0-9a-cA-Ce-fE-F][0-9a-fA-F]{3})|\\(.)", lambda found: found[2] or chr(int(found[1], 16)), entry
+    )
+
+
+def _by_counts(cell: str) -> list[str]:
+    return re.split(r"\s*[,;|\n]\s*(?=\d{1,4} ?[x×*] |\d{1,4}×)", cell)
+
+
+def _splitter(cells: list[str]) -> Splitter:
+    if _share(cells, BRACKETED.fullmatch) >= NEARLY_ALL:
+        return _in_brackets
+    if _share(cells, COUNT_FIRST.fullmatch) >= NEARLY_ALL:
+        return _by_counts
+    if _share(cells, re.compile(r"\d+( \d+)*").fullmatch) >= NEARLY_ALL:
+        return str.split
+    shares = {mark: _share(cells, lambda cell: mark in cell) for mark in MARKS}  # noqa: B023
+    mark = next((mark for mark in MARKS if shares[mark] >= SOME), max(MARKS, key=shares.__getitem__))
+    return lambda cell: cell.split(mark)
+
+
+def _count_form(entries: list[str]) -> re.Pattern[str] | None:
+    forms = (form for form in (COUNT_FIRST, COUNT_LAST) if _share(entries, form.fullmatch) >= NEARLY_ALL)
+    return next(forms, None)
+
+
+def _parted(entry: str, form: re.Pattern[str] | None) -> tuple[str, str]:
+    found = form.fullmatch(entry) if form else None
+    return (found["item"], found["count"]) if found else (entry, "1")
+
+
+def _score(table: Table, roles: dict[str, int], split: Splitter, is_named: bool) -> tuple[float, str]:
+    cells = _cells(table, roles["item"])
+    lists = [[entry.strip() for entry in split(cell) if entry.strip()] for cell in cells]
+    several = sum(len(entries) > 1 for entries in lists) / len(lists)
+    if several and split in (_in_brackets, _by_counts) or (several >= SOME and is_named):
+        return SPECIAL_FIT, "its cells are written as lists"
+    form = _count_form([entry for entries in lists for entry in entries])
+    lists = [[_parted(entry, form)[0] for entry in entries] for entries in lists]
+    first, later = {entries[0] for entries in lists if entries}, [entry for entries in lists for entry in entries[1:]]
+    swaps, who = (
+        _share(later, first.__contains__) * (several >= SOME / 2),
+        table.values(roles.get("order", roles["user"])),
+    )
+    is_row_per_order = len(set(who)) == len(who) >= 5
+    is_sure = swaps >= (SWAPS_IF_ROW_PER_ORDER if is_row_per_order else SURE_SWAPS) and len(set(later)) >= 3
+    is_possible = swaps >= UNSURE_SWAPS and len(later) >= 20
+    is_sure &= is_row_per_order or len(set(cells)) > len(first | set(later)) >= 3
+    return SPECIAL_FIT if is_sure else NAMED_FIT if is_possible else 0, "the parts of its cells turn up in any order"
+
+
+def fit(scan: Scan, is_chosen: bool) -> Fit | None:
+    score, why = SPECIAL_FIT, "you chose it"
+    if not is_chosen:
+        if (
+            not any(len(cell) > 2 and re.search(r"[,;|\n+]|\d \d", cell) for row in scan.cells[:500] for cell in row)
+            or not scan.roles
+        ):
+            return None
+        cells = _cells(scan.plain, scan.roles["item"])
+        is_named = bool(LIST_NAME.fullmatch(fold(scan.plain.names[scan.roles["item"]])))
+        if not cells or (scan.options.layout and not is_named):
+            return None
+        score, why = _score(scan.plain, scan.roles, _splitter(cells), is_named)
+    return Fit(score, why, lambda: replace(scan.plain, layout="lists")) if score else None
+
+
+def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
+    found = events.read(table, options, lines_before)
+    sample = _cells(table, table.names.index(found.names["item"]))
+    split, (codes, texts) = _splitter(sample), distinct(found.columns["item"])
+    form = _count_form([entry.strip() for cell in sample for entry in split(cell)])
+    lists = [
+        [_parted(entry.strip(), form) for entry in split(cell) if entry.strip()] or [("", "")]
+        for cell in map(clean, texts.to_pylist())
+    ]
+    by_row = pa.array([*lists, [("", "")]], pa.list_(pa.struct({"item": pa.string(), "count": pa.string()}))).take(
+        codes % (len(lists) + 1)
+    )
+    found.forget("name", "quantity", "price", "amount", "currency", "parent")  # they are the whole row's
+    found.take(pc.list_parent_indices(by_row))
+    items, counts = by_row.flatten().flatten()
+    found.columns |= {"item": pa.chunked_array([items])} | ({"quantity": pa.chunked_array([counts])} if form else {})
+    found.notes.append(f"“{found.names['item']}” lists several items in a cell; each counts as a row.")
+    return found

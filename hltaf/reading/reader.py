@@ -1,0 +1,136 @@
+"""The way in: files or a DataFrame to `Interactions`."""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any, Unpack
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import scipy.sparse as sp
+
+from hltaf.data.interactions import Catalogue, Interactions, ReadReport
+from hltaf.errors import HltafError
+from hltaf.phrases import spoken_list
+from hltaf.reading.advice import warnings_about
+from hltaf.reading.catalogue import names_from, options_for_names
+from hltaf.reading.cleaning.cleaner import clean
+from hltaf.reading.cleaning.sales import Sales
+from hltaf.reading.columns.table import Table
+from hltaf.reading.formats.opening import open_grids
+from hltaf.reading.formats.typed import sparse_frame
+from hltaf.reading.layouts.choice import OF_COLUMNS, events_of
+from hltaf.reading.layouts.events import Events
+from hltaf.reading.layouts.scan import MOST_TITLE_ROWS
+from hltaf.reading.options import Choices, ReadOptions, options_from
+from hltaf.reading.own_departments import check_departments
+from hltaf.reading.sources import Opened, open_tables
+from hltaf.reading.values import as_text, encode
+from hltaf.text.lexicon import fold
+
+ESSENTIAL = ("user", "item", "name", "order", "time", "quantity", "rating", "event")  # the same in every file
+
+
+def read_interactions(
+    source: Any, items: Any = None, *, user_ids: Any = None, item_ids: Any = None, **options: Unpack[Choices]
+) -> Interactions:
+    """Read a path, an open file, a DataFrame, a list of those, or a SciPy sparse matrix with its ids.
+
+    `items` is an optional table of ids and names. `ReadOptions` explains the options.
+    """
+    chosen = options_from(options)
+    if sp.issparse(source):
+        source = sparse_frame(source, user_ids, item_ids)
+    elif user_ids is not None or item_ids is not None:
+        raise HltafError("user_ids and item_ids name the rows and columns of a sparse matrix. Leave them out here.")
+    return read_opened(open_tables(source, chosen), items, chosen)[0]
+
+
+def _like_the_first(table: Table, first: Table, found: Events, options: ReadOptions, lines: int) -> Events:
+    same: dict[str, Any] = {
+        role: name for role, name in found.names.items() if role in ESSENTIAL or name in table.names
+    }
+    try:
+        if table.layout != first.layout and not {table.layout, first.layout} <= set(OF_COLUMNS):
+            raise HltafError("It has another layout.")
+        return events_of(table, replace(options, **same) if table.layout in OF_COLUMNS else options, lines)
+    except HltafError as error:
+        raise HltafError(
+            f"{table.grid.name} is not laid out like {first.grid.name}, so they cannot be joined. {error} "
+            "If it lists item names, give it as the file of names."
+        ) from error
+
+
+def _all_events(tables: list[Table], options: ReadOptions, lines_before: int) -> Events:
+    parts = [whole := events_of(tables[0], options, lines_before)]
+    for table in tables[1:]:
+        parts.append(part := _like_the_first(table, tables[0], whole, options, parts[-1].lines))
+        whole.notes += part.notes
+        for reason, rows in part.set_aside.items():
+            whole.set_aside[reason] = whole.set_aside.get(reason, []) + rows
+    lengths = [len(part.columns["item"]) for part in parts]
+    keys = dict.fromkeys([*whole.columns, *(key for part in parts for key in part.columns if ":" in key)])
+    for key in keys if len(parts) > 1 else ():
+        columns = [
+            part.columns.get(key, pa.chunked_array([pa.nulls(length, pa.string())]))
+            for part, length in zip(parts, lengths, strict=True)
+        ]
+        if len({column.type for column in columns}) > 1:
+            columns = [pa.chunked_array(as_text(column)) for column in columns]
+        whole.columns[key] = pa.chunked_array([chunk for column in columns for chunk in column.chunks], columns[0].type)
+    whole.part_starts = [0, *accumulate(lengths[:-1])]
+    return whole
+
+
+def read_opened(
+    opened: Opened,
+    items: Any,
+    options: ReadOptions,
+    lines_before: int = 0,
+    has_customers: bool = False,
+    is_sequel: bool = False,
+) -> tuple[Interactions, Sales]:
+    tables, events = opened.tables, _all_events(opened.tables, options, lines_before)
+    events.has_customers = has_customers
+    files = list(dict.fromkeys(table.grid.name for table in tables))
+    report = ReadReport(files, tables[0].grid.form, tables[0].layout, events.names, options=options.given())
+    report.notes = list(dict.fromkeys(opened.notes + events.notes))
+    report.warnings = [note for table in tables for note in table.grid.notes]
+
+    def look_up(item_ids: pa.Array) -> Catalogue | None:
+        if items is not None:
+            grids = open_grids(items, options_for_names(options))
+            found = names_from(grids, item_ids, options)
+            report.notes += [found.note, *grids[0].notes]
+            return found
+        if opened.products and options.name != "":
+            with suppress(HltafError):  # a table of prices alone names nothing
+                found = names_from([opened.products], item_ids, options)
+                if pc.match_substring_regex(pa.array(found.names.dropna()), r"\pL").to_pandas().mean() > 0.5:
+                    report.notes.append(found.note)
+                    return found
+        if known := tables[0].grid.item_names:
+            return Catalogue(pd.Series(item_ids.to_pylist(), dtype="str").map(known).astype("str"), "", (), {})
+        return None
+
+    data, sales = clean(events, options, report, look_up)
+    if not is_sequel:
+        check_departments(data, options.top_from)
+    report.warnings += warnings_about(data)
+    return data, sales
+
+
+def read_table(source: Any, needed: list[str], optional: list[str]) -> pd.DataFrame:
+    """Named columns of a plain table, such as one that hltaf wrote, as text."""
+    for grid in open_grids(source, ReadOptions()):
+        for at, row in enumerate(grid.sample[:MOST_TITLE_ROWS]):
+            header = [fold(cell) for cell in row]
+            if set(needed) <= set(header):
+                names = [name for name in needed + optional if name in header]
+                loaded = grid.load(at + 1, len(row), [header.index(name) for name in names])
+                if loaded.overlong:
+                    raise HltafError(f"A row of {grid.name} has too many cells. Put quotes around text with commas.")
+                columns = (encode(column, grid.name).column().fill_null("") for column in loaded.columns)
+                return pd.DataFrame({name: pd.array(cells, "str") for name, cells in zip(names, columns, strict=True)})
+    raise HltafError(f"The table needs the columns {spoken_list(needed)}. Keep the first row as it was downloaded.")
