@@ -24,7 +24,7 @@ c,3,Rye,4,view
     "dates",
     [
         ("2025-04-03", "2025-04-13"),
-        ("2025-04-03T02:00:00+02:00", "2025-04-13 00:00:00Z"),
+        ("2025-04-03T00:00:00+02:00", "2025-04-13 00:00:00Z"),
         ("03/04/2025", "13/04/2025"),
         ("4/3/2025 12:00 AM", "4/13/2025 12:00 AM"),
         ("03.04.25 00:00", "13.04.25 00:00"),
@@ -130,7 +130,7 @@ def test_outside_a_shop_such_words_are_names():
 def test_guests_are_marked_or_dropped_and_still_count_as_sales():
     kept, dropped = (hltaf.read_interactions(INPUTS / "guests_named.csv", drop_guests=drop) for drop in (False, True))
     assert kept.guests.any() and list(kept.user_ids[kept.customers]) == list(dropped.user_ids)
-    assert dropped.guests is None and dropped.ledger.rows["amount"].sum() == kept.ledger.rows["amount"].sum()
+    assert dropped.guests is None and dropped.sales.rows["amount"].sum() == kept.sales.rows["amount"].sum()
 
 
 def test_user_0_of_a_log_that_counts_from_zero_is_ordinary():
@@ -163,7 +163,7 @@ def test_sizes_and_colours_are_offered_and_joined(column):
 )
 def test_money_as_people_write_it(amounts):
     data = read("user;item;amount\nu;a;{}\nv;a;{}\nw;a;0\n".format(*amounts))
-    assert data.ledger.rows["amount"].sum() == 1246.5
+    assert data.sales.rows["amount"].sum() == 1246.5
 
 
 @pytest.mark.parametrize("mark", [",", "."])

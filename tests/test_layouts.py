@@ -149,7 +149,7 @@ def test_several_uploads_are_joined_and_the_joins_are_named():
     )
     assert set(data.user_ids) == set(map(str, baskets)) and set(data.item_names) == set(PRODUCTS)
     assert "Joined “order_items.csv” to “orders.csv” by “order_id”." in data.report.notes
-    assert data.ledger.rows["amount"].sum() == 2 * data.matrix.nnz
+    assert data.sales.rows["amount"].sum() == 2 * data.matrix.nnz
 
 
 def test_a_database_runs_nothing_of_its_own():

@@ -76,6 +76,6 @@ def test_an_export_reads_right_with_no_options(platform):
     assert sorted(sorted(names[item] for item in items) for items in baskets_of(data)) == sorted(
         map(sorted, expected.values())
     )
-    assert data.ledger.rows["amount"].sum() == pytest.approx(sum(line.qty * price(line) for line in standing))
-    assert data.ledger.last_day - data.ledger.first_day in range(20, 28)
+    assert data.sales.rows["amount"].sum() == pytest.approx(sum(line.qty * price(line) for line in standing))
+    assert data.sales.last_day - data.sales.first_day in range(20, 28)
     assert (f"{platform} export" in " ".join(data.report.notes)) == (platform in PROFILED)

@@ -4,6 +4,7 @@ import errno
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -91,10 +92,10 @@ def test_a_version_2_file_opens_whole():
         "new_category",
         "fits_nowhere",
     ]
-    assert (data.ledger.currencies, data.unsold, data.guests.sum()) == (["EUR", "GBP"], {"s99": "Plum Tart"}, 6)
+    assert (data.sales.currencies, data.unsold, data.guests.sum()) == (["EUR", "GBP"], {"s99": "Plum Tart"}, 6)
     assert (tree.name_use.weight, data.details[0].column, data.derived[auto.MEMO].base) == (0.5, "category", "wrmf")
     assert project.adopted == Adopted("auto", 0, 0, 5) and project.evaluations["auto"].row("soft")["diversity"]
-    assert set(project.changes.new_items) == {"s05", "s35", "s65", "x1"} and len(data.order_marks) == len(
+    assert set(project.changes.new_items) == {"s05", "s35", "s65", "x1"} and len(data.lines.opening.order_marks) == len(
         data.order_times
     )
 
@@ -124,7 +125,7 @@ def test_saving_and_loading_change_nothing(tmp_path, source):
     assert saved.tree.to_frame().equals(first.tree.to_frame())
     assert saved.data.derived.get(auto.MEMO) == first.data.derived.get(auto.MEMO)
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(tmp_path / "b.hltaf") as new:
-        assert all(old.read(name) == new.read(name) for name in old.namelist() if name.endswith(".npy"))
+        assert all(old.read(name) == new.read(name) for name in old.namelist() if re.match("pairs|tree|users", name))
 
 
 def test_what_was_measured_goes_when_it_no_longer_applies():

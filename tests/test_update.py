@@ -9,7 +9,7 @@ import pytest
 import hltaf
 from hltaf import edits
 from hltaf.business.figures import figures_of
-from hltaf.data.ledger import mixed, text_marks
+from hltaf.data.marks import mixed, text_marks
 from hltaf.tree.categories import ROOT
 from hltaf.ui.data import updating
 from tests.conftest import ROOT as CHECKOUT
@@ -187,5 +187,5 @@ def test_orders_saved_without_marks_are_known_again_even_if_they_are_alike(log):
     data = hltaf.read_interactions(
         whole := pd.concat((log, log[:40].assign(order="x"), again, again.assign(order=again["order"] + "!")))
     )
-    old = hltaf.Project("Old", replace(data, order_marks=None, order_times=None, ledger=None))
+    old = hltaf.Project("Old", replace(data, order_times=None, lines=None))
     assert hltaf.update(old, whole).data.orders.shape == data.orders.shape

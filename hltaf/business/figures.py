@@ -5,11 +5,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hltaf.business.periods import comparison, whole_periods
-from hltaf.data.ledger import Ledger
+from hltaf.business.periods import stretches, whole_periods
+from hltaf.data.sales import Sales
 from hltaf.tree.categories import ROOT, CategoryTree
 
 LEAST_UNITS = 5  # in the earlier stretch, for a trend
+MOST_UNPRICED, LEAST_OURS = 0.05, 0.25  # of a period's units; of the usual share in the currency of the revenue
 MOST_CHARTED = 36
 SHORT_FORMS = ((1e4, 1e3, "k"), (999_500, 1e6, "M"))
 SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "INR": "₹"}
@@ -18,7 +19,7 @@ SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "INR": "₹"}
 class Figures:
     """Arrays have an entry for each category and a last for the whole catalogue, which is where ROOT points."""
 
-    def __init__(self, tree: CategoryTree, sales: Ledger) -> None:
+    def __init__(self, tree: CategoryTree, sales: Sales) -> None:
         self.assignment, self.count, rows = tree.assignment, len(tree.sizes), sales.rows
         self.has_money, self.currency, self.periods = sales.has_money, sales.currencies[0], whole_periods(sales)
         self.item, self.period = rows["item"].to_numpy(), self.periods.of(rows["day"].to_numpy())
@@ -30,7 +31,17 @@ class Figures:
         )
         self.unit_word = "units" if self.has_money or "quantity" in tree.data.report.columns else "choices"
         self.value_word = "revenue" if self.has_money else self.unit_word
-        self.compared = comparison(self.periods, self._by_period(self.row_units))
+        units = self._by_period(self.row_units)
+        if self.has_money:  # a period whose amounts are missing, or in another currency, says nothing of revenue
+            ours = self._by_period((self.row_units - sales.unpriced) * (rows["currency"] == 0).to_numpy())
+            is_priced = (
+                self._by_period(sales.unpriced)
+                <= max(MOST_UNPRICED, 2 * np.min(self._by_period(sales.unpriced) / np.maximum(units, 1), initial=1))
+                * units
+            )
+            is_priced &= ours * units.sum() >= LEAST_OURS * units * ours.sum()
+            self.periods = self.periods._replace(days=self.periods.days * (is_priced | (units <= 0)))
+        self.compared = stretches(self.periods, units)
 
     def by_item(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.item, values, self.assignment.shape[1])
@@ -76,8 +87,8 @@ class Figures:
         return self._by_period(self.row_values * inside[self.item])
 
     def series(self, category: int) -> pd.Series:
-        """The same for the latest periods, by their names."""
-        values = self.by_period(category)
+        """The same for the latest periods, by their names; NaN where the data has a gap."""
+        values = np.where(self.periods.days > 0, self.by_period(category), np.nan)
         shown = range(max(0, len(values) - MOST_CHARTED), len(values))
         return pd.Series(values[shown.start :], [self.periods.words(slice(at, at + 1)) for at in shown], float)
 

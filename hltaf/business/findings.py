@@ -47,7 +47,7 @@ def _climber(tree: CategoryTree, sales: Figures | None) -> Finding | None:
     """On the broadest level that has one. It must outgrow the whole shop, in each of the periods compared."""
     if not sales or not sales.compared:
         return None
-    now, before, scale = sales.compared
+    now, before, scale, is_seasonal = sales.compared
     late, early = (np.maximum(sales.within(span, sales.row_units), 0) for span in (now, before))
     expected = (late + early) * late[ROOT] / max(late[ROOT] + early[ROOT], 1)
     is_clear = late - expected >= LEAST_DEVIATIONS * np.sqrt(expected * early[ROOT] / max(late[ROOT] + early[ROOT], 1))
@@ -57,8 +57,9 @@ def _climber(tree: CategoryTree, sales: Figures | None) -> Finding | None:
         for best in sorted(found[is_clear[found]].tolist(), key=lambda one: -sales.trend[one]):
             values = sales.by_period(best)
             if (values[now] > scale * values[before]).all():
+                caveat = " That may be the season: the data has no earlier year to compare." if is_seasonal else ""
                 growth = f"{sales.value_word} up {sales.trend[best]:,.0%}, {sales.trend_words}"
-                return Finding(tree.title(best), f"grows fastest: {growth}.", best)
+                return Finding(tree.title(best), f"grows fastest: {growth}.{caveat}", best)
     return None
 
 

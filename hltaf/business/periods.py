@@ -1,13 +1,14 @@
-"""The whole weeks or months that a ledger covers, and which of them a trend compares."""
+"""The whole weeks or months that the sales span, and which of them a trend compares."""
 
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hltaf.data.ledger import UNDATED, Ledger
+from hltaf.data.days import UNDATED
+from hltaf.data.sales import WEEK, Sales
 
-WEEK, YEAR = 7, 12
+YEAR = 12
 CLOSED_DAYS = 2  # a month is whole although the shop was shut on this many of its first or last days
 COMPARED_MONTHS, COMPARED_WEEKS = 3, 4
 ENOUGH_FOR_A_QUARTER = 5000  # units; with fewer, whole years are compared where there are two
@@ -15,7 +16,7 @@ ENOUGH_FOR_A_QUARTER = 5000  # units; with fewer, whole years are compared where
 
 class Periods(NamedTuple):
     starts: np.ndarray  # (periods + 1,) days; the last is where the last period ends
-    days: np.ndarray  # (periods,) how many of each the ledger covers
+    days: np.ndarray  # (periods,) how many of each the data covers; 0 if it lacks so many that it is not compared
     is_monthly: bool
 
     def of(self, day: np.ndarray) -> np.ndarray:
@@ -35,35 +36,60 @@ class Periods(NamedTuple):
         return f"{opening}{last:%b %Y}"
 
 
-class Comparison(NamedTuple):
+class Stretches(NamedTuple):
     now: slice
     before: slice
     scale: float  # for `before`, where the two differ in days
+    is_seasonal: bool  # the two are of different seasons
 
 
-def whole_periods(sales: Ledger) -> Periods:
-    """Weeks are counted back from the last day."""
-    first, end = sales.first_day, sales.last_day + 1
+def _covered(starts: np.ndarray, first: int, end: int, sales: Sales) -> np.ndarray:
+    days = np.diff(np.clip(starts, first, end))
+    missing = sum(np.diff(np.clip(starts, start, last + 1)) for start, last in sales.gaps)
+    return np.where(missing > CLOSED_DAYS, 0, days - missing)
+
+
+def whole_periods(sales: Sales) -> Periods:
+    """Weeks are counted back from the last day. A stray sale long after the others is not that day."""
     if not sales.is_dated:
         return Periods(np.zeros(1, int), np.zeros(0, int), False)
-    if not sales.is_monthly:
+    first, end = sales.first_day, sales.last_day + 1
+    for start, last in sales.gaps[::-1]:
+        end = start if 0 < end - last <= WEEK else end
+    if sales.is_monthly:
+        months = np.arange(
+            np.datetime64(first, "D").astype("datetime64[M]"), np.datetime64(end, "D").astype("datetime64[M]") + 2
+        )
+        starts = months.astype("datetime64[D]").astype(np.int64)
+        starts = starts[(starts >= first - CLOSED_DAYS) & (starts <= end + CLOSED_DAYS)]
+    else:
         starts = np.arange(end, first - 1, -WEEK)[::-1]
-        return Periods(starts, np.diff(starts), False)
-    months = np.arange(
-        np.datetime64(first, "D").astype("datetime64[M]"), np.datetime64(end, "D").astype("datetime64[M]") + 2
+    starts = starts if len(starts) else np.array([first])
+    return Periods(starts, _covered(starts, first, end, sales), sales.is_monthly)
+
+
+def _latest(periods: Periods, width: int, lag: int) -> Stretches | None:
+    """The last run of up to `width` covered periods that has such a run `lag` periods earlier."""
+    is_fine = (periods.days[lag:] > 0) & (periods.days[: max(len(periods.days) - lag, 0)] > 0)
+    if not is_fine.any():
+        return None
+    stop = start = int(np.flatnonzero(is_fine)[-1]) + 1
+    while start and is_fine[start - 1] and stop - start < width:
+        start -= 1
+    now, before = slice(start + lag, stop + lag), slice(start, stop)
+    is_yearly = periods.is_monthly and lag == YEAR
+    return Stretches(
+        now, before, 1.0 if is_yearly else periods.days[now].sum() / periods.days[before].sum(), not is_yearly
     )
-    starts = months.astype("datetime64[D]").astype(np.int64)
-    starts = starts[(starts >= first - CLOSED_DAYS) & (starts <= end + CLOSED_DAYS)]
-    return Periods(starts, np.diff(np.clip(starts, first, end)), True)
 
 
-def comparison(periods: Periods, units: np.ndarray) -> Comparison | None:
-    """The latest whole periods against the same a year before, or else against as many just before them."""
+def stretches(periods: Periods, units: np.ndarray) -> Stretches | None:
+    """The latest covered periods against the same a year before, or else against as many just before them."""
     count = len(periods.days)
-    if periods.is_monthly and count > YEAR:
-        is_sparse = count >= 2 * YEAR and units[-COMPARED_MONTHS:].sum() < ENOUGH_FOR_A_QUARTER
-        width = YEAR if is_sparse else min(COMPARED_MONTHS, count - YEAR)
-        return Comparison(slice(count - width, count), slice(count - width - YEAR, count - YEAR), 1.0)
-    width = min(COMPARED_MONTHS if periods.is_monthly else COMPARED_WEEKS, count // 2)
-    now, before = slice(count - width, count), slice(count - 2 * width, count - width)
-    return Comparison(now, before, periods.days[now].sum() / periods.days[before].sum()) if width else None
+    is_sparse = count >= 2 * YEAR and units[-COMPARED_MONTHS:].sum() < ENOUGH_FOR_A_QUARTER
+    if periods.is_monthly and (found := _latest(periods, YEAR if is_sparse else COMPARED_MONTHS, YEAR)):
+        return found
+    for width in range(min(COMPARED_MONTHS if periods.is_monthly else COMPARED_WEEKS, count // 2), 0, -1):
+        if found := _latest(periods, width, width):
+            return found
+    return None

@@ -60,6 +60,7 @@ READ_OPTIONS = [
     click.option("--drop-guests", is_flag=True, help="Leave out the orders that have no customer."),
     click.option("--join-variants", is_flag=True, help="Make one item of a product's sizes and colours."),
     click.option("--currency", "in_currency", metavar="CODE", help="Of several, the one to give revenue in."),
+    click.option("--unnamed-currency", metavar="CODE", help="What the amounts that name no currency are in."),
 ]
 
 

@@ -1,68 +1,24 @@
-"""Who consumed what, and the account of how that was read."""
+"""Who consumed what."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.arguments import several
-from hltaf.data.ledger import Ledger, days_of, summed
+from hltaf.data.catalogue import PARENT, Detail
+from hltaf.data.days import days_of
+from hltaf.data.lines import Lines
 from hltaf.data.products import Products, products_of
+from hltaf.data.recipe import ReadReport
+from hltaf.data.sales import Sales, sales_of_lines, summed
 from hltaf.errors import HltafError
 from hltaf.text.words import Words, read_words
-
-KIND, MAKER, YEAR = DESCRIBING = ("kind", "maker", "year")  # these title categories, but never shape them
-DEPARTMENT, PARENT = "department", "parent"  # the top level that the owner asked for; the product of a variant
-DETAIL_ROLES = (*DESCRIBING, DEPARTMENT, PARENT)
-
-
-class Detail(NamedTuple):
-    """A column that says something of each item."""
-
-    role: str
-    column: str
-    values: pd.Index  # (items,) "" where unknown
-
-
-class Catalogue(NamedTuple):
-    """What a second file says of the log's items."""
-
-    names: pd.Series  # NaN for an item that it lacks
-    note: str
-    details: tuple[Detail, ...]
-    unsold: dict[str, str]
-
-
-@dataclass
-class Dropped:
-    reason: str
-    rows: int
-    examples: list[str]
-    rule: str = ""  # the word that turns it off
-
-
-@dataclass
-class ReadReport:
-    """`rows` is always `kept` + `repeated` + the dropped rows."""
-
-    files: list[str] = field(default_factory=list)
-    form: str = ""
-    layout: str = "events"
-    columns: dict[str, str] = field(default_factory=dict)  # role -> column
-    rows: int = 0
-    kept: int = 0
-    repeated: int = 0
-    dropped: list[Dropped] = field(default_factory=list)
-    event_counts: dict[str, int] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    variants: str = ""  # about sizes and colours that could be, or were, joined
-    options: dict[str, Any] = field(default_factory=dict)  # those that were given, for reading later files alike
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +36,8 @@ class Interactions:
     details: tuple[Detail, ...] = ()
     unsold: dict[str, str] = field(default_factory=dict)  # id -> name, of items that only the names file has
     order_times: np.ndarray | None = None  # (orders,) seconds, or NaN
-    order_marks: np.ndarray | None = None  # (orders,) uint64, the same in any export
     guests: np.ndarray | None = None  # (users,) bool: an order with no customer
-    ledger: Ledger | None = None  # None where the pairs say as much, or where that was not kept
+    lines: Lines | None = None  # None where the pairs say as much, or where they were not kept
     derived: dict[Any, Any] = field(default_factory=dict, init=False)  # search indexes and fitted models
 
     def __repr__(self) -> str:
@@ -128,11 +83,13 @@ class Interactions:
         return self.words if names is self.item_names else read_words(names)
 
     @cached_property
-    def sales(self) -> Ledger | None:
-        """The ledger, or one made from the pairs if each stood for one row and one unit."""
-        if self.ledger or self.report.repeated or "quantity" in self.report.columns:
-            return self.ledger
-        return summed(self.matrix.indices, days_of(self.times, self.matrix.nnz), None, None, None)
+    def sales(self) -> Sales | None:
+        """From the lines, or from the pairs if each stood for one row and one unit."""
+        if self.lines is not None:
+            return sales_of_lines(self.lines)
+        if self.report.repeated or "quantity" in self.report.columns:
+            return None
+        return summed(self.matrix.indices, days_of(self.times, self.matrix.nnz))
 
     @cached_property
     def customers(self) -> np.ndarray:
@@ -141,7 +98,7 @@ class Interactions:
 
     @cached_property
     def user_word(self) -> str:
-        return "customer" if self.orders is not None or (self.ledger and self.ledger.has_money) else "user"
+        return "customer" if self.orders is not None or (self.lines is not None and "gross" in self.lines) else "user"
 
     def pair_users(self) -> np.ndarray:
         """(pairs,) the row of each entry of the matrix."""
@@ -205,7 +162,7 @@ class Interactions:
             times=times,
             orders=orders,
             details=details,
-            ledger=None,
+            lines=None,
         )
 
 

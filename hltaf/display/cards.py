@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from hltaf.business.figures import figures_of
+from hltaf.data.statement import Statement
 from hltaf.display.markup import Html, tag
 from hltaf.phrases import change, percent
 from hltaf.tree.categories import ROOT, CategoryTree
@@ -35,10 +36,12 @@ def figures(tree: CategoryTree, category: int) -> Html:
 
 def chart(tree: CategoryTree, category: int, colour: str) -> Html:
     sales = figures_of(tree)
-    if not sales or len(series := sales.series(category)) < LEAST_CHARTED or series.max() <= 0:
+    if not sales or (series := sales.series(category)).count() < LEAST_CHARTED or series.max() <= 0:
         return Html()
     bars = (
-        tag(
+        tag("div", title=f"{period}: no data", kind="gap")
+        if np.isnan(value)
+        else tag(
             "div",
             title=f"{period}: {sales.money(value) if sales.has_money else format(value, ',.0f')}",
             style=f"height: {max(value, 0) / series.max():.0%}; background: {colour}",
@@ -49,3 +52,17 @@ def chart(tree: CategoryTree, category: int, colour: str) -> Html:
     axis = tag("div", *(tag("span", text) for text in (series.index[0], about, series.index[-1])), kind="axis quiet")
     trend = "" if np.isnan(sales.trend[category]) else f"Trend: {sales.trend_words}"
     return tag("div", tag("div", *bars, kind="bars"), axis, tag("div", trend, kind="axis quiet"))
+
+
+def statement(found: Statement) -> Html:
+    rows = (
+        tag(
+            "tr",
+            tag("td", step.what, tag("span", f" {step.source}", kind="quiet")),
+            tag("td", f"{step.amount:,.2f} {found.currency}"),
+        )
+        for step in found.table()
+    )
+    return tag(
+        "div", tag("table", *rows, kind="statement"), *(tag("div", text, kind="quiet") for text in found.remarks)
+    )

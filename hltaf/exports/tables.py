@@ -5,6 +5,7 @@ import pandas as pd
 from hltaf.business.figures import category_sales
 from hltaf.exports.records import children_of
 from hltaf.tree.categories import ROOT, CategoryTree
+from hltaf.tree.naming import AS_DOWNLOADED
 
 
 def category_table(tree: CategoryTree) -> pd.DataFrame:
@@ -18,4 +19,4 @@ def category_table(tree: CategoryTree) -> pd.DataFrame:
     sales = category_sales(tree)[["units", "revenue", "trend"]].round({"units": 6, "revenue": 6, "trend": 4})
     if (sales["units"].dropna() % 1 == 0).all():
         sales["units"] = sales["units"].astype("Int64")
-    return table.join(sales, on="category")
+    return table.join(sales, on="category").assign(**{AS_DOWNLOADED: table["title"]})

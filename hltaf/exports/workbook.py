@@ -7,13 +7,14 @@ import pandas as pd
 import xlsxwriter
 
 from hltaf.business.figures import figures_of
+from hltaf.data.statement import dates_of, statement_of
 from hltaf.errors import HltafError
 from hltaf.exports.tables import category_table
 from hltaf.project.model import Project
 from hltaf.tree.categories import CategoryTree
 
 MOST_ROWS, WIDEST = 1_048_575, 45
-NUMBER_FORMATS = {"Revenue": "#,##0.00", "Share": "0.0%", "Trend": "+0%;-0%;0%", "Units": "#,##0"}
+NUMBER_FORMATS = {"Revenue": "#,##0.00", "Amount": "#,##0.00", "Share": "0.0%", "Trend": "+0%;-0%;0%", "Units": "#,##0"}
 
 
 def _categories(tree: CategoryTree) -> pd.DataFrame:
@@ -79,12 +80,16 @@ def to_xlsx(project: Project) -> bytes:
         raise HltafError(f"A sheet holds at most {MOST_ROWS:,} items. Export the formats csv and categories instead.")
     sales = figures_of(tree)
     about = [project.name, "Level 1 is the most specific. Each level divides the whole catalogue.", project.credit]
+    dates, statement = dates_of(tree.data), statement_of(tree.data)
+    about += [dates and f"Dates: {dates}.", *(statement.remarks if statement else [])]
     if sales:
         about += [f"Revenue is in {sales.currency}."] * bool(sales.currency)
         about += [f"The trend is of {sales.value_word}: {sales.trend_words}."] * bool(sales.compared)
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         _add_sheet(book, "Categories", _categories(tree))
         _add_sheet(book, "Items", _items(tree))
+        if statement:
+            _add_sheet(book, "Net sales", pd.DataFrame(statement.table()).set_axis(["Step", "Amount", "From"], axis=1))
         notes = book.add_worksheet("About")
         for row, line in enumerate(filter(None, about)):
             _write_text(notes, row, 0, line)

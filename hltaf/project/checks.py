@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hltaf.data.interactions import DETAIL_ROLES
+from hltaf.data.days import DAY, REAL_SECONDS, UNDATED
+from hltaf.data.lines import Opening
 from hltaf.data.splits import SPLITS
 from hltaf.evaluate.result import BASE_ALONE, CURVES, LEARNED, SHUFFLED, Evaluation
 from hltaf.learning.model import Forest
@@ -73,8 +74,16 @@ def checked_matrix(start: np.ndarray, columns: np.ndarray, shape: tuple[int, int
     require(start[0] == 0 and start[-1] == len(columns) > 0 and (np.diff(start) >= 0).all(), part)
     columns = whole_numbers(columns, (len(columns),), 0, shape[1], part).astype(np.int32, copy=False)
     matrix = sp.csr_matrix((np.ones(len(columns), np.bool_), columns, start), shape=shape)
-    require(matrix.has_canonical_format and np.bincount(columns, minlength=shape[1]).all(), part)
+    require(matrix.has_canonical_format, part)
     return matrix
+
+
+def checked_opening(opening: Opening) -> Opening:
+    first, last = opening.first_day, opening.last_day
+    require(first == last == UNDATED or 0 < first <= last <= REAL_SECONDS[1] / DAY + 1, "sales")
+    for marks in (opening.order_marks, opening.line_marks):
+        of_kind(marks, np.uint64, marks.size, "sales")
+    return opening
 
 
 def checked_forest(forest: Forest, users: int, items: int) -> Forest:
@@ -87,7 +96,6 @@ def checked_forest(forest: Forest, users: int, items: int) -> Forest:
     )
     parent = whole_numbers(forest.parent, (count,), -1, count, "parents").astype(np.int64)
     require((np.where(parent < 0, depth + 1, level[parent]) == level + 1).all(), "parents")
-    require(np.bincount(np.concatenate((item_parent, parent[parent >= 0])), minlength=count).all(), "parents")
     require(np.count_nonzero(parent < 0) <= MOST_TOP_CATEGORIES, "top level")
     require(forest.unplaced.dtype == np.bool_ and forest.unplaced.shape == (count,), "unplaced")
     whole_numbers(forest.users, (count,), 0, users + 1, "user counts")
@@ -132,8 +140,6 @@ def check_project(project: Project) -> None:
     data, adopted = project.data, project.adopted
     require(all(ids.is_monotonic_increasing and ids.is_unique for ids in (data.user_ids, data.item_ids)), "ids")
     require(len(data.item_names) == len(data.item_ids), "item names")
-    for role, column, values in data.details:
-        require(role in DETAIL_ROLES and isinstance(column, str) and len(values) == len(data.item_ids), "details")
     require(data.report.layout in LAYOUTS and data.report.columns.keys() <= ROLES.keys(), "read report")
     require(project.own_categories is None or len(project.own_categories) == len(data.item_ids), "own categories")
     if adopted:

@@ -52,7 +52,6 @@ def write(project: Project, file: IO[bytes], small: bool = False) -> None:
     manifest = {"format": FORMAT, "version": VERSION} | {name: getattr(project, name) for name in EXTRAS}
     manifest |= {"users": len(data.user_ids), "items": len(data.item_ids), "report": data.report}
     manifest |= {"choice": data.derived.get(auto.MEMO)} | tree_members.about(tree)
-    manifest["ledger"] = data.ledger and members.about_ledger(data.ledger)
     arrays = members.arrays_of(data) | tree_members.arrays_of(tree)
     texts = members.texts_of(data) | tree_members.texts_of(tree) | {"own_categories": project.own_categories}
     pack({"project.json": manifest, "texts.json": texts}, arrays, file, small)

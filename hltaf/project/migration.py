@@ -1,6 +1,20 @@
-"""Bringing the JSON of an earlier format version up to the present one."""
+"""Bringing a file of an earlier format version up to the present one."""
 
+import re
 from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hltaf.data.days import UNDATED
+from hltaf.data.interactions import Interactions
+from hltaf.data.lines import Lines, Opening
+from hltaf.data.opening import balance
+from hltaf.data.recipe import GUESSED, LINE_NUMBERS, ORDERS, PROVED
+from hltaf.project import checks
+from hltaf.project.archive import Archive
+
+SUMS = {"item": np.int32, "day": np.int32, "currency": np.int16, "units": np.float64, "amount": np.float64}
 
 
 def migrate(manifest: dict[str, Any], texts: dict[str, Any]) -> None:
@@ -15,4 +29,41 @@ def migrate(manifest: dict[str, Any], texts: dict[str, Any]) -> None:
             manifest["settings"] |= {"name_weight": 0}
     if manifest["version"] <= 2:
         manifest["basis"] = {}
-        texts |= {"kinds": None, "unsold_kinds": {}, "titles": []}
+        texts |= {"kinds": None, "unsold_kinds": {}, "titles": [], "lines": None}
+        manifest["report"]["recipe"] = _recipe(manifest["report"])
+
+
+def _recipe(report: dict[str, Any]) -> dict[str, Any]:
+    """Those versions said in their notes what a recipe now holds."""
+    notes, columns = " ".join(report["notes"] + report["warnings"]), report.pop("columns")
+    recipe = {"layout": report.pop("layout"), "columns": columns, "options": report.pop("options", {})}
+    if "The user is the line number" in notes:
+        recipe["users"] = LINE_NUMBERS
+    elif "No order has a customer" in notes or "There is no customer column" in notes:
+        recipe["users"] = ORDERS
+    if found := re.search(r"” was read as (day|month) first\.", notes):
+        recipe["date_order"] = {
+            "day_first": found[1] == "day",
+            "basis": GUESSED if "cannot be known" in notes else PROVED,
+        }
+    if gross := [columns[role] for role in (("amount",) if "amount" in columns else ("price",)) if role in columns]:
+        recipe["money"] = {
+            "gross": gross + ([columns["quantity"]] if "quantity" in columns and "amount" not in columns else [])
+        }
+    report["notes"] = [note for note in report["notes"] if "had no customer. Each is a guest" not in note]
+    return recipe
+
+
+def opening_balance(archive: Archive, about: dict[str, Any], data: Interactions) -> Lines:
+    """From version 2's sums, and its marks of what they count."""
+    count, marks = len(archive.array("sales/item")), archive.array("sales/counted")
+    sums = {name: checks.of_kind(archive.array(f"sales/{name}"), kind, count, "sales") for name, kind in SUMS.items()}
+    first, last = (checks.typed(about[name], int, "sales") for name in ("first_day", "last_day"))
+    currencies, dated = checks.typed(about["currencies"], list[str], "sales"), sums["day"][sums["day"] != UNDATED]
+    checks.whole_numbers(sums["item"], (count,), 0, len(data.item_ids), "sales")
+    checks.whole_numbers(sums["currency"], (count,), 0, len(currencies), "sales")
+    checks.whole_numbers(dated, dated.shape, first - 30, last + 1, "sales")
+    checks.require(currencies and np.isfinite(sums["units"]).all() and not np.isinf(sums["amount"]).any(), "sales")
+    orders = archive.array("orders/marks") if archive.has("orders/marks") else np.zeros(0, np.uint64)
+    opening = checks.checked_opening(Opening(first, last, orders, marks))
+    return balance(data, pd.DataFrame(sums), currencies, opening)

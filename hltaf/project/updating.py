@@ -11,6 +11,7 @@ from hltaf.reading.options import Choices
 from hltaf.reading.sequel import read_more
 from hltaf.text.meaning.embedding import AUTOMATIC, Meaning, chosen
 from hltaf.tree.growing import grow
+from hltaf.tree.renaming import with_items_renamed
 
 
 def update(
@@ -25,14 +26,25 @@ def update(
     """The project with more rows, which are read as its first ones were. Its `changes` say what is new."""
     chosen(meaning)
     progress(0, "reading")
-    data, notes = read_more(project.data, source, items, dict(options))
-    own = (
-        project.own_categories
-        and pd.Series(project.own_categories, project.data.item_ids).reindex(data.item_ids, fill_value="").tolist()
-    )
+    data, places, notes = read_more(project.data, source, items, dict(options))
+    own = None
+    if project.own_categories:
+        own = (
+            pd.Series(project.own_categories)
+            .groupby(places)
+            .first()
+            .reindex(range(len(data.item_ids)), fill_value="")
+            .tolist()
+        )
     if project.tree is None:
         return replace(project, data=data, own_categories=own)
-    tree, changes = grow(project.tree, data, project.changes, meaning, within(progress, 0.2, 1))
+    tree, changes = grow(
+        with_items_renamed(project.tree, data.item_ids[places]),
+        data,
+        project.changes,
+        meaning,
+        within(progress, 0.2, 1),
+    )
     return replace(
         project,
         data=data,

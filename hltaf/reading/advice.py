@@ -2,10 +2,16 @@
 
 import numpy as np
 
+from hltaf.data.days import written_day
 from hltaf.data.interactions import Interactions
-from hltaf.phrases import counted
+from hltaf.data.recipe import ORDERS
+from hltaf.data.sales import active_days, gaps_in
+from hltaf.data.statement import dates_of, statement_of
+from hltaf.phrases import counted, spoken_list
+from hltaf.reading.currencies import currency_warnings
 from hltaf.reading.options import LAYOUTS, ROLES, RULES
 
+FEW_UNPRICED = 0.02
 FEW_USERS, FEW_ITEMS, ENOUGH_USERS_PER_ITEM = 50, 10, 5
 
 
@@ -69,7 +75,49 @@ def warnings_about(data: Interactions) -> list[str]:
             f"The user “{data.user_ids[user]}” has {lengths[user]:,} items and may stand for all unknown customers. "
             "If so, export the order number too, and each order will be a guest."
         )
-    return found
+    return found + _about_sales(data)
+
+
+def _about_sales(data: Interactions) -> list[str]:
+    if (lines := data.lines) is None:
+        return []
+    gaps = [f"{written_day(first)} to {written_day(last)}" for first, last in gaps_in(active_days(lines))]
+    missing = (
+        f"There are no sales from {spoken_list(gaps[-3:])}{', among other stretches' if gaps[3:] else ''}. Trends "
+        "leave those periods out. If the shop was open then, add that export."
+    )
+    found = [missing] if gaps and data.user_word == "customer" else []
+    if "gross" in lines and (
+        count := np.count_nonzero(np.isnan(lines["gross"]) & lines.is_sold())
+    ) > FEW_UNPRICED * len(lines):
+        found.append(
+            f"{counted(count, 'line')} have no price, so revenue lacks them, and trends leave their periods out. Add "
+            "an export of those orders with prices."
+        )
+    return found + currency_warnings(lines.currencies)
+
+
+def notes_about(data: Interactions) -> list[str]:
+    """Those of the reading, and what the recipe and the data say now."""
+    report, notes = data.report, list(data.report.notes)
+    if report.recipe.users == ORDERS and "order" in report.columns:
+        notes.append(f"No order has a customer, so each “{report.columns['order']}” counts as a user.")
+    if data.guests is not None:
+        guests = counted(data.guests.sum(), "order")
+        notes.append(f"{guests} had no customer. Each is a guest, who teaches the tree but gets no list.")
+    return list(dict.fromkeys(notes))
+
+
+def _statement_text(data: Interactions) -> list[str]:
+    lines = [f"Dates: {dates}"] if (dates := dates_of(data)) else []
+    if (found := statement_of(data)) is None:
+        return [*lines, "Revenue: not known, as no column of money was found"]
+    lines.append(f"Revenue: {found.net:,.2f} {found.currency}".rstrip())
+    lines += [
+        f"  {step.amount:>16,.2f}  {step.what}" + (f", from {step.source}" if step.source else "")
+        for step in found.table()
+    ]
+    return lines + [f"  {remark}" for remark in found.remarks]
 
 
 def example_lines(data: Interactions, count: int = 3, most_items: int = 5) -> list[tuple[str, str]]:
@@ -101,6 +149,7 @@ def report_text(data: Interactions) -> str:
             + (f" (--keep {entry.rule} keeps them)" if entry.rule in RULES else ""),
             *(f"    such as {example}" for example in entry.examples),
         ]
+    lines += _statement_text(data)
     if report.variants:
         lines.append(
             f"Note: {report.variants}" + ("" if report.options.get("join_variants") else " --join-variants joins them.")
@@ -108,5 +157,5 @@ def report_text(data: Interactions) -> str:
     if report.event_counts:
         lines.append("Event types: " + ", ".join(f"{kind} ({count:,})" for kind, count in report.event_counts.items()))
     return "\n".join(
-        [*lines, *(f"Note: {note}" for note in report.notes), *(f"Warning: {text}" for text in report.warnings)]
+        [*lines, *(f"Note: {note}" for note in notes_about(data)), *(f"Warning: {text}" for text in report.warnings)]
     )

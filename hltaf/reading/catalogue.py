@@ -2,12 +2,13 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hltaf.data.interactions import DEPARTMENT, KIND, MAKER, YEAR, Catalogue, Detail
+from hltaf.data.catalogue import DEPARTMENT, KIND, MAKER, YEAR, Detail
 from hltaf.errors import HltafError
 from hltaf.phrases import counted, spoken_list
 from hltaf.reading.columns.table import Table, column_if_there, find_column
@@ -36,6 +37,15 @@ DETAIL_WORDS = {
 }
 
 
+class Names(NamedTuple):
+    """What a second file says of the log's items."""
+
+    names: pd.Series  # NaN for an item that it lacks
+    note: str
+    details: tuple[Detail, ...]
+    unsold: dict[str, str]
+
+
 def names_table(grid: Grid) -> Table:
     """The header is the first row that names an item or a name. One that is not recognised is harmless as data."""
     rows = [(at, row) for at, row in enumerate(grid.sample) if any(row)]
@@ -57,7 +67,7 @@ def names_table(grid: Grid) -> Table:
     return Table(grid, "events", at + 1, names, bool(header), body)
 
 
-def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, categories: bool = False) -> Catalogue:
+def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, categories: bool = False) -> Names:
     """Of several sheets the best is used."""
     results, errors = [], []
     for grid in grids:
@@ -70,7 +80,7 @@ def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, cate
     return max(results, key=lambda result: result[0].count())
 
 
-def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories: bool) -> Catalogue:
+def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories: bool) -> Names:
     file, width = table.grid.part if table.grid.has_names and table.grid.part else table.grid.name, len(table.names)
     if width < 2 or not table.body:
         raise HltafError(f"{file} needs rows with two columns: the item's id and its name.")
@@ -151,7 +161,7 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
         ids = encode(columns[id_column], file)
         rows = np.flatnonzero((item_of_row < 0) & (ids.codes >= 0) & (spelled.codes >= 0))
         unsold = dict(sorted(zip(*(coded.column().take(rows).to_pylist() for coded in (ids, spelled)), strict=True)))
-    return Catalogue(names, note, details, unsold)
+    return Names(names, note, details, unsold)
 
 
 def _detail_roles(table: Table, free: list[int], options: ReadOptions) -> dict[int, str]:

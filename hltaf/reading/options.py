@@ -24,6 +24,7 @@ ROLES = {
 }
 RULES = {
     "cancelled": "cancelled, voided, failed and refunded orders",
+    "unpaid": "unpaid and draft orders",
     "charges": "shipping, discount, tip and fee lines",
     "placeholders": "placeholders such as NULL",
     "unclicked": "rows marked as not chosen",
@@ -77,6 +78,7 @@ class ReadOptions:
     keep: tuple[str, ...] = ()  # the RULES that are turned off
     drop_guests: bool = False
     join_variants: bool = False  # sizes and colours of one product
+    unnamed_currency: str | None = None  # what the amounts that name none are in
     top_from: str | None = None  # the column, of either file, whose values are to be the top level
 
     def __post_init__(self) -> None:
@@ -138,6 +140,7 @@ class Choices(TypedDict, total=False):
     keep: Any
     drop_guests: bool
     join_variants: bool
+    unnamed_currency: str | None
     top_from: Column
 
 

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from hltaf.data.interactions import DEPARTMENT, Interactions
+from hltaf.data.catalogue import DEPARTMENT
+from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 
 MOST_DEPARTMENTS = 99  # and what fits nowhere

@@ -5,19 +5,23 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import scipy.sparse as sp
 
-from hltaf.data.interactions import Catalogue, Interactions, ReadReport
+from hltaf.data.interactions import Interactions
+from hltaf.data.lines import Lines
+from hltaf.data.merging import latest
+from hltaf.data.recipe import Dropped, ReadReport, Recipe
 from hltaf.errors import HltafError
 from hltaf.phrases import spoken_list
 from hltaf.reading.advice import warnings_about
-from hltaf.reading.catalogue import names_from, options_for_names
+from hltaf.reading.catalogue import Names, names_from, options_for_names
 from hltaf.reading.cleaning.cleaner import clean
-from hltaf.reading.cleaning.sales import Sales
 from hltaf.reading.columns.table import Table
+from hltaf.reading.deriving import derive
 from hltaf.reading.formats.opening import open_grids
 from hltaf.reading.formats.typed import sparse_frame
 from hltaf.reading.layouts.choice import OF_COLUMNS, events_of
@@ -29,6 +33,7 @@ from hltaf.reading.sources import Opened, open_tables
 from hltaf.reading.values import as_text, encode
 from hltaf.text.lexicon import fold
 
+IN_ANOTHER_FILE = "being in another file or sheet too"
 ESSENTIAL = ("user", "item", "name", "order", "time", "quantity", "rating", "event")  # the same in every file
 
 
@@ -44,7 +49,7 @@ def read_interactions(
         source = sparse_frame(source, user_ids, item_ids)
     elif user_ids is not None or item_ids is not None:
         raise HltafError("user_ids and item_ids name the rows and columns of a sparse matrix. Leave them out here.")
-    return read_opened(open_tables(source, chosen), items, chosen)[0]
+    return read_opened(open_tables(source, chosen), items, chosen)
 
 
 def _like_the_first(table: Table, first: Table, found: Events, options: ReadOptions, lines: int) -> Events:
@@ -67,10 +72,11 @@ def _all_events(tables: list[Table], options: ReadOptions, lines_before: int) ->
     for table in tables[1:]:
         parts.append(part := _like_the_first(table, tables[0], whole, options, parts[-1].lines))
         whole.notes += part.notes
+        whole.names |= {role: name for role, name in (part.names | whole.names).items() if role not in ESSENTIAL}
         for reason, rows in part.set_aside.items():
             whole.set_aside[reason] = whole.set_aside.get(reason, []) + rows
     lengths = [len(part.columns["item"]) for part in parts]
-    keys = dict.fromkeys([*whole.columns, *(key for part in parts for key in part.columns if ":" in key)])
+    keys = dict.fromkeys(key for part in parts for key in part.columns if key in whole.columns or key not in ESSENTIAL)
     for key in keys if len(parts) > 1 else ():
         columns = [
             part.columns.get(key, pa.chunked_array([pa.nulls(length, pa.string())]))
@@ -83,22 +89,38 @@ def _all_events(tables: list[Table], options: ReadOptions, lines_before: int) ->
     return whole
 
 
-def read_opened(
-    opened: Opened,
-    items: Any,
-    options: ReadOptions,
-    lines_before: int = 0,
-    has_customers: bool = False,
-    is_sequel: bool = False,
-) -> tuple[Interactions, Sales]:
+def read_opened(opened: Opened, items: Any, options: ReadOptions) -> Interactions:
+    lines, report = read_lines(opened, items, options)
+    data = finished(lines, options, report, IN_ANOTHER_FILE)[0]
+    check_departments(data, options.top_from)
+    return data
+
+
+def finished(
+    lines: Lines, options: ReadOptions, report: ReadReport, overtaken: str, standing: np.ndarray | None = None
+) -> tuple[Interactions, np.ndarray]:
+    """As `derive`, with the report complete. `overtaken` is the reason for the rows that another export replaced."""
+    data, counted_as = derive(lines, options, report, standing)
+    if (count := report.rows - report.kept - report.repeated - sum(entry.rows for entry in report.dropped)) > 0:
+        report.dropped.append(Dropped(overtaken, count, [], is_of_all=True))
+    report.warnings = list(dict.fromkeys(report.warnings + warnings_about(data)))
+    return data, counted_as
+
+
+def read_lines(
+    opened: Opened, items: Any, options: ReadOptions, lines_before: int = 0, earlier: Recipe | None = None
+) -> tuple[Lines, ReadReport]:
     tables, events = opened.tables, _all_events(opened.tables, options, lines_before)
-    events.has_customers = has_customers
     files = list(dict.fromkeys(table.grid.name for table in tables))
-    report = ReadReport(files, tables[0].grid.form, tables[0].layout, events.names, options=options.given())
+    recipe = Recipe(
+        tables[0].layout, events.names, options.given(), events.platform, events.users, questions=events.questions
+    )
+    report = ReadReport(files, tables[0].grid.form, recipe)
+    events.sales_are_negative = earlier.sales_are_negative if earlier and earlier.money else None
     report.notes = list(dict.fromkeys(opened.notes + events.notes))
     report.warnings = [note for table in tables for note in table.grid.notes]
 
-    def look_up(item_ids: pa.Array) -> Catalogue | None:
+    def look_up(item_ids: pa.Array) -> Names | None:
         if items is not None:
             grids = open_grids(items, options_for_names(options))
             found = names_from(grids, item_ids, options)
@@ -111,14 +133,10 @@ def read_opened(
                     report.notes.append(found.note)
                     return found
         if known := tables[0].grid.item_names:
-            return Catalogue(pd.Series(item_ids.to_pylist(), dtype="str").map(known).astype("str"), "", (), {})
+            return Names(pd.Series(item_ids.to_pylist(), dtype="str").map(known).astype("str"), "", (), {})
         return None
 
-    data, sales = clean(events, options, report, look_up)
-    if not is_sequel:
-        check_departments(data, options.top_from)
-    report.warnings += warnings_about(data)
-    return data, sales
+    return latest(clean(events, options, report, look_up)), report
 
 
 def read_table(source: Any, needed: list[str], optional: list[str]) -> pd.DataFrame:

@@ -1,119 +1,190 @@
-"""Reading a later export as a project's first one was read."""
+"""Reading a later export by a project's recipe, and joining it to the project's lines."""
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hltaf.data.interactions import DEPARTMENT, Interactions
-from hltaf.data.ledger import text_marks
+from hltaf.data.catalogue import DEPARTMENT
+from hltaf.data.days import day_and_month_swapped
+from hltaf.data.interactions import Interactions
+from hltaf.data.lines import Lines
+from hltaf.data.marks import text_marks
+from hltaf.data.merging import latest, stacked, with_guests_named
+from hltaf.data.opening import beside_the_opening, lines_of
+from hltaf.data.recipe import CUSTOMERS, GUESSED, LINE_NUMBERS, ORDERS, Dropped, ReadReport, Recipe
 from hltaf.errors import HltafError
-from hltaf.reading.advice import warnings_about
 from hltaf.reading.catalogue import names_from, options_for_names
-from hltaf.reading.extending import extend
+from hltaf.reading.currencies import currency_warnings, in_chosen_currency
 from hltaf.reading.formats.opening import open_grids
 from hltaf.reading.layouts.choice import OF_COLUMNS
 from hltaf.reading.options import ROLES, ReadOptions, options_from
-from hltaf.reading.reader import read_opened
-from hltaf.reading.sources import open_tables
+from hltaf.reading.reader import finished, read_lines
+from hltaf.reading.sources import Opened, open_tables
 
-# The others are about one file's bytes, or would judge an item by one month.
-LASTING = ("day_first", "min_rating", "events", "leave_out", "keep", "drop_guests", "join_variants", "place_unsold")
+OF_ONE_FILE = ("sheet", "layout", "header", "separator", "encoding", "names_id", "names_name", "describe")
 LEAST_OVERLAP = 3  # baskets
+ALREADY_THERE = "being in the project already"
 
 
-def _lasting_options(old: Interactions, columns: list[str]) -> dict[str, Any]:
-    report = old.report
+class Sequel(NamedTuple):
+    data: Interactions
+    places: np.ndarray  # (old items,) where each is now. One that was given an id, or joined, has another name
+    notes: list[str]  # what the owner should know of the new rows
+
+
+def _lasting_options(old: Interactions, present: list[str]) -> dict[str, Any]:
+    """`present` are the recipe's columns that the new file has."""
+    recipe = old.report.recipe
     options = {
-        name: value for name, value in report.options.items() if name in LASTING or (name in ROLES and value == "")
+        name: value
+        for name, value in recipe.options.items()
+        if name not in OF_ONE_FILE and (name not in ROLES or value == "")
     }
-    for style, is_day_first in (("day first", True), ("month first", False)):  # a short file may not show it
-        if any(note.endswith(f"read as {style}.") for note in report.notes) and not any(
-            "cannot be known" in text for text in report.warnings
-        ):
-            options.setdefault("day_first", is_day_first)
+    if recipe.date_order and recipe.date_order.basis != GUESSED:  # a short file may not show it
+        options.setdefault("day_first", recipe.date_order.day_first)
     if department := old.detail(DEPARTMENT):
         options["top_from"] = department.column
-    return options | {role: name for role, name in report.columns.items() if name in columns}
+    columns = dict(recipe.columns)
+    if recipe.users == ORDERS and "user" not in recipe.options and "order" not in columns:
+        del columns["user"]  # the order only stood in for a customer
+    return options | {role: name for role, name in columns.items() if name in present}
 
 
-def _basket_marks(data: Interactions) -> np.ndarray:
+def _opened(old: Interactions, source: Any, choices: dict[str, Any]) -> tuple[Opened, ReadOptions]:
+    columns, opened = list(old.report.columns.values()) if old.report.layout in OF_COLUMNS else [], None
+    with suppress(HltafError):
+        opened = open_tables(source, options_from(_lasting_options(old, columns) | choices))
+    opened = opened or open_tables(source, options_from(_lasting_options(old, []) | choices))
+    present = [name for name in columns if name in opened.tables[0].names]
+    return opened, options_from(_lasting_options(old, present) | choices)
+
+
+def _basket_marks(lines: Lines) -> np.ndarray:
     """By line number, from 1."""
-    lines = data.user_ids.astype(np.int64).to_numpy()
-    marks = np.zeros(lines.max(), np.uint64)
-    np.add.at(marks, lines[data.pair_users()] - 1, text_marks(data.item_ids)[data.matrix.indices])
+    numbers, cells = (
+        lines.users.astype(np.int64).to_numpy(),
+        pd.DataFrame({name: lines[name] for name in ("user", "item")}),
+    )
+    cells, marks = cells[lines.is_choice()].drop_duplicates(), np.zeros(numbers.max(), np.uint64)
+    np.add.at(marks, numbers[cells["user"]] - 1, text_marks(lines.catalogue.ids)[cells["item"]])
     return marks
 
 
-def _lines_before(old: Interactions, new: Interactions) -> int:
+def _lines_before(old: Lines, new: Lines) -> int:
     """Baskets have no ids. The new file starts where it repeats the old ones, or else after them."""
     before, after = _basket_marks(old), _basket_marks(new)
     for start in np.flatnonzero(before == after[0]).tolist():
         shared = min(len(before) - start, len(after))
-        if (
-            shared >= LEAST_OVERLAP
-            and before[start + 1] == after[1]
-            and np.array_equal(before[start : start + shared], after[:shared])
-        ):
+        is_likely = shared >= LEAST_OVERLAP and before[start + 1] == after[1]
+        if is_likely and np.array_equal(before[start : start + shared], after[:shared]):
             return int(start)
     return len(before)
 
 
-def _is_by_line(data: Interactions) -> bool:
-    return any(note.startswith("The user is the line number") for note in data.report.notes)
+def _with_dates_alike(old: Lines, new: Lines, before: Recipe, after: Recipe) -> tuple[Lines, Lines, list[str]]:
+    """A guess at the order of day and month gives way to a proof. It completes `after`."""
+    guess, found = before.date_order, after.date_order
+    if not guess or guess.basis != GUESSED or not found or found.basis == GUESSED:
+        after.date_order = guess or found
+        return old, new, []
+    if found.day_first == guess.day_first or "time" not in old:
+        return replace(old, exports=[replace(one, guessed_dates=False) for one in old.exports]), new, []
+    is_wrong = np.array([export.guessed_dates for export in old.exports])[old["export"]]
+    times = np.where(is_wrong, day_and_month_swapped(old["time"]), old["time"])
+    ends = pd.Series(times).groupby(old["export"]).max().fillna(0)
+    exports = [replace(one, guessed_dates=False, last_time=float(ends.get(n, 0))) for n, one in enumerate(old.exports)]
+    order = "day" if found.day_first else "month"
+    note = f"This file shows that the dates are {order} first, so the earlier ones were corrected."
+    return replace(old.with_columns(time=times), exports=exports), new, [note] if is_wrong.any() else []
 
 
-def _with_catalogue(data: Interactions, items: Any, options: ReadOptions) -> Interactions:
-    """It also names the old items that the new rows lack."""
-    found = names_from(
-        open_grids(items, options_for_names(options)), pa.array(data.item_ids.tolist(), pa.string()), options
+def _joined(old: Lines, new: Lines, before: Recipe, after: Recipe) -> tuple[Lines, list[str]]:
+    if {before.users, after.users} == {CUSTOMERS, ORDERS}:
+        old, new = (
+            with_guests_named(side) if recipe.users == ORDERS else side
+            for side, recipe in ((old, before), (new, after))
+        )
+        after.users = CUSTOMERS
+    old, new, notes = _with_dates_alike(old, new, before, after)
+    if {export.digest for export in new.exports} <= {export.digest for export in old.exports}:
+        return stacked(old, replace(new.where(np.zeros(len(new), bool)), exports=[])), notes
+    old, new, more = beside_the_opening(old, new)
+    has_lines = not all(export.is_opening for export in old.exports)
+    by_order, by_time = ((name in old) == (name in new) or not has_lines for name in ("order", "time"))
+    if not (by_order and by_time):
+        more.append(
+            "This file does not identify its rows as the earlier ones did, so a row counts as known if its customer "
+            f"had that item {'on that day' if by_time and 'time' in new else 'before'}."
+        )
+    return latest(stacked(old, new), by_order, by_time), notes + more
+
+
+def _report(old: ReadReport, new: ReadReport) -> ReadReport:
+    dropped: dict[str, Dropped] = {}
+    for entry in [*old.dropped, *new.dropped]:
+        if not entry.is_of_all:
+            same = dropped.get(entry.reason)
+            dropped[entry.reason] = replace(same, rows=same.rows + entry.rows) if same else entry
+    given = {name: value for name, value in new.options.items() if name not in (*OF_ONE_FILE, *ROLES, "day_first")}
+    money = {what: old.recipe.money.get(what) or names for what, names in (old.recipe.money | new.recipe.money).items()}
+    recipe = replace(
+        new.recipe, layout=old.layout, columns=new.columns | old.columns, options=old.options | given, money=money
     )
-    kept = [detail for detail in data.details if detail.column not in {one.column for one in found.details}]
-    earlier = {detail.column: detail.values for detail in data.details}
-    details = [
-        one._replace(values=one.values.where(one.values != "", earlier.get(one.column, ""))) for one in found.details
-    ]
-    return replace(data, item_names=pd.Index(found.names.fillna(pd.Series(data.item_names))), details=(*kept, *details))
+    return replace(
+        old,
+        files=list(dict.fromkeys(old.files + new.files)),
+        recipe=recipe,
+        rows=old.rows + new.rows,
+        dropped=list(dropped.values()),
+        notes=list(dict.fromkeys(old.notes + new.notes)),
+        warnings=new.warnings,
+    )
 
 
-def read_more(old: Interactions, source: Any, items: Any, choices: dict[str, Any]) -> tuple[Interactions, list[str]]:
-    """The joined data, and what the owner should know of the new rows."""
-    columns = list(old.report.columns.values()) if old.report.layout in OF_COLUMNS else []
-    opened = None
-    with suppress(HltafError):
-        opened = open_tables(source, options_from(_lasting_options(old, columns) | choices))
-    opened = opened or open_tables(source, options_from(_lasting_options(old, []) | choices))
-    options = options_from(
-        _lasting_options(old, [name for name in columns if name in opened.tables[0].names]) | choices
-    )
-    has_customers = old.orders is not None and not any(
-        note.startswith("No order has a customer") for note in old.report.notes
-    )
-    new, sales = read_opened(opened, items, options, has_customers=has_customers, is_sequel=True)
-    if _is_by_line(old) and _is_by_line(new):
-        new, sales = read_opened(opened, items, options, _lines_before(old, new))
-    if (
-        not new.item_ids.isin(old.item_ids).any()
-        and not new.user_ids.isin(old.user_ids).any()
-        and len(new.item_ids) > LEAST_OVERLAP
-    ):
+def _places(old: Lines, entries: np.ndarray, counted_as: np.ndarray, count: int) -> np.ndarray:
+    """`entries` are the places of the old catalogue's in the new one."""
+    places, is_item = np.zeros(count, int), old.counted_as >= 0
+    places[old.counted_as[is_item]] = counted_as[entries[is_item]]
+    return places
+
+
+def read_more(old: Interactions, source: Any, items: Any, choices: dict[str, Any]) -> Sequel:
+    (opened, options), before = _opened(old, source, choices), lines_of(old)
+    new, report = read_lines(opened, items, options, earlier=old.report.recipe)
+    if old.report.recipe.users == report.recipe.users == LINE_NUMBERS:
+        new, report = read_lines(opened, items, options, _lines_before(before, new), earlier=old.report.recipe)
+    known = before.catalogue.ids.append(before.catalogue.names)
+    is_known = new.catalogue.ids.isin(known) | new.catalogue.names.isin(before.catalogue.ids)
+    if not is_known.any() and not new.users.isin(before.users).any() and len(new.catalogue.ids) > LEAST_OVERLAP:
         raise HltafError(
-            f"No item or user of {new.report.files[0]} is in this project, whose item ids look like "
+            f"No item or user of {report.files[0]} is in this project, whose item ids look like "
             f"“{old.item_ids[0]}”. Use an export of the same shop with the same ids, or make a new project."
         )
-    data = extend(old, new, sales)
-    if items is not None and not options.join_variants:
-        data = _with_catalogue(data, items, options)
-    warnings = [text for text in new.report.warnings if text not in warnings_about(new) and "to leave out" not in text]
-    data.report.warnings = list(
-        dict.fromkeys(
-            [*data.report.warnings, *(text for text in warnings if "never added" not in text), *warnings_about(data)]
-        )
+    if before.opening and before.currencies[0] and not options.in_currency:  # version 2 saved the choice so
+        options = replace(options, in_currency=before.currencies[0])
+    lines, notes = _joined(before, new, old.report.recipe, report.recipe)
+    if items is not None:  # it also names the old items that the new rows lack
+        ids = pa.array(lines.catalogue.ids.tolist(), pa.string())
+        listed = names_from(open_grids(items, options_for_names(options)), ids, options)
+        lines = replace(lines, catalogue=lines.catalogue.with_names(listed.names, listed.details))
+    entries, report = lines.catalogue.ids.get_indexer(before.catalogue.ids), _report(old.report, report)
+    data, counted_as = finished(lines, options, report, ALREADY_THERE, entries[before.counted_as >= 0])
+    report.notes += notes
+    return Sequel(data, _places(before, entries, counted_as, len(old.item_ids)), notes + report.warnings)
+
+
+def with_currency(data: Interactions, choice: dict[str, str]) -> Interactions:
+    """With `in_currency` or `unnamed_currency` chosen, for now and for later updates."""
+    if data.lines is None:
+        return data
+    recipe = replace(data.report.recipe, options=data.report.options | choice)
+    lines, before = (
+        in_chosen_currency(data.lines, options_from(recipe.options)),
+        currency_warnings(data.lines.currencies),
     )
-    return data, [
-        *(note for note in data.report.notes if note not in old.report.notes + new.report.notes),
-        *data.report.warnings,
-    ]
+    warnings = [text for text in data.report.warnings if text not in before] + currency_warnings(lines.currencies)
+    return replace(data, lines=lines, report=replace(data.report, recipe=recipe, warnings=warnings))

@@ -22,7 +22,7 @@ def _times_had(data: Interactions, users: np.ndarray) -> sp.csr_matrix:
             orders = np.arange(len(data.order_user))
             data.derived["orders of users"] = binary_matrix(data.order_user, orders, (len(data.user_ids), len(orders)))
         return data.derived["orders of users"][users].astype(np.float32) @ data.orders
-    rows = data.ledger.rows if data.ledger else None
+    rows = data.sales.rows if data.lines is not None and data.sales else None
     usual = (
         np.zeros(len(data.item_ids))
         if rows is None

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hltaf.data.interactions import DEPARTMENT, Interactions
+from hltaf.data.catalogue import DEPARTMENT
+from hltaf.data.interactions import Interactions
 from hltaf.data.products import Products, without_bare_options
 from hltaf.errors import HltafError
 from hltaf.learning.basis import Basis, are_enough, names_places, wants_meaning

@@ -161,8 +161,8 @@ def grow(
     groups.sort(key=lambda group: -data.item_users[group].sum())
     items, pairs = (earlier.learned_items, earlier.learned_pairs) if earlier else (len(old), tree.data.matrix.nnz)
     return grown, Changes(
-        len(data.user_ids) - len(tree.data.user_ids),
-        data.matrix.nnz - tree.data.matrix.nnz,
+        int(np.count_nonzero(~data.user_ids.isin(tree.data.user_ids))),
+        max(data.matrix.nnz - tree.data.matrix.nnz, 0),
         ids[by_users[~np.isin(by_users, old)]].tolist(),
         dict(zip(ids[strays], better[strays].tolist(), strict=True)),
         [ids[group].tolist() for group in groups[:MOST_GROUPS]],

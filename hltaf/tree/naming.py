@@ -10,6 +10,7 @@ from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree
 
 BRIEF_ITEMS = 30
+AS_DOWNLOADED = "title_as_downloaded"  # a column that shows which titles the user changed
 
 
 class Brief(NamedTuple):
@@ -48,7 +49,7 @@ def name_categories(tree: CategoryTree, namer: Namer, *, progress: Progress = si
 
 def read_titles(tree: CategoryTree, source: Any) -> CategoryTree:
     """Take the changed titles of a table with the columns `category` and `title`. An empty one removes a name."""
-    table = read_table(source, ["category", "title"], ["level", "parent"])
+    table = read_table(source, ["category", "title"], ["level", "parent", AS_DOWNLOADED])
     table = table[table["category"] != ""]
     numbers = table["category"].str.fullmatch(r"[0-9]{1,9}")
     if not numbers.all():
@@ -60,9 +61,22 @@ def read_titles(tree: CategoryTree, source: Any) -> CategoryTree:
             known &= table[name].to_numpy() == actual[categories * known].astype(str)
     if len(known) and known.mean() < 0.8:  # a few may have been moved since the download
         raise HltafError("This table is of another tree, so nothing was renamed. Download this tree's, and edit that.")
-    changed = {
-        category: title
-        for category, title in zip(categories.tolist(), table["title"], strict=True)
-        if (title.split() != tree.title(tree.check(category)).split() if title else category in tree.names)
-    }
+    earlier = [titling.titles for titling in tree.all_titlings]
+    changed = {}
+    for category, title, before in zip(
+        categories.tolist(), table["title"], table.get(AS_DOWNLOADED, [None] * len(table)), strict=True
+    ):
+        # Without that column, any title that hltaf has given the category may be the one that was downloaded.
+        untouched = (
+            [before] if before is not None else [titles[category].text for titles in earlier if category in titles]
+        )
+        is_live = category < len(tree.sizes) and tree.sizes[category]
+        if any(title.split() == text.split() for text in untouched) and (
+            before is not None or category not in tree.names
+        ):
+            continue
+        if not is_live and (before is not None or category >= len(tree.sizes)):
+            tree.check(category)
+        if is_live and (title.split() != tree.title(category).split() if title else category in tree.names):
+            changed[category] = title
     return edits.apply(tree, edits.name_all(changed)) if changed else tree

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hltaf.data.interactions import DEPARTMENT as OWN_DEPARTMENT
+from hltaf.data.catalogue import DEPARTMENT as OWN_DEPARTMENT
 from hltaf.data.interactions import Interactions
 from hltaf.text.meaning.embedding import Embedder
 from hltaf.text.meaning.kinds import Kinds, kinds_from, kinds_of_more

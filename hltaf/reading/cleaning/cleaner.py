@@ -1,5 +1,6 @@
-"""From a column for each role to `Interactions`, step by step."""
+"""From a column for each role to `Lines`, step by step."""
 
+import hashlib
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -7,60 +8,103 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hltaf.data.interactions import DEPARTMENT, PARENT, Catalogue, Detail, Interactions, ReadReport
-from hltaf.errors import HltafError
+from hltaf.data.catalogue import DEPARTMENT, PARENT, UNNAMED, Catalogue, Detail
+from hltaf.data.lines import IGNORED, NO_ITEM, Export, Lines
+from hltaf.data.marks import text_marks
+from hltaf.data.recipe import GUESSED, ReadReport
+from hltaf.reading.catalogue import Names
 from hltaf.reading.cleaning import identity
-from hltaf.reading.cleaning.assembly import assemble
 from hltaf.reading.cleaning.filters import apply_filters
+from hltaf.reading.cleaning.money import Money
 from hltaf.reading.cleaning.rows import Rows
 from hltaf.reading.cleaning.rules import apply_rules
-from hltaf.reading.cleaning.sales import Sales
-from hltaf.reading.cleaning.variants import join_or_offer
+from hltaf.reading.currencies import code_of
 from hltaf.reading.layouts.events import Events
 from hltaf.reading.options import ReadOptions
 from hltaf.reading.own_departments import departments_in
-from hltaf.reading.values import commonest_names
+from hltaf.reading.values import Coded, commonest_names, currency_signs
 
+MOST_CURRENCIES = 200
 IDENTIFYING = (
     identity.drop_repeated_headers,
     identity.blank_placeholders,
+    identity.hide_addresses,
     identity.name_unnumbered_items,
     identity.blank_stand_ins,
+    identity.open_packs,
     identity.fill_orders,
     identity.name_guests,
 )
 
 
+def _index(texts: pa.Array) -> pd.Index:
+    return pd.Index(pd.array(texts, "str"))
+
+
 def clean(
-    events: Events, options: ReadOptions, report: ReadReport, look_up: Callable[[pa.Array], Catalogue | None]
-) -> tuple[Interactions, Sales]:
+    events: Events, options: ReadOptions, report: ReadReport, look_up: Callable[[pa.Array], Names | None]
+) -> Lines:
     """`look_up` says what another table knows of the items with these ids."""
     rows = Rows(events, options, report)
     for step in IDENTIFYING:
         step(rows)
     item = rows.coded["item"]
-    rows.names = pd.Series(pd.array(item.texts, "str"))
-    if "name" in rows.coded:
-        rows.names = commonest_names(item.codes, rows.coded["name"], len(item.texts)).fillna(rows.names)
-    if catalogue := look_up(item.texts) if len(item.texts) else None:
-        rows.names = catalogue.names.fillna(rows.names)
+    catalogue = _catalogue(rows, look_up(item.texts) if len(item.texts) else None)
+    rows.names = catalogue.names
     apply_rules(rows)
-    details = catalogue.details if catalogue else ()
-    details += tuple(one for one in _details_in_the_log(rows) if one.role not in {given.role for given in details})
-    parent = next((detail for detail in details if detail.role == PARENT), None)
-    former = join_or_offer(rows, *((parent.values, f"“{parent.column}”") if parent else (None, "their names")))
     apply_filters(rows)
-    if not rows.keep.any():
-        reasons = "; ".join(f"{entry.rows:,} for {entry.reason}" for entry in report.dropped) or "it has none"
-        raise HltafError(
-            f"No rows of {rows.file} are left to use: {reasons}. Check the columns and loosen the filters."
-        )
-    data, sales = assemble(rows)
-    if details:
-        places = (np.arange(len(item.texts)) if former is None else former)[sales.item_ids.get_indexer(data.item_ids)]
-        details = tuple(detail._replace(values=detail.values[places]) for detail in details)
-    data = replace(data, details=details, unsold=catalogue.unsold if catalogue else {})
-    return data, sales
+    currency, currencies = _currencies(rows)
+    rows.release()
+    money, order, users = Money(rows), rows.order_ids, _index(rows.coded["user"].texts)
+    report.recipe.money = money.used
+    columns = {"user": rows.coded["user"].codes, "item": item.codes, "state": rows.state} | money.columns
+    optional = {"time": rows.times, "order": order and order.codes, "currency": currency, "export": rows.part_of()}
+    columns |= {name: values for name, values in optional.items() if values is not None}
+    marks = text_marks(_index(order.texts)) if order else np.zeros(0, np.uint64)
+    lines = Lines(
+        columns, users, users.isin(_index(rows.guests)), catalogue, marks, currencies, _exports(rows, columns)
+    )
+    return lines.where(rows.state < (IGNORED if "gross" in lines else NO_ITEM))
+
+
+def _exports(rows: Rows, columns: dict[str, np.ndarray]) -> list[Export]:
+    order, starts, found = rows.report.recipe.date_order, [*rows.events.part_starts, len(rows.state)], []
+    ids = [rows.coded[role].texts[:200].to_pylist() for role in ("user", "item")]
+    for part in map(slice, starts, starts[1:]):
+        sums = [(name, np.nansum(values[part], dtype=float)) for name, values in columns.items() if name != "export"]
+        last = 0.0 if rows.times is None else float(np.nanmax(rows.times[part], initial=0))
+        digest = hashlib.sha256(repr((sums, ids)).encode()).hexdigest()[:16]
+        found.append(Export(digest, last, bool(order and order.basis == GUESSED)))
+    return found
+
+
+def _names_in_the_log(rows: Rows) -> tuple[pd.Series, np.ndarray]:
+    """The commonest name of each item, unless another has since taken its place; and when each was last used."""
+    item, name, count = rows.coded["item"].codes, rows.coded["name"], len(rows.coded["item"].texts)
+    names, last = commonest_names(item, name, count), np.zeros(count + 1)
+    if rows.times is None:
+        return names, last[:-1]
+    is_usual = np.append(_index(name.texts).get_indexer(names), -1).astype(np.int32)[item] == name.codes
+    with np.errstate(invalid="ignore"):
+        np.fmax.at(last, item, np.where(is_usual, rows.times, 0))
+    is_sale = rows.measured["quantity"] > 0 if "quantity" in rows.measured else True  # returns often carry remarks
+    later = np.flatnonzero(~is_usual & (name.codes >= 0) & (item >= 0) & is_sale)
+    later = later[rows.times[later] > last[item[later]]]
+    later = later[np.argsort(rows.times[later], kind="stable")]
+    newest = pd.Series(later, item[later]).groupby(level=0).last()
+    names.iloc[newest.index] = name.texts.take(name.codes[newest]).to_pylist()
+    last[newest.index] = rows.times[newest]
+    return names, last[:-1]
+
+
+def _catalogue(rows: Rows, listed: Names | None) -> Catalogue:
+    ids = _index(rows.coded["item"].texts)
+    names, named_at = pd.Series(ids), np.full(len(ids), UNNAMED)
+    if "name" in rows.coded:
+        found, times = _names_in_the_log(rows)
+        names, named_at = found.fillna(names), np.where(found.notna(), times, UNNAMED)
+    catalogue = Catalogue(ids, pd.Index(names), named_at, ids.isin(rows.unnumbered), tuple(_details_in_the_log(rows)))
+    return replace(catalogue.with_names(listed.names, listed.details), unsold=listed.unsold) if listed else catalogue
 
 
 def _details_in_the_log(rows: Rows) -> Iterator[Detail]:
@@ -71,3 +115,24 @@ def _details_in_the_log(rows: Rows) -> Iterator[Detail]:
             values = pd.Index(commonest_names(item.codes, cells, len(item.texts)).fillna(""))
             values = values.where(values != "0", "") if role == PARENT else departments_in(values)
             yield Detail(role, column or rows.events.names[role], values)
+
+
+def _currencies(rows: Rows) -> tuple[np.ndarray | None, list[str]]:
+    """A line without one has its order's, and an amount without a sign that of the others in its file."""
+    money = next((role for role in ("amount", "price") if role in rows.measured), None)
+    coded: Coded | None = money and (rows.coded.get("currency") or currency_signs(rows.events.columns[money])) or None
+    if coded is None or not 0 < len(coded.texts) <= MOST_CURRENCIES:
+        return None, [""]
+    same, names = pd.factorize(np.array([*map(code_of, coded.texts.to_pylist()), ""], object))
+    codes, unnamed = same.astype(np.int16)[coded.codes], same[-1]
+    if (is_blank := codes == unnamed).any() and rows.order_of is not None:
+        of_order = np.full(rows.order_of.max() + 2, unnamed, np.int16)
+        of_order[rows.order_of[~is_blank]] = codes[~is_blank]
+        of_order[-1] = unnamed
+        codes = np.where(is_blank, of_order[rows.order_of], codes)
+    starts = [*rows.events.part_starts, len(codes)]
+    for part in map(slice, starts, starts[1:]) if "currency" not in rows.coded else ():
+        if len(named := np.flatnonzero(np.bincount(codes[part], minlength=len(names))[:unnamed])) == 1:
+            codes[part] = named[0]
+    used = np.flatnonzero(np.bincount(codes))
+    return (None, [names[used[0]]]) if len(used) == 1 else (codes, list(names))

@@ -1,16 +1,22 @@
 """Settling who and what each row is about, before any rule judges it."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hltaf.data.days import UNDATED, days_of
+from hltaf.data.lines import GUEST, numbers_restart
+from hltaf.data.recipe import ORDERS
 from hltaf.phrases import counted
 from hltaf.reading.cleaning.rows import Rows
+from hltaf.reading.columns import signals
 from hltaf.reading.columns.patterns import PATTERNS, means, written_as
 from hltaf.reading.values import Coded, encode
 
-GUEST = "guest:"  # and the order's id
+ADDRESS = r"[\pL\pN._%+'-]+@[\pL\pN-]+(\.[\pL\pN-]+)*\.\pL{2,}"
 LEAST_NUMBERS = 10  # among that many ids that are numbers, "NA" is none
 GIANT = 3  # times the orders of any other customer
 
@@ -27,6 +33,19 @@ def drop_repeated_headers(rows: Rows) -> None:
             rows.coded[role] = encode(pa.chunked_array([column]), rows.file)
 
 
+def hide_addresses(rows: Rows) -> None:
+    """A free text such as “Charge for ann@example.com” must not carry a customer into items and reports."""
+    for role in ("item", "name"):
+        if (coded := rows.coded.get(role)) and pc.any(pc.match_substring_regex(coded.texts, ADDRESS)).as_py():
+            if pc.all(pc.match_substring_regex(coded.texts, f"^{ADDRESS}$")).as_py():
+                continue  # then addresses are what is chosen, as in a log of who wrote to whom
+            texts = encode(
+                pa.chunked_array([pc.replace_substring_regex(coded.texts, ADDRESS, "a customer")]), rows.file, ids=False
+            )
+            rows.coded[role] = Coded(np.append(texts.codes, np.int32(-1))[coded.codes], texts.texts)
+            rows.report.notes.append(f"E-mail addresses were taken out of “{rows.events.names.get(role, role)}”.")
+
+
 def name_unnumbered_items(rows: Rows) -> None:
     item, name = rows.coded["item"], rows.coded.get("name")
     if name and (count := np.count_nonzero((item.codes < 0) & (name.codes >= 0) & rows.keep)):
@@ -36,6 +55,9 @@ def name_unnumbered_items(rows: Rows) -> None:
         item_of_name = np.full(len(name.texts) + 1, -1, np.int32)
         item_of_name[pairs["name"]] = pairs["item"]
         known = item._replace(codes=np.where(item.codes < 0, item_of_name[name.codes], item.codes))
+        rows.unnumbered = pd.Index(
+            pd.array(name.texts.take(np.unique(name.codes[(known.codes < 0) & (name.codes >= 0)])), "str")
+        )
         rows.coded["item"] = encode(
             pa.chunked_array([pc.coalesce(known.column(), name.column())]), rows.file, ids=False
         )
@@ -44,10 +66,43 @@ def name_unnumbered_items(rows: Rows) -> None:
         )
 
 
+def open_packs(rows: Rows) -> None:
+    """A marketplace may head a basket with a row such as “Pack of 3 products”, whose lines have numbers of their own."""
+    for status in rows.texts(signals.STATUS) if "order" in rows.coded else ():
+        is_pack = means(status.texts, PATTERNS["pack"])
+        for head in np.flatnonzero(status.where(is_pack)).tolist():
+            lines = slice(head + 1, head + 1 + int(re.sub(r"\D", "", status.text(head))))
+            for role in ("order", "user"):
+                rows.coded[role].codes[lines] = rows.coded[role].codes[head]
+        rows.drop(status.where(is_pack), "being the heading of a pack")
+
+
+def _orders_in_files(rows: Rows, order: np.ndarray) -> np.ndarray:
+    """A number is another order in each file, unless one runs on into the next, and on each day if numbers restart."""
+    keys, part = order.astype(np.int64), rows.part_of()
+    if part is not None:
+        for start in (start for start in rows.events.part_starts if 0 < start < len(order)):
+            is_it, item = order == order[start], rows.coded["item"].codes
+            before, after = (is_it & (part == part[at]) for at in (start - 1, start))
+            if order[start - 1] == order[start] and not np.isin(item[after], item[before]).any():
+                part[after] = part[start - 1]
+        keys = keys * len(rows.events.part_starts) + part
+    customer = rows.coded["user"].codes if "order" in rows.coded else None
+    if rows.times is not None and numbers_restart(
+        order, days := days_of(rows.times, len(order)), customer, ~rows.is_negative()
+    ):
+        dated = np.maximum.accumulate(np.where(days != UNDATED, np.arange(len(days)), 0))
+        keys = keys << 20 | np.maximum(days[dated], 0)
+    elif part is None:
+        return order
+    return np.where(order >= 0, pd.factorize(keys)[0], -1)
+
+
 def fill_orders(rows: Rows) -> None:
     """Give each line of an order the customer and time that stand on one of its lines."""
     user = rows.coded["user"]
     if "order" not in rows.coded or not len(rows.keep):
+        rows.order_of = _orders_in_files(rows, user.codes) if rows.events.users == ORDERS and len(rows.keep) else None
         return
     order = rows.coded["order"].codes
     stated = order >= 0
@@ -55,16 +110,17 @@ def fill_orders(rows: Rows) -> None:
     if not stated.all() and stated.sum() == len(rows.coded["order"].texts) and (user.codes[~stated] < 0).all():
         above = order[np.maximum.accumulate(np.where(stated, np.arange(len(order)), 0))]
         order[:] = np.where(rows.coded["item"].codes >= 0, above, order)
+    order = rows.order_of = _orders_in_files(rows, order)
     blank = user.codes < 0
     if blank.any():
-        owner = np.full(len(rows.coded["order"].texts) + 1, -1, np.int32)
+        owner = np.full(order.max() + 2, -1, np.int32)
         owner[order[~blank][::-1]] = user.codes[~blank][::-1]
         owner[-1] = -1
         user.codes[blank] = owner[order[blank]]
         if count := np.count_nonzero(user.codes[blank] >= 0):
             rows.report.notes.append(f"{counted(count, 'row')} took the customer from another line of the order.")
     if rows.times is not None and np.isnan(rows.times).any():
-        earliest = np.full(len(rows.coded["order"].texts) + 1, np.nan)
+        earliest = np.full(order.max() + 2, np.nan)
         np.fmin.at(earliest, order[order >= 0], rows.times[order >= 0])
         rows.times = np.where(np.isnan(rows.times), earliest[order], rows.times)
 
@@ -128,11 +184,8 @@ def name_guests(rows: Rows) -> None:
     user, order = rows.coded["user"], rows.coded.get("order")
     if order is None or not (blank := (user.codes < 0) & (order.codes >= 0)).any():
         return
-    if not (rows.events.has_customers or (user.codes[rows.keep] >= 0).any()):
-        rows.coded["user"] = order._replace(codes=order.codes.copy())
-        rows.report.notes.append(f"No order has a customer, so each “{rows.events.names['order']}” counts as a user.")
-    elif rows.options.drop_guests:
-        rows.drop(blank & (rows.coded["item"].codes >= 0), "no user", "guests", still_sold=True)
+    if not (user.codes[rows.keep] >= 0).any():
+        rows.coded["user"], rows.report.recipe.users = order._replace(codes=order.codes.copy()), ORDERS
     else:
         orders, place = np.unique(order.codes[blank], return_inverse=True)
         rows.guests = pc.binary_join_element_wise(GUEST, order.texts.take(orders), "")

@@ -1,15 +1,18 @@
 """The rows on their way through cleaning, with an account of each that is left out."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hltaf.data.interactions import Dropped, ReadReport
+from hltaf.data.lines import IGNORED, SALE, SALE_ONLY
+from hltaf.data.recipe import ORDERS, Dropped, ReadReport
 from hltaf.errors import HltafError
 from hltaf.reading.cleaning.dates import Dates, read_dates
-from hltaf.reading.columns import signals
+from hltaf.reading.columns import signals, sums
 from hltaf.reading.columns.vocabulary import sure_roles
 from hltaf.reading.grid import cell_text
 from hltaf.reading.layouts.events import Events
@@ -17,17 +20,18 @@ from hltaf.reading.options import ROLES, ReadOptions
 from hltaf.reading.values import Coded, encode, numbers
 
 EXAMPLES = 3
-NUMERIC = ("quantity", "rating", "price", "amount", signals.WEIGHT, signals.REFUND, signals.ORDER_TOTAL)
+TRADE = r"customer|client|kunde|buyer|product|sku|order|payment|financial|invoice|email"
+NUMERIC = ("quantity", "rating", "price", "amount", signals.WEIGHT, *sums.KINDS)
 
 
 class Rows:
-    """`keep` marks the rows that become pairs, and `sold` those that count as sales, as a return does."""
+    """`keep` marks the rows that become pairs, and `state` says what each counts as."""
 
     def __init__(self, events: Events, options: ReadOptions, report: ReadReport) -> None:
         self.events, self.options, self.report = events, options, report
         self.file = ", ".join(report.files[:3])
         self.keep = np.ones(len(events.columns["item"]), bool)
-        self.sold = self.keep.copy()
+        self.state = np.full(len(self.keep), SALE, np.int8)
         report.rows = len(self.keep)
         for reason, rows in events.set_aside.items():
             if rows:
@@ -40,8 +44,10 @@ class Rows:
         self.coded = {role: value for role, value in parsed.items() if isinstance(value, Coded)}
         self.measured = {role: value for role, value in parsed.items() if isinstance(value, np.ndarray)}
         self.times = next((self._note_dates(value) for value in parsed.values() if isinstance(value, Dates)), None)
-        self.names = pd.Series(dtype="str")  # one for each of the item column's texts
+        self.names = pd.Index([], dtype="str")  # one for each of the item column's texts
         self.guests: pa.Array = pa.array([], pa.string())
+        self.unnumbered = pd.Index([], dtype="str")  # the items that are known by their names alone
+        self.order_of: np.ndarray | None = None  # (rows,) an order as one file has it, on one day if numbers restart
         self.had_placeholder = np.zeros(0, np.int64)  # rows
 
     def _parse(self, key: str) -> Coded | Dates | np.ndarray:
@@ -57,6 +63,7 @@ class Rows:
             return None
         self.report.notes += [f"“{column}” was read as {dates.style}."] if dates.style else []
         self.report.warnings += [dates.doubt] if dates.doubt else []
+        self.report.recipe.date_order = dates.order
         return dates.seconds
 
     @property
@@ -66,6 +73,45 @@ class Rows:
         return bool(self.events.columns.keys() & {"order", "price", "amount"}) or (
             "order" in sure_roles([user]) and "playlist" not in user.lower()
         )
+
+    @property
+    def is_trade(self) -> bool:
+        """Elsewhere a status such as "expired" is that of a subscription, which was chosen all the same."""
+        statuses = [key for key in self.events.columns if key.startswith((signals.STATUS, signals.UNDONE_MARK))]
+        headers = " ".join([*self.events.names.values(), *statuses])
+        return self.is_shop or "quantity" in self.events.columns or bool(re.search(TRADE, sums.words_of(headers)))
+
+    @cached_property
+    def sales_are_negative(self) -> bool:
+        """As some books write them. In a later file of a project that does not, negative amounts are credit notes."""
+        if self.events.sales_are_negative is None:
+            money = [self.measured[role] for role in ("amount", "price") if role in self.measured]
+            self.events.sales_are_negative = any(np.mean(values < 0) >= 0.5 for values in money[:1])
+        self.report.recipe.sales_are_negative = self.events.sales_are_negative
+        return self.events.sales_are_negative
+
+    @property
+    def order_ids(self) -> Coded | None:
+        is_own = self.events.users == ORDERS and bool(
+            self.events.columns.keys() & {"quantity", "price", "amount", "time"}
+        )
+        return self.coded.get("order") or (self.coded["user"] if is_own else None)
+
+    def part_of(self) -> np.ndarray | None:
+        """(rows,) each one's file or sheet, if there are several."""
+        starts = self.events.part_starts
+        return (
+            np.repeat(np.arange(len(starts), dtype=np.int16), np.diff([*starts, len(self.keep)]))
+            if starts[1:]
+            else None
+        )
+
+    def is_negative(self) -> np.ndarray:
+        signs = [self.measured[role] < 0 for role in ("quantity", "amount") if role in self.measured]
+        return np.asarray(np.logical_or.reduce([np.zeros(len(self.keep), bool), *signs]))
+
+    def name_texts(self) -> pa.Array:
+        return pa.array(self.names.to_numpy(object), pa.string())
 
     def texts(self, kind: str) -> list[Coded]:
         return [column for key, column in self.coded.items() if key.startswith(f"{kind}:")]
@@ -81,16 +127,14 @@ class Rows:
 
     def in_orders_with(self, marked: np.ndarray) -> np.ndarray:
         """The marked rows, and all other lines of their orders."""
-        order = self.coded.get("order") or (
-            self.coded["user"] if "order" in sure_roles([self.events.names.get("user", "")]) else None
-        )
-        if order is None:
+        if (order := self.order_of) is None:
             return marked
-        return marked | order.where(np.bincount(order.codes[marked] + 1, minlength=len(order.texts) + 1)[1:] > 0)
+        is_marked = np.bincount(order[marked] + 1, minlength=order.max() + 2) > 0
+        return np.asarray(marked | (is_marked[order + 1] & (order >= 0)))
 
-    def drop(self, rows: np.ndarray, reason: str, rule: str = "", still_sold: bool = False) -> None:
+    def drop(self, rows: np.ndarray, reason: str, rule: str = "", state: int = IGNORED) -> None:
         found = np.flatnonzero(rows & self.keep)
-        self.sold &= still_sold or ~rows
+        self.state[rows & (self.state <= SALE_ONLY)] = state
         if len(found):
             self.keep[found] = False
             if same := next((entry for entry in self.report.dropped if entry.reason == reason), None):
@@ -103,7 +147,6 @@ class Rows:
     def release(self) -> None:
         """Once no more rows are dropped, the cells as written only take memory."""
         self.events.columns = dict.fromkeys(self.events.columns, pa.chunked_array([], pa.null()))
-        self.measured.clear()
         pa.default_memory_pool().release_unused()
 
     def _example(self, row: int) -> str:

@@ -1,14 +1,16 @@
 """The reasons for leaving a row out. Each finds its rows, and `RULES` says in which order."""
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
+from hltaf.data.lines import CHARGE, FAILED, IGNORED, NO_ITEM, OPEN_SALE, SALE, SALE_ONLY, UNDONE, UNPAID
 from hltaf.reading.cleaning.rows import Rows
-from hltaf.reading.columns import signals
+from hltaf.reading.columns import signals, sums
 from hltaf.reading.columns.patterns import PATTERNS, means, written_as
+from hltaf.text.lexicon import fold
 
 UNSET = r"(?i:0+([.,]0+)?|0000-00-00.*|false|no|nein|non|n|f|null|none|nan|nat|na|n/a|\\N|-)"
 LEAST_LONG_SCALE = 5  # on such a scale -1 stands for "not rated"
@@ -18,7 +20,7 @@ class Rule(NamedTuple):
     find: Callable[[Rows], np.ndarray | None]
     reason: str
     switch: str = ""  # the word in ReadOptions.keep that turns it off
-    still_sold: bool = False
+    state: int = IGNORED  # what such a line still counts as
 
 
 def _any(masks: list[np.ndarray]) -> np.ndarray | None:
@@ -31,19 +33,52 @@ def _placeholder(rows: Rows) -> np.ndarray:
     return found & ((rows.coded["item"].codes < 0) | (rows.coded["user"].codes < 0))
 
 
+def _with_status(rows: Rows, patterns: list[str], header: str = "") -> np.ndarray:
+    """What one line says of its order holds for the lines that say nothing. Only columns with `header` are asked."""
+    found = np.zeros(len(rows.keep), bool)
+    for key, status in rows.coded.items():
+        if key.startswith(f"{signals.STATUS}:") and re.search(header, fold(key)) and rows.is_trade:
+            stated = status.where(means(status.texts, "|".join(patterns)))
+            found |= stated | (rows.in_orders_with(stated) & (status.codes < 0))
+    return found
+
+
+def _failed(rows: Rows) -> np.ndarray:
+    return _with_status(rows, [PATTERNS["failed"]])
+
+
+def _awaits_payment(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+    """The lines that are surely not paid, and those whose payment is merely said to be pending."""
+    return (
+        _with_status(rows, [PATTERNS["unpaid"], *rows.events.unpaid]),
+        _with_status(rows, [PATTERNS["pending"]], PATTERNS["about_payment_header"]),
+    )
+
+
+def _unpaid(rows: Rows) -> np.ndarray | None:
+    """An order that is paid on delivery counts at once, and so does a pending one that names no way to pay."""
+    unpaid, pending = _awaits_payment(rows)
+    if not (unpaid.any() or pending.any()):
+        return None
+    has_method, is_due = np.zeros(len(unpaid), bool), _with_status(rows, [PATTERNS["delivered"]]) & ~unpaid
+    for method in rows.texts(signals.PAYMENT):
+        has_method |= rows.in_orders_with(method.codes >= 0)
+        is_due |= rows.in_orders_with(method.where(means(method.texts, PATTERNS["on_delivery"])))
+    rows.state[(unpaid | pending) & (rows.state == SALE)] = OPEN_SALE
+    return np.asarray(((unpaid | (pending & has_method)) & ~is_due) | _with_status(rows, [PATTERNS["draft"]]))
+
+
 def _undone(rows: Rows) -> np.ndarray | None:
-    """What one line says of its order holds for the lines that say nothing."""
-    pattern, masks = "|".join([PATTERNS["undone"], *rows.events.undone]), []
-    for status in rows.texts(signals.STATUS):
-        stated = status.where(means(status.texts, pattern))
-        masks.append(stated | (rows.in_orders_with(stated) & (status.codes < 0)))
+    if not rows.is_trade or not any(":" in key for key in rows.events.columns):
+        return None
+    masks = [_with_status(rows, [PATTERNS["undone"], *rows.events.undone])]
     for mark in rows.texts(signals.UNDONE_MARK):
         stated = mark.where(
             written_as(mark.texts, r"(?i:1|true|yes|ja|oui|y|t|x|.*\d[-/.:]\d+[-/.:]\d.*|\d{9,13})")
             & ~written_as(mark.texts, UNSET)
         )
         masks.append(stated | (rows.in_orders_with(stated) & (mark.codes < 0) & _is_said_once(rows, stated)))
-    for refund, total in zip(rows.figures(signals.REFUND), rows.figures(signals.ORDER_TOTAL), strict=False):
+    for refund, total in zip(rows.figures(sums.REFUND), rows.figures(sums.TOTAL), strict=False):
         whole = (np.abs(refund) >= total) & (total > 0)
         masks.append(
             whole & ~rows.in_orders_with(np.abs(refund) < total)
@@ -62,7 +97,7 @@ def _charge(rows: Rows) -> np.ndarray | None:
     if not rows.is_shop:
         return None
     item = rows.coded["item"]
-    named = item.where(means(pa.array(rows.names.to_numpy(object), pa.string()), PATTERNS["charge"]))
+    named = item.where(means(rows.name_texts(), PATTERNS["charge"]))
     return _any(
         [named, *(kind.where(means(kind.texts, PATTERNS["charge_type"])) for kind in rows.texts(signals.LINE_TYPE))]
     )
@@ -95,20 +130,26 @@ def _paid_back(rows: Rows) -> np.ndarray | None:
     masks = [rows.measured[role] < 0 for role in ("amount", "price") if role in rows.measured]
     if "charges" in rows.options.keep and (charges := _charge(rows)) is not None:
         masks = [mask & ~charges for mask in masks]
-    return _any([mask for mask in masks if mask.mean() < 0.5])  # else that is how these books write a sale
+    return None if rows.sales_are_negative else _any(masks)
 
 
 RULES = [
-    Rule(_placeholder, "a placeholder such as NULL", "placeholders", still_sold=True),
-    Rule(lambda rows: (rows.coded["user"].codes < 0) & (rows.coded["item"].codes < 0), "no user and no item"),
-    Rule(lambda rows: rows.coded["user"].codes < 0, "no user", still_sold=True),
-    Rule(lambda rows: rows.coded["item"].codes < 0, "no item"),
-    Rule(_undone, "an order that was cancelled, voided, failed or refunded", "cancelled"),
-    Rule(_charge, "shipping, a discount, a tip or a fee", "charges"),
+    Rule(_placeholder, "a placeholder such as NULL", "placeholders", state=SALE_ONLY),
+    Rule(
+        lambda rows: (rows.coded["user"].codes < 0) & (rows.coded["item"].codes < 0),
+        "no user and no item",
+        state=NO_ITEM,
+    ),
+    Rule(lambda rows: rows.coded["user"].codes < 0, "no user", state=SALE_ONLY),
+    Rule(lambda rows: rows.coded["item"].codes < 0, "no item", state=NO_ITEM),
+    Rule(_undone, "an order that was cancelled, voided, failed or refunded", "cancelled", UNDONE),
+    Rule(_failed, "an order that was cancelled, voided, failed or refunded", "cancelled", FAILED),
+    Rule(_unpaid, "an unpaid or draft order", "unpaid", UNPAID),
+    Rule(_charge, "shipping, a discount, a tip or a fee", "charges", CHARGE),
     Rule(_unchosen, "being marked as not chosen", "unclicked"),
     Rule(_negative, "a negative weight", "negative"),
-    Rule(_no_quantity, "a quantity of 0 or less", "returns", still_sold=True),
-    Rule(_paid_back, "a negative amount", "returns", still_sold=True),
+    Rule(_no_quantity, "a quantity of 0 or less", "returns", state=SALE_ONLY),
+    Rule(_paid_back, "a negative amount", "returns", state=SALE_ONLY),
 ]
 
 
@@ -116,12 +157,12 @@ def apply_rules(rows: Rows) -> None:
     for rule in RULES:
         if rule.switch not in rows.options.keep and (found := rule.find(rows)) is not None:
             refunds = _refunds_of_standing_sales(rows, found) if rule.find is _undone else None
-            rows.drop(found, rule.reason, rule.switch, rule.still_sold)
+            rows.drop(found, rule.reason, rule.switch, rule.state)
             if refunds is not None:
-                rows.sold |= refunds
+                rows.state[refunds] = SALE_ONLY
 
 
 def _refunds_of_standing_sales(rows: Rows, undone: np.ndarray) -> np.ndarray | None:
     """A negative line that is marked as refunded still offsets its sale, unless that is left out too."""
-    negative = _any([rows.measured[role] < 0 for role in ("quantity", "amount") if role in rows.measured])
-    return None if negative is None else rows.sold & undone & negative & ~rows.in_orders_with(undone & ~negative)
+    negative = rows.is_negative()
+    return np.asarray((rows.state <= SALE_ONLY) & undone & negative & ~rows.in_orders_with(undone & ~negative))

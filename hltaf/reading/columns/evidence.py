@@ -57,9 +57,12 @@ class Evidence:
             found[key].append(row[column])
         return [cells for cells in found.values() if len(cells) > 1 and any(cells)]
 
-    def varies_within(self, groups: Sequence[int], column: int) -> float | None:
-        """The share of the groups, such as orders, in which it has several values; None if too few can tell."""
-        cells = self._within(groups, column)
+    def varies_within(self, groups: Sequence[int], column: int, besides: str = "") -> float | None:
+        """The share of the groups, such as orders, in which it has several values; None if too few can tell.
+
+        Groups that have nothing `besides` such values, as zeros, tell nothing.
+        """
+        cells = [own for own in self._within(groups, column) if not all(re.fullmatch(besides, cell) for cell in own)]
         return sum(len(set(own) - {""}) > 1 for own in cells) / len(cells) if len(cells) >= ENOUGH_GROUPS else None
 
     def repeats_within(self, group: int, column: int) -> float:

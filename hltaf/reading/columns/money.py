@@ -12,9 +12,10 @@ def is_order_total(evidence: Evidence, roles: dict[str, int], column: int) -> bo
     """The same on all lines of an order, or on one of them only, although the item does not settle it."""
     order = [roles["order"]] if "order" in roles else [roles[role] for role in ("user", "time") if role in roles]
     varies = evidence.varies_within(order, column) if order else None
-    is_list_price = evidence.determines(roles["item"], column) and len(evidence.values[column]) > evidence.variety(
-        roles["item"]
-    )
+    sizes = {
+        (row[roles["item"]], row[column].strip("-−()")) for row in evidence.table.body if row[column]
+    }  # returns too
+    is_list_price = len(sizes) <= 1.05 * evidence.variety(roles["item"]) < len(evidence.values[column])
     return varies is not None and varies <= ORDER_TOTAL_VARIES and not is_list_price
 
 

@@ -18,7 +18,9 @@ NEARLY_AS_FULL = 0.8  # a customer column gives way to a later one that is much 
 class Platform(NamedTuple):
     name: str
     roles: dict[str, int | None]  # None: there is no such column
-    undone: list[str]
+    sums: dict[str, int | None]  # by the kinds of sums.py
+    habits: dict[str, Any]  # as the fields of `Events`
+    order_column: str
 
 
 def plain(name: str) -> str:
@@ -42,6 +44,19 @@ def platform_of(table: Table) -> Platform | None:
         listed = profile.get("name_column" if role == "name" else role)
         filled = {names.index(name): len(table.values(names.index(name))) for name in listed or () if name in names}
         enough = max(1, NEARLY_AS_FULL * max(filled.values(), default=0) * (role == "user"))
+        if role == "item" and len(filled) > 1:  # a name stands in for a missing SKU line by line, and not for the file
+            filled = {
+                at: count for at, count in filled.items() if names[at] not in profile.get("name_column", ())
+            } or filled
         if filled or listed == []:
             roles[role] = next((at for at, count in filled.items() if count >= enough), next(iter(filled), None))
-    return Platform(profile["name"], roles, profile.get("undone", []))
+    sums = {
+        kind: next((names.index(name) for name in listed if name in names), None)
+        for kind, listed in profile.get("sums", {}).items()
+    }
+    habits = {
+        habit: value if isinstance(value, list | bool) else value in names
+        for habit, value in profile.get("habits", {}).items()
+    }
+    order = roles.get("order")
+    return Platform(profile["name"], roles, sums, habits, "" if order is None else table.names[order])

@@ -40,6 +40,7 @@ from hltaf.text.lexicon import fold
 
 WORTH_A_NOTE = 80  # the score of a column that was not taken
 BLANK_SO_FAR = 25  # the score of a sure name whose first rows are empty
+RENAMED = 1.25  # names for an item, on average
 PARENT = re.compile(r"parent( (product )?(id|sku|code|asin|name))?|(product )?handle|(style|model) (id|code|no|number)")
 NOT_A_NAME = re.compile(r"[\W\d_]*|\S*(://|@|\.(jpe?g|png|webp))\S*")
 ROW_NUMBER = re.compile(r"column 1|unnamed: 0|index|id|row.*|#")
@@ -128,7 +129,7 @@ class _Guesser(Evidence):
         if score >= SURE:
             return score > PLAIN_NAME or self.determines(item, column)
         is_varied = 2 * self.variety(column) >= self.variety(item)
-        return is_varied and self.determines(item, column) and not self.mostly(column, NUMBER)
+        return is_varied and self.determines(item, column, RENAMED) and not self.mostly(column, NUMBER)
 
     def checked_score(self, role: str, column: int, score: int) -> float:
         """What the column's name promises, as far as its values bear that out."""

@@ -5,20 +5,12 @@ from collections.abc import Callable
 
 import pyarrow as pa
 
-from hltaf.reading.columns.evidence import MONEY, NUMBER, Evidence
+from hltaf.reading.columns.evidence import NUMBER, Evidence
 from hltaf.reading.columns.patterns import PATTERNS, means
 from hltaf.reading.columns.platforms import plain
 from hltaf.reading.columns.table import Table
 
-STATUS, UNDONE_MARK, LINE_TYPE, CHOSEN, WEIGHT, REFUND, ORDER_TOTAL = (
-    "status",
-    "undone",
-    "line type",
-    "chosen",
-    "weight",
-    "refund",
-    "total",
-)
+STATUS, UNDONE_MARK, LINE_TYPE, CHOSEN, WEIGHT, PAYMENT = "status", "undone", "line type", "chosen", "weight", "payment"
 FLAG = re.compile(r"-?[01]([.,]0+)?|true|false|yes|no|[ynft]", re.I)
 _OF = r"(order|financial|payment|item|line|line ?item|transaction|invoice|sales?|fulfil?lment|current|document)s?"
 _STATUS = (
@@ -49,11 +41,7 @@ SIGNALS: dict[str, tuple[str, Test]] = {
         r"weight|value|strength|confidence|preference|vote|feedback",
         lambda evidence, at: evidence.mostly(at, NUMBER),
     ),
-    REFUND: (
-        r"(order |total )?refund(ed)? amount|(amount|total) refunded",
-        lambda evidence, at: evidence.mostly(at, MONEY),
-    ),
-    ORDER_TOTAL: (r"total|(order|grand) total( amount)?|amount", lambda evidence, at: evidence.mostly(at, MONEY)),
+    PAYMENT: (PATTERNS["payment_header"], lambda evidence, at: True),
 }
 
 
@@ -63,7 +51,9 @@ def _holds_statuses(evidence: Evidence, at: int, name: str) -> bool:
     return (
         1 < len(kinds) <= MOST_STATUSES
         and not NOT_THE_ORDER.search(name)
-        and bool(means(pa.array(list(kinds)), PATTERNS["undone"]).any())
+        and bool(
+            means(pa.array(list(kinds)), "|".join(PATTERNS[kind] for kind in ("undone", "failed", "unpaid"))).any()
+        )
     )
 
 
@@ -86,5 +76,4 @@ def find_signals(table: Table, roles: dict[str, int]) -> list[tuple[str, int]]:
     found += [
         (STATUS, at) for at, name in names.items() if (STATUS, at) not in found and _holds_statuses(evidence, at, name)
     ]
-    has_both = {REFUND, ORDER_TOTAL} <= {kind for kind, _ in found}
-    return [(kind, at) for kind, at in found if has_both or kind not in (REFUND, ORDER_TOTAL)]
+    return found

@@ -140,6 +140,11 @@ def sure_roles(cells: Iterable[str]) -> set[str]:
     return {role for cell in cells for role, score in name_scores(cell).items() if score >= SURE}
 
 
+def is_an_order(name: str) -> bool:
+    scores = name_scores(name)
+    return scores.get("order", 0) >= LEAST and "user" not in scores
+
+
 def names_a_log(cells: Iterable[str]) -> bool:
     """Whether these cells, as column names, name both a who and a what."""
     roles = sure_roles(list(cells)[:200])

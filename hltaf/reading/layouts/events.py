@@ -1,16 +1,20 @@
 """A row per event, which is also what every other layout is read into."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
 
-from hltaf.data.interactions import DEPARTMENT
+from hltaf.data.catalogue import DEPARTMENT
+from hltaf.data.recipe import CUSTOMERS, LINE_NUMBERS, ORDERS, Question
+from hltaf.reading.columns.evidence import Evidence
 from hltaf.reading.columns.platforms import platform_of
 from hltaf.reading.columns.roles import assign_roles
 from hltaf.reading.columns.signals import find_signals
+from hltaf.reading.columns.sums import find_sums
 from hltaf.reading.columns.table import Table, column_if_there
+from hltaf.reading.columns.vocabulary import is_an_order
 from hltaf.reading.grid import Row, cell_text
 from hltaf.reading.layouts.scan import FALLBACK, NAMED_FIT, Fit, Scan
 from hltaf.reading.options import ReadOptions
@@ -28,9 +32,16 @@ class Events:
     names: dict[str, str] = field(default_factory=dict)  # role -> the file's name for the column
     set_aside: dict[str, list[Row]] = field(default_factory=dict)  # reason -> rows that are no events
     notes: list[str] = field(default_factory=list)
+    platform: str = ""
+    users: str = CUSTOMERS
+    questions: list[Question] = field(default_factory=list)
     undone: list[str] = field(default_factory=list)  # statuses that the platform gives to undone orders
+    unpaid: list[str] = field(default_factory=list)
+    amounts_are_gross: bool = False  # the line totals are before their discounts
+    amounts_hold_tax: bool = False
+    units_are_net: bool = False  # of refunds, as the prices are of discounts
     lines: int = 0  # the last line's number, if users are line numbers
-    has_customers: bool = False  # in earlier files, even if in none of these rows
+    sales_are_negative: bool | None = None  # if an earlier file has shown it
     part_starts: list[int] = field(default_factory=lambda: [0])  # each file's or sheet's first row
 
     def take(self, rows: np.ndarray | pa.Array) -> None:
@@ -47,11 +58,12 @@ def wide_events(
     table: Table, roles: dict[str, int], columns: dict[str, pa.ChunkedArray], rows: int, lines_before: int, what: str
 ) -> Events:
     """The details of each line of a wide layout, before its items are added. With no user, lines are numbered."""
-    if "user" not in roles and "order" in roles:
+    users = CUSTOMERS if "user" in roles else ORDERS if "order" in roles else LINE_NUMBERS
+    if users == ORDERS:
         roles, columns = (
             {"user" if role == "order" else role: value for role, value in found.items()} for found in (roles, columns)
         )
-    events = Events(dict(columns), {role: table.names[at] for role, at in roles.items()})
+    events = Events(dict(columns), {role: table.names[at] for role, at in roles.items()}, users=users)
     if "user" not in roles:
         events.columns["user"], events.lines = (
             pa.chunked_array([np.arange(rows) + lines_before + 1]),
@@ -76,6 +88,10 @@ def fit(scan: Scan, is_chosen: bool) -> Fit:
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     roles, notes = assign_roles(table, options)
     wanted = roles | {f"{kind}:{table.names[at]}": at for kind, at in find_signals(table, roles)}
+    platform = platform_of(table)
+    if roles.keys() & {"price", "amount"}:
+        found = find_sums(Evidence(table), roles, platform)
+        wanted |= {f"{kind}:{table.names[at]}": at for kind, at in found.items()}
     if (top := column_if_there(table, options.top_from)) is not None:
         wanted[f"{DEPARTMENT}:{table.names[top]}"] = top
     loaded = table.grid.load(table.skip, len(table.names), [*wanted.values(), 0])
@@ -83,7 +99,10 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     events = Events(
         dict(zip(wanted, loaded.columns, strict=False)), names, {OVERLONG: described(loaded.overlong)}, notes
     )
-    events.undone = platform.undone if (platform := platform_of(table)) else []
+    if "order" not in roles and (names["user"] == (platform and platform.order_column) or is_an_order(names["user"])):
+        events.users = ORDERS
+    if platform:
+        events = replace(events, platform=platform.name, **platform.habits)
     _cut_totals(events, loaded.columns[-1])
     return events
 

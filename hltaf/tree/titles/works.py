@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
-from hltaf.data.interactions import KIND, MAKER, YEAR, Interactions
+from hltaf.data.catalogue import KIND, MAKER, YEAR
+from hltaf.data.interactions import Interactions
 from hltaf.text.languages import ENGLISH, Language
 from hltaf.text.lexicon import PROPER, fold
 from hltaf.text.meaning.evidence import member_matrix

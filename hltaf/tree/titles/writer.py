@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy.sparse as sp
 
-from hltaf.data.interactions import DEPARTMENT, Interactions
+from hltaf.data.catalogue import DEPARTMENT
+from hltaf.data.interactions import Interactions
 from hltaf.text.languages import ENGLISH, Language
 from hltaf.text.lexicon import fold
 from hltaf.text.meaning.kinds import Kinds, may_be_goods, sort_names

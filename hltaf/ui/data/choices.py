@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from hltaf.data.interactions import DESCRIBING, Interactions
+from hltaf.data.catalogue import DESCRIBING
+from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.reading.columns.roles import assign_roles
 from hltaf.reading.columns.table import Table

@@ -70,10 +70,10 @@ def read(draft: Draft) -> None:
             draft.opened = draft.opened or open_tables(draft.files, draft.options)
             if draft.names and not draft.name_columns:
                 draft.name_columns = names_table(open_grids(draft.names, options_for_names(draft.options))[0]).names
-            data = read_opened(draft.opened, draft.names, draft.options)[0]
+            data = read_opened(draft.opened, draft.names, draft.options)
             if data.report.variants and not draft.has_offered_joining:
                 draft.options, draft.has_offered_joining = replace(draft.options, join_variants=True), True
-                data = read_opened(draft.opened, draft.names, draft.options)[0]
+                data = read_opened(draft.opened, draft.names, draft.options)
         except HltafError as error:
             draft.error, draft.stale = error.with_traceback(None), False
             return

@@ -22,9 +22,7 @@ def _glimpse(draft: Draft, change: dict[str, Any]) -> list[tuple[str, str]]:
     options = replace(draft.options, **change)
     try:
         opened = draft.opened if draft.opened and "layout" not in change else open_tables(draft.files, options)
-        return example_lines(
-            read_opened(replace(opened, tables=[opened.tables[0].first_rows()]), draft.names, options)[0]
-        )
+        return example_lines(read_opened(replace(opened, tables=[opened.tables[0].first_rows()]), draft.names, options))
     except HltafError:
         return []
 

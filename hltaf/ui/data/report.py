@@ -1,16 +1,18 @@
 """The read report on the Data page."""
 
-from dataclasses import replace
-
 import pandas as pd
 import streamlit as st
 
+from hltaf.data.interactions import Interactions
+from hltaf.data.statement import dates_of, statement_of
+from hltaf.display import cards
 from hltaf.display.lettering import shorten
 from hltaf.display.markup import tag
 from hltaf.phrases import counted
 from hltaf.project.model import Project
-from hltaf.reading.advice import example_lines
+from hltaf.reading.advice import example_lines, notes_about
 from hltaf.reading.options import LAYOUTS, ROLES
+from hltaf.reading.sequel import with_currency
 from hltaf.ui.data.popularity import popularity
 from hltaf.ui.shared import charts, frame, safe, state
 
@@ -21,18 +23,32 @@ def examples(lines: list[tuple[str, str]]) -> None:
 
 
 def _currency(project: Project) -> None:
-    def choose(latest: Project) -> Project:
-        sales = latest.data.ledger
-        return latest.with_data(replace(latest.data, ledger=sales.in_currency(chosen))) if sales else latest
+    def choose(**choice: str) -> None:
+        state.update(lambda latest: latest.with_data(with_currency(latest.data, choice)))
+        st.rerun()
 
-    sales = project.data.ledger
-    if sales and len(sales.currencies) > 1 and state.can_change():
-        chosen = st.selectbox(
-            "Give revenue in", sorted(sales.currencies), sorted(sales.currencies).index(sales.currencies[0]), width=200
-        )
-        if chosen != sales.currencies[0]:
-            state.update(choose)
-            st.rerun()
+    currencies = project.data.lines.currencies if project.data.lines is not None else []
+    named = sorted(filter(None, currencies))
+    if len(currencies) < 2 or not state.can_change():
+        return
+    if "" in currencies:
+        question = "Some amounts name no currency. Which one are they in?"
+        if answer := st.selectbox(
+            question, named, None, accept_new_options=True, placeholder="Choose or type one", width=400
+        ):
+            choose(unnamed_currency=answer)
+    elif (chosen := st.selectbox("Give revenue in", named, named.index(currencies[0]), width=200)) != currencies[0]:
+        choose(in_currency=chosen)
+
+
+def _statement(data: Interactions) -> None:
+    dates, found = dates_of(data), statement_of(data)
+    if found:
+        st.subheader("From gross to net sales", anchor=False)
+        st.caption(f"{dates or 'The file has no dates'}. Check this against your own dashboard before you go on.")
+        safe.show(cards.statement(found))
+    elif dates:
+        st.caption(f"{dates}. No column of money was found, so there is no revenue.")
 
 
 def headline(project: Project, is_draft: bool) -> None:
@@ -59,6 +75,7 @@ def headline(project: Project, is_draft: bool) -> None:
     for warning in report.warnings:
         st.warning(safe.markdown(warning))
     _currency(project)
+    _statement(data)
 
 
 def details(project: Project) -> None:
@@ -72,7 +89,7 @@ def details(project: Project) -> None:
         ] * bool(report.columns)
         lines += [
             f"{counted(report.rows, 'row')} in all. The same user and item count once.",
-            *report.notes,
+            *notes_about(data),
             project.credit,
         ]
         safe.show(tag("ul", *(tag("li", line) for line in lines if line)))

@@ -1,0 +1,32 @@
+"""Days, counted from 1970 on the shop's own clock."""
+
+import numpy as np
+
+DAY, UNDATED = 86400, -(2**31)
+REAL_SECONDS = (1e8, 5e9)  # smaller numbers only put events in order
+
+
+def days_of(seconds: np.ndarray | None, count: int) -> np.ndarray:
+    days = np.full(count, UNDATED, np.int32)
+    if seconds is not None:
+        is_real = (seconds > REAL_SECONDS[0]) & (seconds < REAL_SECONDS[1])
+        np.divide(seconds, DAY, out=days, where=is_real, casting="unsafe")
+    return days
+
+
+def month_starts(days: np.ndarray) -> np.ndarray:
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
+
+def written_day(day: int) -> str:
+    return str(np.datetime64(int(day), "D"))
+
+
+def day_and_month_swapped(seconds: np.ndarray) -> np.ndarray:
+    """For dates that were read in the wrong order. One whose day is no month stays."""
+    days = days_of(seconds, len(seconds))
+    dates = np.maximum(days, 0).astype("datetime64[D]")
+    years, months = dates.astype("datetime64[Y]"), dates.astype("datetime64[M]")
+    day, month = (dates - months).astype(int), (months - years).astype(int)
+    swapped = ((years.astype("datetime64[M]") + day).astype("datetime64[D]") + month).astype(np.int64)
+    return np.where((days != UNDATED) & (day < 12), seconds + (swapped - days) * float(DAY), seconds)

@@ -1,0 +1,75 @@
+"""How a file was read, as data. A later file is read by the same recipe, and the notes are worded from it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+PROVED, GUESSED, CHOSEN = "proved", "guessed", "chosen"
+CUSTOMERS, ORDERS, LINE_NUMBERS = "customers", "orders", "line numbers"
+
+
+@dataclass
+class DateOrder:
+    """Of dates such as 03/04/2025."""
+
+    day_first: bool
+    basis: str  # PROVED, GUESSED or CHOSEN
+
+
+@dataclass
+class Question:
+    """A role that stayed in doubt. The file was read all the same."""
+
+    role: str
+    text: str
+    samples: dict[str, list[str]]  # column -> some of its values
+
+
+@dataclass
+class Recipe:
+    layout: str = "events"
+    columns: dict[str, str] = field(default_factory=dict)  # role -> column
+    options: dict[str, Any] = field(default_factory=dict)  # what the user chose
+    platform: str = ""
+    users: str = CUSTOMERS  # or ORDERS or LINE_NUMBERS, where those stand in for them
+    date_order: DateOrder | None = None
+    sales_are_negative: bool = False
+    money: dict[str, list[str]] = field(default_factory=dict)  # gross, discount, tax, refund -> the columns used
+    questions: list[Question] = field(default_factory=list)
+
+
+@dataclass
+class Dropped:
+    reason: str
+    rows: int
+    examples: list[str]
+    rule: str = ""  # the word that turns it off
+    is_of_all: bool = False  # counted afresh over all files at each update, and not added up file by file
+
+
+@dataclass
+class ReadReport:
+    """`rows` is always `kept` + `repeated` + the dropped rows."""
+
+    files: list[str] = field(default_factory=list)
+    form: str = ""
+    recipe: Recipe = field(default_factory=Recipe)
+    rows: int = 0
+    kept: int = 0
+    repeated: int = 0
+    dropped: list[Dropped] = field(default_factory=list)
+    event_counts: dict[str, int] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    variants: str = ""  # about sizes and colours that could be, or were, joined
+
+    @property
+    def layout(self) -> str:
+        return self.recipe.layout
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return self.recipe.columns
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.recipe.options
