@@ -4,7 +4,7 @@ import numpy as np
 
 from hltaf.data.days import written_day
 from hltaf.data.interactions import Interactions
-from hltaf.data.recipe import ORDERS
+from hltaf.data.recipe import ORDERS, ReadReport
 from hltaf.data.sales import active_days, gaps_in
 from hltaf.data.statement import dates_of, statement_of
 from hltaf.phrases import counted, spoken_list
@@ -95,6 +95,19 @@ def _about_sales(data: Interactions) -> list[str]:
             "an export of those orders with prices."
         )
     return found + currency_warnings(lines.currencies)
+
+
+def question_warnings(report: ReadReport) -> list[str]:
+    """For the command, which cannot ask."""
+    return [
+        f"{question.text} None was taken, but it could be "
+        + " or ".join(
+            f"“{column}” ({'; '.join(values)})" if values else f"“{column}”"
+            for column, values in question.samples.items()
+        )
+        + f". Name it with --{question.role}-column (in Python, {question.role}=), or give '' if there is none."
+        for question in report.recipe.questions
+    ]
 
 
 def notes_about(data: Interactions) -> list[str]:

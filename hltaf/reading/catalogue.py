@@ -11,8 +11,9 @@ import pyarrow as pa
 from hltaf.data.catalogue import DEPARTMENT, KIND, MAKER, YEAR, Detail
 from hltaf.errors import HltafError
 from hltaf.phrases import counted, spoken_list
+from hltaf.reading.columns.evidence import is_prose
 from hltaf.reading.columns.table import Table, column_if_there, find_column
-from hltaf.reading.columns.vocabulary import name_scores, sure_roles
+from hltaf.reading.columns.vocabulary import PLAIN_NAME, name_scores, sure_roles
 from hltaf.reading.grid import Grid
 from hltaf.reading.layouts.scan import MOST_TITLE_ROWS
 from hltaf.reading.options import ReadOptions
@@ -108,7 +109,14 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
         wordy = {value for value in values if any(map(str.isalpha, value)) and "://" not in value}
         title = 90 if fold(table.names[at]) == "name" else name_scores(table.names[at]).get("name", 0)
         spaced = sum(" " in value or value[1:].islower() for value in wordy)
-        return title * table.has_header + (30 * len(wordy) + 10 * spaced) / max(len(table.body[:500]), 1) - at / 2
+        title = max(
+            title, PLAIN_NAME * (name_scores(table.names[at]).get("item") == PLAIN_NAME and 2 * spaced > len(wordy))
+        )
+        return (
+            (title * table.has_header - 100 * is_prose(values))
+            + (30 * len(wordy) + 10 * spaced) / max(len(table.body[:500]), 1)
+            - at / 2
+        )
 
     def category_merit(at: int) -> float:
         values = table.values(at)

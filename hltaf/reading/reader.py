@@ -17,7 +17,7 @@ from hltaf.data.merging import latest
 from hltaf.data.recipe import Dropped, ReadReport, Recipe
 from hltaf.errors import HltafError
 from hltaf.phrases import spoken_list
-from hltaf.reading.advice import warnings_about
+from hltaf.reading.advice import question_warnings, warnings_about
 from hltaf.reading.catalogue import Names, names_from, options_for_names
 from hltaf.reading.cleaning.cleaner import clean
 from hltaf.reading.columns.table import Table
@@ -103,7 +103,7 @@ def finished(
     data, counted_as = derive(lines, options, report, standing)
     if (count := report.rows - report.kept - report.repeated - sum(entry.rows for entry in report.dropped)) > 0:
         report.dropped.append(Dropped(overtaken, count, [], is_of_all=True))
-    report.warnings = list(dict.fromkeys(report.warnings + warnings_about(data)))
+    report.warnings = list(dict.fromkeys(question_warnings(report) + report.warnings + warnings_about(data)))
     return data, counted_as
 
 

@@ -62,7 +62,7 @@ def _merit_column(table: Table, score: str | None, rank: str | None) -> tuple[in
 def _read(source: Any, score: str | None, rank: str | None) -> tuple[Coded, Coded, np.ndarray, list[str]]:
     table = open_tables(source, ReadOptions(layout="events")).tables[0]
     at, is_rank = _merit_column(table, score, rank)
-    roles, notes = assign_roles(table, ReadOptions(rating=None if at is None else str(at + 1)))
+    roles, notes, _ = assign_roles(table, ReadOptions(rating=None if at is None else str(at + 1)))
     loaded = table.grid.load(table.skip, len(table.names), [roles["user"], roles["item"], at or 0])
     users, items = (encode(column, table.grid.name) for column in loaded.columns[:2])
     if at is None:

@@ -67,7 +67,7 @@ def name_unnumbered_items(rows: Rows) -> None:
 
 
 def open_packs(rows: Rows) -> None:
-    """A marketplace may head a basket with a row such as “Pack of 3 products”, whose lines have numbers of their own."""
+    """A basket may be headed by a row such as “Pack of 3 products”, whose lines have numbers of their own."""
     for status in rows.texts(signals.STATUS) if "order" in rows.coded else ():
         is_pack = means(status.texts, PATTERNS["pack"])
         for head in np.flatnonzero(status.where(is_pack)).tolist():
@@ -78,7 +78,7 @@ def open_packs(rows: Rows) -> None:
 
 
 def _orders_in_files(rows: Rows, order: np.ndarray) -> np.ndarray:
-    """A number is another order in each file, unless one runs on into the next, and on each day if numbers restart."""
+    """A number is another order in each file that it does not run on into, and each day if numbers restart."""
     keys, part = order.astype(np.int64), rows.part_of()
     if part is not None:
         for start in (start for start in rows.events.part_starts if 0 < start < len(order)):

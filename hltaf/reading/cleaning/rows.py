@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from hltaf.data.lines import IGNORED, SALE, SALE_ONLY
 from hltaf.data.recipe import ORDERS, Dropped, ReadReport
@@ -54,6 +55,8 @@ class Rows:
         column = self.events.columns[key]
         if key == "time":
             return read_dates(column, self.options.day_first)
+        if key.partition(":")[0] in NUMERIC and self.events.dots_are_thousands and pa.types.is_string(column.type):
+            column = pc.replace_substring_regex(column, r"\.(\d{3})", r"\1")
         return numbers(column) if key.partition(":")[0] in NUMERIC else encode(column, self.file, ids=key != "name")
 
     def _note_dates(self, dates: Dates) -> np.ndarray | None:

@@ -94,10 +94,10 @@ def _is_said_once(rows: Rows, stated: np.ndarray) -> bool:
 
 
 def _charge(rows: Rows) -> np.ndarray | None:
+    pattern = "|".join(PATTERNS[kind] for kind in (("charge", "protection") if rows.is_shop else ("protection",)))
+    named = rows.coded["item"].where(means(rows.name_texts(), pattern))
     if not rows.is_shop:
-        return None
-    item = rows.coded["item"]
-    named = item.where(means(rows.name_texts(), PATTERNS["charge"]))
+        return named
     return _any(
         [named, *(kind.where(means(kind.texts, PATTERNS["charge_type"])) for kind in rows.texts(signals.LINE_TYPE))]
     )

@@ -4,11 +4,22 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+import numpy as np
+
 from hltaf.reading.columns.table import Table
+from hltaf.reading.grid import text_column
+from hltaf.reading.values import numbers
 
 DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?([ T].*)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9}\.?)[-/. ]\d{2,4}(,? .*)?|"
-    r"([A-Za-z]{3},? )?[A-Za-z]{3,9}\.? \d\d?,? .*\d{4}.*"
+    r"([A-Za-z]{3},? )?[A-Za-z]{3,9}\.? \d\d?,? .*\d{4}.*|"
+    r"\d{4} ?[年년] ?\d\d? ?[月월].*|\d\d?\.? (de )?[^\W\d]{3,12}\.? (de )?\d{4}.*|"
+    r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})"
+)
+CLOCK = re.compile(r"\d\d?:\d\d.*")
+SIGNED = re.compile(
+    r"[-+(−]?([A-Z]{0,2}[$€£¥₹₩₽₺₪฿₫₴]|Rp\.?|[A-Z]{3} ) ?-?[\d.,' ]+\)?|"
+    r"[-\d.,' ]+ ?([$€£₽₺₫₴円元원]|zł|Kč|kr|руб\.?| [A-Z]{3})"
 )
 EPOCH = re.compile(r"([6-9]\d{8}|[12]\d{9})(\d{3})?(\.\d+)?")
 NUMBER = re.compile(r"[-+(−]?[$€£]?\d[\d.,' ]*([eE][-+]?\d+)?[-)]?")
@@ -21,7 +32,16 @@ EVENT = re.compile(
     r"(page_?|product_?)?(view|click|purchase|buy|cart|add_?to_?cart|transaction|like|play|fav|pv|remove_from_cart)(e?d)?",
     re.I,
 )
+HANDFUL, MANY_ROWS = 5, 30  # so few values in so many rows are a kind of thing, and no ids
+SENTENCE_WORDS = 8
 ENOUGH_ROWS, ENOUGH_GROUPS = 10, 3  # to tell anything from repetition
+
+
+def is_prose(values: list[str]) -> bool:
+    """A description has sentences."""
+    some = values[:200]
+    ends = sum(len(value.split()) >= SENTENCE_WORDS and bool(re.search(r"[a-z][.!](\s|$)", value)) for value in some)
+    return 2 * ends > len(some)
 
 
 class Evidence:
@@ -31,6 +51,26 @@ class Evidence:
     def mostly(self, column: int, pattern: re.Pattern[str], share: float = 0.9) -> bool:
         values = self.values[column][:500]
         return sum(bool(pattern.fullmatch(value)) for value in values) >= share * len(values)
+
+    def numbers(self, column: int) -> np.ndarray:
+        """One for each of the first rows; NaN where there is none."""
+        return numbers(text_column(row[column] for row in self.table.body[:2000]))
+
+    def is_money(self, column: int) -> bool:
+        """By a currency's sign, or by cents."""
+        if self.mostly(column, DATE, 0.5) or not self.mostly(column, MONEY):
+            return False
+        return (
+            self.mostly(column, SIGNED, 0.5)
+            or self.mostly(column, re.compile(r"-?\d[\d.,' ]*[.,]\d\d?"), 0.3)
+            and not self.mostly(column, re.compile(r"-?\d+[.,]0+"))
+        )
+
+    def is_a_handful(self, column: int) -> bool:
+        return self.variety(column) <= HANDFUL and len(self.values[column]) >= MANY_ROWS
+
+    def is_prose(self, column: int) -> bool:
+        return is_prose(self.values[column])
 
     def determines(self, source: int, target: int, slack: float = 1.05) -> bool:
         pairs = {(row[source], row[target]) for row in self.table.body if row[source] and row[target]}

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from hltaf.reading.columns.evidence import SMALL, Evidence
+from hltaf.reading.columns.vocabulary import is_aside
 from hltaf.reading.values import parse_number
 
 ORDER_TOTAL_VARIES = 0.1  # in at most this share of the orders
@@ -19,7 +20,7 @@ def is_order_total(evidence: Evidence, roles: dict[str, int], column: int) -> bo
     return varies is not None and varies <= ORDER_TOTAL_VARIES and not is_list_price
 
 
-def _behaves_as(evidence: Evidence, roles: dict[str, int], column: int) -> str | None:
+def behaves_as(evidence: Evidence, roles: dict[str, int], column: int) -> str | None:
     """Does a line of several cost the same as a line of one of that item, or as many times more?"""
     lines = [
         (row[roles["item"]], parse_number(row[roles["quantity"]]), parse_number(row[column]))
@@ -44,6 +45,13 @@ def settle(evidence: Evidence, roles: dict[str, int], guessed: set[str]) -> None
             and "".join(evidence.values[roles["amount"]]).isdigit()
         ):
             roles["quantity"] = roles.pop("amount")
+    elif not money and {"price", "amount"} <= guessed and "quantity" in roles:
+        free = [
+            at for at, name in enumerate(evidence.table.names[:200]) if at not in roles.values() and not is_aside(name)
+        ]
+        sums = [at for at in free if evidence.values[at] and evidence.is_money(at)]
+        if len(sums) == 1 and behaves_as(evidence, roles, sums[0]) == "amount":
+            roles["amount"] = sums[0]
     elif len(money) == 1 and {"price", "amount"} <= guessed and "quantity" in roles:
         column = roles.pop(money[0])
-        roles[_behaves_as(evidence, roles, column) or money[0]] = column
+        roles[behaves_as(evidence, roles, column) or money[0]] = column

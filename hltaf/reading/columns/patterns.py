@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 _FILE = tomllib.loads(Path(__file__).with_name("values.toml").read_text("utf-8"))
 PATTERNS: dict[str, str] = {name: pattern.replace("\n", "") for name, pattern in _FILE.items()}
-LONGEST = 40  # characters; no longer text can match
+LONGEST = 60  # characters; no longer text can match
 
 
 def written_as(texts: pa.Array, pattern: str) -> np.ndarray:

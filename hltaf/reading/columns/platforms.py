@@ -20,7 +20,6 @@ class Platform(NamedTuple):
     roles: dict[str, int | None]  # None: there is no such column
     sums: dict[str, int | None]  # by the kinds of sums.py
     habits: dict[str, Any]  # as the fields of `Events`
-    order_column: str
 
 
 def plain(name: str) -> str:
@@ -58,5 +57,4 @@ def platform_of(table: Table) -> Platform | None:
         habit: value if isinstance(value, list | bool) else value in names
         for habit, value in profile.get("habits", {}).items()
     }
-    order = roles.get("order")
-    return Platform(profile["name"], roles, sums, habits, "" if order is None else table.names[order])
+    return Platform(profile["name"], roles, sums, habits)

@@ -2,17 +2,23 @@
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
 
 from hltaf.errors import HltafError
-from hltaf.reading.columns import money
+from hltaf.reading.columns import money, structure, sums
 from hltaf.reading.columns.evidence import (
+    CLOCK,
     DATE,
     EMAIL,
     EPOCH,
     EVENT,
     FRACTION,
+    MANY_ROWS,
     MONEY,
     NUMBER,
+    SIGNED,
     SMALL,
     THOUSANDS,
     Evidence,
@@ -30,6 +36,7 @@ from hltaf.reading.columns.vocabulary import (
     STAFF,
     SURE,
     VAGUE_WORD,
+    is_an_order,
     is_count,
     name_scores,
     sure_roles,
@@ -40,14 +47,23 @@ from hltaf.text.lexicon import fold
 
 WORTH_A_NOTE = 80  # the score of a column that was not taken
 BLANK_SO_FAR = 25  # the score of a sure name whose first rows are empty
+IDENTIFYING = ("user", "item", "name", "order", "time")
+FEWEST_RELATED = 4  # columns; with fewer there is too little to relate
+DASHED_DATE = re.compile(rf"(?!\d+$)(?:{DATE.pattern})")  # an id may begin with its date
+YES_OR_NO = re.compile("yes|no|true|false|sim|n[aã]o|s[ií]|oui|non|ja|nein|是|否", re.I)
 RENAMED = 1.25  # names for an item, on average
 PARENT = re.compile(r"parent( (product )?(id|sku|code|asin|name))?|(product )?handle|(style|model) (id|code|no|number)")
 NOT_A_NAME = re.compile(r"[\W\d_]*|\S*(://|@|\.(jpe?g|png|webp))\S*")
 ROW_NUMBER = re.compile(r"column 1|unnamed: 0|index|id|row.*|#")
 
 
-def assign_roles(table: Table, options: ReadOptions) -> tuple[dict[str, int], list[str]]:
-    """Role -> column, and notes on the guesses that deserve a second look."""
+class Assigned(NamedTuple):
+    roles: dict[str, int]  # role -> column
+    notes: list[str]  # on the guesses that deserve a second look
+    is_without_customers: bool  # the user is an order
+
+
+def assign_roles(table: Table, options: ReadOptions) -> Assigned:
     return _Guesser(table, options).run()
 
 
@@ -80,16 +96,24 @@ class _Guesser(Evidence):
                     self.settled.add(role)
                     self.roles |= {} if at is None else {role: at}
 
-    def run(self) -> tuple[dict[str, int], list[str]]:
+    def run(self) -> Assigned:
         self.all_by_name("order", "user", "item", "time", "quantity", "rating", "event", "name")
         self.place_bare_name()
+        multiplied = self.by_structure()
         self.identify_by_values()
         self.describe_by_values()
+        self.prefer_words()
         self.all_by_name("amount", "price", "currency")
-        money.settle(self, self.roles, set(ROLES) - self.settled)
+        self.prefer_net()
+        money.settle(self, self.roles, set(ROLES) - self.settled - multiplied.keys())
         self.find_parent()
         if not self.roles.keys() & {"price", "amount"}:
             self.roles.pop("currency", None)
+        is_without_customers = "user" not in self.roles or is_an_order(self.table.names[self.roles["user"]])
+        if not self.roles.keys() & {"user", "order"}:
+            raise HltafError(
+                f"{self.table.grid.name} has no column for the user. Choose the customer's, or the order's."
+            )
         if "user" not in self.roles:
             self.roles["user"] = self.roles.pop("order")
             self.notes.append(
@@ -99,7 +123,62 @@ class _Guesser(Evidence):
             raise HltafError(
                 "The user and the item cannot be the same column. Choose a different column for one of them."
             )
-        return {role: self.roles[role] for role in ROLES if role in self.roles}, self.notes
+        roles = {role: self.roles[role] for role in ROLES if role in self.roles}
+        return Assigned(roles, self.notes, is_without_customers and "order" not in roles)
+
+    def by_structure(self) -> dict[str, int]:
+        """What the values show outranks a header's spelling. Returns the roles that a multiplication proved."""
+        among = [
+            at for at in self.among if self.values[at] and at not in (self.roles.get(role) for role in IDENTIFYING)
+        ]
+        found = structure.product_of_two(self, among, self.roles)
+        if self.settled & found.keys():
+            found = (
+                {role: at for role, at in found.items() if role not in self.settled}
+                if all(self.roles.get(role) == found[role] for role in self.settled & found.keys())
+                else {}
+            )
+        self.roles = {
+            role: at for role, at in self.roles.items() if at not in found.values() or role in self.settled
+        } | found
+        if len(self.table.names) < FEWEST_RELATED or len(self.table.body) < MANY_ROWS:
+            return found
+        if self.open("time") and (dated := [at for at in self.free() if self.mostly(at, DATE)]):
+            self.roles["time"] = dated[0]
+        for role, find in (("order", structure.order_by_values), ("item", structure.item_by_values)):
+            is_named = role == "item" and "name" in self.roles
+            if self.open(role) and not is_named and (at := find(self, self.free(), self.roles)) is not None:
+                self.roles[role] = at
+                self.notes.append(f"By its values, “{self.table.names[at]}” was taken as the {role}.")
+        if self.open("user") and "order" in self.roles:
+            people = structure.possible_customers(self, self.free(), self.roles)
+            if len(people) == 1 and structure.is_a_code(self, people[0]):
+                self.roles["user"] = people[0]
+                self.notes.append(f"By its values, “{self.table.names[people[0]]}” was taken as the user.")
+        return found
+
+    def prefer_words(self) -> None:
+        """A name has words, whatever its column is called: not codes, and not sentences."""
+        item, name = self.roles["item"], self.roles.get("name")
+        if name is None or "name" in self.settled:
+            return
+        if not self.mostly(item, structure.CODE) and (self.mostly(name, structure.CODE) or self.is_prose(name)):
+            del self.roles["name"]
+
+    def prefer_net(self) -> None:
+        """Of a sum that was due and one that was received, the second."""
+        names, taken = self.table.names, self.roles.get("amount")
+        if "amount" in self.settled or (taken is not None and sums.is_net(names[taken])):
+            return
+        for at in self.free():
+            is_amount = sums.is_net(names[at]) and "amount" in name_scores(names[at]) and self.mostly(at, MONEY)
+            if (
+                is_amount
+                and not money.is_order_total(self, self.roles, at)
+                and (taken is None or np.nanmean(self.numbers(at) <= self.numbers(taken) + 0.01) > 0.9)
+            ):
+                self.roles["amount"] = at
+                return
 
     def open(self, role: str) -> bool:
         return role not in self.roles and role not in self.settled
@@ -131,6 +210,11 @@ class _Guesser(Evidence):
         is_varied = 2 * self.variety(column) >= self.variety(item)
         return is_varied and self.determines(item, column, RENAMED) and not self.mostly(column, NUMBER)
 
+    def may_be_people(self, column: int, score: float = 0) -> bool:
+        """Money is never a user or an order, and a handful of values is only if the header says so plainly."""
+        is_flag = self.mostly(column, YES_OR_NO) and len(self.values[column]) > 1
+        return not (self.mostly(column, SIGNED, 0.5) or is_flag or (score < PLAIN_NAME and self.is_a_handful(column)))
+
     def checked_score(self, role: str, column: int, score: int) -> float:
         """What the column's name promises, as far as its values bear that out."""
         if role in ("quantity", "rating"):
@@ -145,10 +229,10 @@ class _Guesser(Evidence):
         if role == "item" and (self.cuts_across_names(column) or self.is_no_item(column)):
             return min(score, FAINT)
         if role == "user":  # of two addresses, the one that never changes is the shop's
-            return score - SECOND_BEST * self.never_varies(column)
+            return (score - SECOND_BEST * self.never_varies(column)) * self.may_be_people(column, score)
         if role == "order":  # of two ids, the one that never repeats numbers the lines
             is_fraction = self.mostly(column, FRACTION, 0.5) and not self.mostly(column, THOUSANDS)
-            is_id = not is_fraction and not self.mostly(column, DATE, 0.5)
+            is_id = not is_fraction and not self.mostly(column, DASHED_DATE, 0.5) and self.may_be_people(column, score)
             return (score - VAGUE_WORD * self.never_repeats(column)) * is_id
         return score
 
@@ -229,9 +313,12 @@ class _Guesser(Evidence):
             is_measure = is_count(names[at]) or sure_roles([names[at]]) - {"user", "item", "name", "order"}
             return has_header and bool(is_measure or (DESCRIBES | STAFF).intersection(tokens_of(names[at])))
 
-        candidates = [at for at in self.free() if not self.mostly(at, DATE) and not is_described(at)]
+        candidates = [at for at in self.free() if not self.mostly(at, DASHED_DATE) and not is_described(at)]
+        if has_header and len(names) >= FEWEST_RELATED:
+            candidates = [at for at in candidates if not self.is_money(at) and not self.mostly(at, CLOCK)]
+            candidates = [at for at in candidates if role != "user" or self.may_be_people(at)]
         unlikely: list[Callable[[int], bool]] = [
-            lambda at: self.mostly(at, FRACTION, 0.2) or self.mostly(at, re.compile(r"\d\d?:\d\d.*")),
+            lambda at: self.mostly(at, FRACTION, 0.2) or self.mostly(at, CLOCK),
             lambda at: self.mostly(at, EVENT),
             self.counts_beside_the_item,
             lambda at: at > 1 and self.mostly(at, EPOCH),
@@ -263,6 +350,8 @@ class _Guesser(Evidence):
         if len(emails) == 1 and self.open("user"):
             self.roles["user"] = emails[0]
         has_who = bool(self.roles.keys() & {"user", "order"})
+        if not has_who and self.open("user") and "item" in self.roles and not self.identifying_columns(0, "user"):
+            has_who = self.moments_as_users()
         missing = ["user"] * (not has_who) + ["item"] * ("item" not in self.roles)
         if not missing:
             return
@@ -286,6 +375,20 @@ class _Guesser(Evidence):
         self.roles |= dict(zip(missing, candidates, strict=True))
         guesses = " and ".join(f"“{names[self.roles[role]]}” as the {role}" for role in missing)
         self.notes.append(f"The column names do not say who or what, so we took {guesses}. Change that if it is wrong.")
+
+    def moments_as_users(self) -> bool:
+        """A till may give a sale nothing but its time."""
+        dated = [at for at in self.among if self.values[at] and self.mostly(at, DASHED_DATE)]
+        clocks = [at for at in self.among if self.values[at] and self.mostly(at, CLOCK)]
+        clocks += [
+            at
+            for at in dated
+            if self.mostly(at, re.compile(r".*\d:\d\d.*")) and not self.mostly(at, re.compile(r".*00:00(:00)?"))
+        ]
+        if dated and clocks:
+            self.roles |= {"time": dated[0], "user": clocks[0]}
+            self.notes.append("There is no customer and no order number, so the sales of one moment count as a user.")
+        return bool(dated and clocks)
 
     def describe_by_values(self) -> None:
         unnamed, item = not self.table.has_header, self.roles.get("item")

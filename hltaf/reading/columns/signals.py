@@ -14,7 +14,8 @@ STATUS, UNDONE_MARK, LINE_TYPE, CHOSEN, WEIGHT, PAYMENT = "status", "undone", "l
 FLAG = re.compile(r"-?[01]([.,]0+)?|true|false|yes|no|[ynft]", re.I)
 _OF = r"(order|financial|payment|item|line|line ?item|transaction|invoice|sales?|fulfil?lment|current|document)s?"
 _STATUS = (
-    r"(status|state|statut|etat|estado|estatus|stato|situacao|durum|tila|статус|состояние|状态|状態|ステータス|상태)"
+    r"(status|state|statut|etat|estado|estatus|stato|situacao|durumu?|trang thai|"
+    r"tila|статус|состояние|状态|状態|ステータス|상태)"
 )
 MOST_STATUSES = 20
 NOT_THE_ORDER = re.compile(
@@ -24,8 +25,8 @@ Test = Callable[[Evidence, int], bool]
 
 SIGNALS: dict[str, tuple[str, Test]] = {
     STATUS: (
-        rf"({_OF} ?|bestell|zahlungs|auftrags|betaal|订单|交易|支付|注文|주문 ?)*{_STATUS}"
-        rf"( (name|{_OF}|заказа|.*(pedido|commande|ordine|paiement|pago|pagamento|zamowienia)))?",
+        rf"({_OF} ?|siparis |bestell|zahlungs|auftrags|betaal|订单|交易|支付|注文|주문 ?)*{_STATUS}"
+        rf"( (name|{_OF}|заказа|pesanan|.*don hang|.*(pedido|commande|ordine|paiement|pago|pagamento|zamowienia)))?",
         lambda evidence, at: True,
     ),
     UNDONE_MARK: (

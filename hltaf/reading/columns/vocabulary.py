@@ -2,7 +2,6 @@
 
 import re
 import tomllib
-import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
@@ -15,23 +14,31 @@ POSSIBLE, FAINT, LEAST = 50, 30, 20
 # And what is taken off.
 UNKNOWN_WORD, VAGUE_WORD, SECOND_BEST = 45, 15, 10
 
+PLAIN_LETTERS = str.maketrans("đłıøæ", "dlioa")  # these have no accent to take off
 _FILE = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
 
 
 def _words(text: str) -> frozenset[str]:
-    return frozenset(unicodedata.normalize("NFKC", text).split())
+    return frozenset(fold(text).translate(PLAIN_LETTERS).split())
 
 
 ENTITIES, PLAIN = ({role: _words(text) for role, text in _FILE[part].items()} for part in ("entities", "plain"))
 ID, NAME, PRODUCT_CODES, EMAIL = (_words(_FILE[name]) for name in ("id", "name", "product_codes", "email"))
 FILLER, DESCRIBES, STAFF, LINE = (_words(_FILE[name]) for name in ("filler", "describes", "staff", "line"))
+TOTALS, UNITS = _words(_FILE["totals"]), _words(_FILE["units"])
 SIDE_TIMES, SIDE_MONEY = _words(_FILE["side_times"]), _words(_FILE["side_money"])
 KNOWN = frozenset().union(
-    *ENTITIES.values(), ID, NAME, PRODUCT_CODES, EMAIL, *PLAIN.values(), FILLER, DESCRIBES, STAFF, LINE
+    *ENTITIES.values(), ID, NAME, PRODUCT_CODES, EMAIL, *PLAIN.values(), FILLER, DESCRIBES, STAFF, LINE, TOTALS, UNITS
 )
+SALES = _words(_FILE["sales"])
 WEAK_ENTITIES = {"session", "account", "page", "post", "content", "stock", "sale", "job", "menu", "playlist", "partner"}
-PHRASES = {"post code": "postcode", "sales person": "salesperson", "product line": "category", "item cost": "price"}
-MOST_PARTS = 3
+PHRASES = {
+    phrase.strip(): word
+    for word, phrases in _FILE["phrases"].items()
+    for phrase in fold(phrases).translate(PLAIN_LETTERS).split(",")
+}
+PHRASE = re.compile(rf"\b({'|'.join(sorted(PHRASES, key=len, reverse=True))})\b")
+MOST_PARTS = 4
 
 
 def _parts(word: str, most: int = MOST_PARTS) -> list[str] | None:
@@ -51,11 +58,19 @@ def _parts(word: str, most: int = MOST_PARTS) -> list[str] | None:
 @lru_cache(maxsize=4096)
 def tokens_of(name: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", re.sub(r"\(.*?\)", "", name[:100]))
-    words = re.findall(r"[^\W\d_]+|\d+", fold(spaced).replace("#", " no "))
-    text = f" {' '.join(part for word in words for part in _parts(word) or [word])} "
-    for phrase, word in PHRASES.items():
-        text = text.replace(f" {phrase} ", f" {word} ")
-    return tuple(text.split())
+    words = re.findall(
+        r"[^\W\d_]+|\d+", re.sub(r"\bn\.?[oº°]\b\.?|[#№]", " no ", fold(spaced)).translate(PLAIN_LETTERS)
+    )
+    words = PHRASE.sub(lambda found: PHRASES[found[0]], " ".join(words)).split()
+    text = " ".join(part for word in words for part in _parts(word) or [word])
+    return tuple(PHRASE.sub(lambda found: PHRASES[found[0]], text).split())
+
+
+def is_aside(name: str) -> bool:
+    """Such as a cost, a tax, a city or a waiter: known, and in no role."""
+    words = set(tokens_of(name))
+    is_described = words & (DESCRIBES - {"price", "value", "total", "amount", "count"} | STAFF)
+    return not name_scores(name) and bool(is_described or words & (SIDE_MONEY - ENTITIES["order"] - ENTITIES["user"]))
 
 
 def is_count(name: str) -> bool:
@@ -73,7 +88,7 @@ def _money_scores(words: set[str]) -> dict[str, int]:
     score = (
         PLAIN_NAME - VAGUE_WORD * bool(words - KNOWN) + 5 * bool(words & (LINE | {"net", "item", "unit", "subtotal"}))
     )
-    is_price = words & PLAIN["price"] and not words & {"total", "subtotal", "extended", "ext"}
+    is_price = (words & PLAIN["price"] and not words & TOTALS) or (words & UNITS and not words & TOTALS)
     return {"price" if is_price else "amount": score}
 
 
@@ -82,8 +97,10 @@ def _measure_scores(words: set[str], doubt: int) -> dict[str, int] | None:
     role = next((role for role, vocabulary in PLAIN.items() if words & vocabulary), None)
     if role is None or (role in ("event", "time") and words & ID):
         return None
+    if role == "quantity" and words & PLAIN["price"]:  # “price per piece”
+        role = "price"
     if role in ("price", "amount"):
-        return None if words & ID and "sales" in words else _money_scores(words)
+        return None if words & ID and words & PLAIN["amount"] & SALES else _money_scores(words)
     if role == "currency":
         return {role: PLAIN_NAME - doubt}
     others = DESCRIBES - {"type", "count", "total", "value"} | {"refunded", "returned", "stock", "canceled"}

@@ -11,9 +11,9 @@ import pyarrow as pa
 from hltaf.errors import HltafError
 from hltaf.reading import limits
 from hltaf.reading.formats.files import File
+from hltaf.reading.formats.write_ahead import may_lack_rows
 from hltaf.reading.grid import Grid, Loaded, Row, cell_text, pick_columns, take_sample
 
-OPENING = b"SQLite format 3\0"
 MOST_TABLES, BATCH = 200, 50_000
 ALLOWED = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ}
 
@@ -100,4 +100,10 @@ def tables_in(file: File) -> list[Grid]:
         raise HltafError(f"{file.name} has more than the limit of {MOST_TABLES} tables. Export its order lines as CSV.")
     if not (grids := [grid for grid in map(database.grid, names) if len(grid.sample) > 1]):
         raise HltafError(f"{file.name} is empty: it has no table with rows. Export it again.")
+    if may_lack_rows(file.content):
+        for grid in grids:
+            grid.notes.append(
+                f"{file.name} may keep its latest rows in {file.name}-wal, which was not read. Close the program that "
+                "uses it and copy it again, or export it as CSV."
+            )
     return grids

@@ -14,6 +14,7 @@ from typing import IO, Any, NamedTuple
 
 from hltaf.errors import HltafError
 from hltaf.reading import limits
+from hltaf.reading.formats.write_ahead import with_its_log
 
 STREAMS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh91AY": bz2.open, b"\xfd7zXZ": lzma.open}
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, ValueError)
@@ -40,7 +41,7 @@ def open_file(source: Any) -> File:
         path = Path(source)
         try:
             limits.check_size(path.name, path.stat().st_size, limits.MOST_FILE_BYTES)
-            file = File(path.name, path.read_bytes())
+            file = File(path.name, with_its_log(path, path.read_bytes()))
         except OSError as error:
             raise HltafError(
                 f"Cannot open {path}: {error.strerror}. Give the path of a file that you can read."

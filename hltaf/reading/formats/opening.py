@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from hltaf.errors import HltafError
-from hltaf.reading.formats import database, research
+from hltaf.reading.formats import database, research, write_ahead
 from hltaf.reading.formats.delimited import text_grid, without_wrapping
 from hltaf.reading.formats.encoding import to_utf8
 from hltaf.reading.formats.files import File, open_file, unpack
@@ -19,17 +19,20 @@ from hltaf.reading.grid import (
 )
 from hltaf.reading.options import ReadOptions
 
+DBASE = re.compile(rb"[\x03\x04\x30-\x32\x83\x8b\xf5].[\0-\x0c][\0-\x1f].{8}\0\0.{18}[^\0].{10}[CNDLFMITYB]", re.DOTALL)
 WORKBOOK_OPENINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def grids_in(file: File, options: ReadOptions) -> list[Grid]:
     """The tables in one plain file: several for a workbook, a database or some JSON."""
-    if file.content.startswith(database.OPENING):
+    if file.content.startswith(write_ahead.OPENING):
         return database.tables_in(file)
     if file.content.startswith(WORKBOOK_OPENINGS):
         return sheets_in(file)
     if file.content.startswith(b"PAR1") and (file.content.endswith(b"PAR1") or b"\0" in file.content[:256]):
         return [parquet_grid(file)]
+    if DBASE.match(file.content):
+        raise HltafError(f"{file.name} is a dBase file. Open it in LibreOffice or Excel, and save it as CSV or xlsx.")
     text, notes = to_utf8(file, options.encoding)
     text = without_wrapping(text)
     if not re.search(rb"[^\s\0]", text):

@@ -36,7 +36,9 @@ def events_of(table: Table, options: ReadOptions, lines_before: int = 0) -> Even
     found: Events = DETECTORS[table.layout].read(table, options, lines_before)
     titles = sum(map(any, table.grid.sample[: table.skip])) - (table.has_header or table.grid.has_names)
     if titles > 0:
-        found.notes.append(f"Skipped {counted(titles, 'title or unit row')} above the data of {table.grid.name}.")
+        found.notes.append(
+            f"Skipped {counted(titles, 'title, unit or description row')} above the data of {table.grid.name}."
+        )
     if table.layout == "events" and not table.has_header and not table.grid.has_names:
         found.notes.append("No header was found, so the first row is data.")
     return found

@@ -5,20 +5,21 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from hltaf.data.catalogue import DEPARTMENT
 from hltaf.data.recipe import CUSTOMERS, LINE_NUMBERS, ORDERS, Question
-from hltaf.reading.columns.evidence import Evidence
+from hltaf.reading.columns.evidence import CLOCK, Evidence
 from hltaf.reading.columns.platforms import platform_of
+from hltaf.reading.columns.questions import open_questions
 from hltaf.reading.columns.roles import assign_roles
 from hltaf.reading.columns.signals import find_signals
 from hltaf.reading.columns.sums import find_sums
 from hltaf.reading.columns.table import Table, column_if_there
-from hltaf.reading.columns.vocabulary import is_an_order
 from hltaf.reading.grid import Row, cell_text
 from hltaf.reading.layouts.scan import FALLBACK, NAMED_FIT, Fit, Scan
 from hltaf.reading.options import ReadOptions
-from hltaf.reading.values import parse_number
+from hltaf.reading.values import as_text, parse_number
 
 TOTAL = re.compile(
     r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt(summe)?:?|итого:?|合计|合計|\(\d+ rows?( affected)?\)", re.IGNORECASE
@@ -39,6 +40,7 @@ class Events:
     unpaid: list[str] = field(default_factory=list)
     amounts_are_gross: bool = False  # the line totals are before their discounts
     amounts_hold_tax: bool = False
+    dots_are_thousands: bool = False
     units_are_net: bool = False  # of refunds, as the prices are of discounts
     lines: int = 0  # the last line's number, if users are line numbers
     sales_are_negative: bool | None = None  # if an earlier file has shown it
@@ -86,11 +88,11 @@ def fit(scan: Scan, is_chosen: bool) -> Fit:
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
-    roles, notes = assign_roles(table, options)
+    roles, notes, is_without_customers = assign_roles(table, options)
     wanted = roles | {f"{kind}:{table.names[at]}": at for kind, at in find_signals(table, roles)}
-    platform = platform_of(table)
+    platform, evidence = platform_of(table), Evidence(table)
     if roles.keys() & {"price", "amount"}:
-        found = find_sums(Evidence(table), roles, platform)
+        found = find_sums(evidence, roles, platform)
         wanted |= {f"{kind}:{table.names[at]}": at for kind, at in found.items()}
     if (top := column_if_there(table, options.top_from)) is not None:
         wanted[f"{DEPARTMENT}:{table.names[top]}"] = top
@@ -99,9 +101,16 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     events = Events(
         dict(zip(wanted, loaded.columns, strict=False)), names, {OVERLONG: described(loaded.overlong)}, notes
     )
-    if "order" not in roles and (names["user"] == (platform and platform.order_column) or is_an_order(names["user"])):
+    if is_without_customers:
         events.users = ORDERS
-    if platform:
+    if "time" in roles and evidence.mostly(roles["user"], CLOCK) and evidence.values[roles["user"]]:
+        moments = (pa.chunked_array(as_text(events.columns[role])) for role in ("time", "user"))
+        events.columns["user"] = pc.binary_join_element_wise(*moments, " ")
+    if roles["user"] == roles.get("time") or (evidence.values[roles["user"]] and evidence.mostly(roles["user"], CLOCK)):
+        events.users = ORDERS
+    if not platform:
+        events.questions = open_questions(evidence, roles, options, events.users == CUSTOMERS)
+    else:
         events = replace(events, platform=platform.name, **platform.habits)
     _cut_totals(events, loaded.columns[-1])
     return events

@@ -4,15 +4,17 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hltaf.reading.columns import sums
 from hltaf.reading.columns.table import Table
 from hltaf.reading.layouts import events
 from hltaf.reading.layouts.events import Events
 from hltaf.reading.layouts.scan import NAMED_FIT, SPECIAL_FIT, Fit, Scan
 from hltaf.reading.options import ReadOptions
-from hltaf.reading.values import clean, distinct
+from hltaf.reading.values import clean, distinct, numbers
 from hltaf.text.lexicon import fold
 
 LIST_NAME = re.compile(r"(.*[ _])?(items|products|skus|item[ _]?ids|product[ _]?ids|item[ _]?list|product[ _]?list)")
@@ -20,7 +22,9 @@ BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(['\"].*\)|c\(.*\)", re.DOTALL)
 ENTRY = re.compile(r"""\s*(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^,;]+))\s*(?:[,;]|$)""")
 COUNT_FIRST = re.compile(r"(?P<count>\d{1,4}) ?(?:[x*] +|× *)(?P<item>.+)", re.DOTALL)
 COUNT_LAST = re.compile(r"(?P<item>.+?) +(?:\(?[x×] ?|\()(?P<count>\d{1,3})\)?", re.DOTALL)
+SEVERAL, FEW_COUNTS = re.compile(r"[2-9] [x×] \D.*"), 0.05  # a till counts only where there is more than one
 MARKS = ("\n", "|", ";", ",", " + ")
+PRICING_ROUNDS = 60
 NEARLY_ALL, SOME = 0.9, 0.3  # shares of the cells
 # Shares of the later entries that also open some cell. In "Mug, small" the second part never does.
 SURE_SWAPS, UNSURE_SWAPS, SWAPS_IF_ROW_PER_ORDER = 0.5, 0.3, 0.15
@@ -64,7 +68,7 @@ def _splitter(cells: list[str]) -> Splitter:
 
 def _count_form(entries: list[str]) -> re.Pattern[str] | None:
     forms = (form for form in (COUNT_FIRST, COUNT_LAST) if _share(entries, form.fullmatch) >= NEARLY_ALL)
-    return next(forms, None)
+    return next(forms, COUNT_FIRST if _share(entries, SEVERAL.fullmatch) >= FEW_COUNTS else None)
 
 
 def _parted(entry: str, form: re.Pattern[str] | None) -> tuple[str, str]:
@@ -120,9 +124,30 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     by_row = pa.array([*lists, [("", "")]], pa.list_(pa.struct({"item": pa.string(), "count": pa.string()}))).take(
         codes % (len(lists) + 1)
     )
-    found.forget("name", "quantity", "price", "amount", "currency", "parent")  # they are the whole row's
-    found.take(pc.list_parent_indices(by_row))
+    paid, column = found.columns.get("amount"), found.names.get("amount", "")
+    is_net = sums.is_net(column) or "subtotal" in fold(column)
+    found.forget("name", "quantity", "price", "parent", *(() if is_net else ("amount", "currency")))  # the whole row's
+    found.forget(*(key for key in found.columns if key.partition(":")[0] in (*sums.OF_A_LINE, sums.DISCOUNT, sums.TAX)))
+    row = pc.list_parent_indices(by_row)
+    found.take(row)
     items, counts = by_row.flatten().flatten()
     found.columns |= {"item": pa.chunked_array([items])} | ({"quantity": pa.chunked_array([counts])} if form else {})
     found.notes.append(f"“{found.names['item']}” lists several items in a cell; each counts as a row.")
+    if paid is not None and is_net:
+        units = np.nan_to_num(numbers(pa.chunked_array([counts])), nan=1)
+        shares = _shared_out(numbers(paid), row.to_numpy(), items.dictionary_encode().indices.to_numpy(), units)
+        found.columns["amount"] = pa.chunked_array([shares])
+        found.notes.append(f"“{column}” is for a whole sale. Revenue is exact in total, and estimated for each item.")
+    elif paid is not None:
+        found.notes.append(f"“{column}” is not used: it is for a whole order, and may include tax and shipping.")
     return found
+
+
+def _shared_out(totals: np.ndarray, row: np.ndarray, item: np.ndarray, units: np.ndarray) -> np.ndarray:
+    """Each entry's part of its row's total, by the prices that best explain all the totals."""
+    prices = np.ones(item.max(initial=0) + 1)
+    for _ in range(PRICING_ROUNDS):
+        worth = prices[item] * units
+        shares = totals[row] * worth / np.maximum(np.bincount(row, worth)[row], 1e-12)
+        prices = np.bincount(item, np.abs(np.nan_to_num(shares))) / np.maximum(np.bincount(item, units), 1e-12) + 1e-9
+    return np.asarray(shares)

@@ -74,7 +74,12 @@ class Scan:
 def _table(grid: Grid, layout: str, rows: list[tuple[int, Row]], has_header: bool) -> Table:
     header = rows[0][1] if has_header else []
     skip, body = rows[0][0] + has_header, [row for _, row in rows[has_header:]]
-    if has_header and layout == "events" and not grid.has_names and len(body) > 1 and _is_units(body[0], body[1:]):
+    if (
+        has_header
+        and layout == "events"
+        and len(body) > 1
+        and (_describes(body[0], body[1:]) or (not grid.has_names and _is_units(body[0], body[1:])))
+    ):
         skip, body = rows[1][0] + 1, body[1:]
     if not body:
         raise HltafError(
@@ -168,3 +173,16 @@ def _is_units(row: Row, below: list[Row]) -> bool:
     cells = [(at, cell) for at, cell in enumerate(row) if cell]
     recurs = any(other[at : at + 1] == [cell] for other in below for at, cell in cells)
     return not recurs and all(UNIT.fullmatch(cell) for _, cell in cells)
+
+
+def _describes(row: Row, below: list[Row]) -> bool:
+    """Under the header: words in all the columns that otherwise hold numbers."""
+    columns = [[other[at] for other in below[:50] if other[at : at + 1] > [""]] for at in range(len(row))]
+    numeric = [
+        cell
+        for cell, column in zip(row, columns, strict=True)
+        if cell and len(column) > 1 and all(map(NUMBER.fullmatch, column))
+    ]
+    return len(numeric) > 1 and all(
+        re.search(r"[^\W\d]{2}", cell) and (" " in cell or not cell.isascii()) for cell in numeric
+    )

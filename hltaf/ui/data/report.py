@@ -10,7 +10,7 @@ from hltaf.display.lettering import shorten
 from hltaf.display.markup import tag
 from hltaf.phrases import counted
 from hltaf.project.model import Project
-from hltaf.reading.advice import example_lines, notes_about
+from hltaf.reading.advice import example_lines, notes_about, question_warnings
 from hltaf.reading.options import LAYOUTS, ROLES
 from hltaf.reading.sequel import with_currency
 from hltaf.ui.data.popularity import popularity
@@ -72,7 +72,8 @@ def headline(project: Project, is_draft: bool) -> None:
             frame.next_step("Browse", "Browse the categories")
         elif state.can_change():
             frame.next_step("Learn", "Next: learn the categories")
-    for warning in report.warnings:
+    asked = question_warnings(report) if is_draft else []
+    for warning in (warning for warning in report.warnings if warning not in asked):
         st.warning(safe.markdown(warning))
     _currency(project)
     _statement(data)
