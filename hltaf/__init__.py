@@ -10,6 +10,7 @@ from hltaf.errors import HltafError
 from hltaf.evaluate.result import Evaluation
 from hltaf.evaluate.sweep import evaluate_bases
 from hltaf.exports.formats import export
+from hltaf.exports.publishing import publish
 from hltaf.project.file import load, save
 from hltaf.project.model import Project
 from hltaf.project.updating import update
@@ -47,6 +48,7 @@ __all__ = [
     "learn",
     "load",
     "name_categories",
+    "publish",
     "read_interactions",
     "read_titles",
     "rerank",

@@ -15,15 +15,19 @@ with frame.page("Recommend"):
     tree = project.require_tree()
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kinds = [KNOWN, VISITOR, ITEM] + [OUTSIDE] * state.can_change()
+        kinds = [KNOWN, VISITOR, ITEM] + ([OUTSIDE] if state.can_change() else [])
         kind = st.segmented_control("Recommend for", kinds, default=KNOWN, required=True)
         picker = st.container(horizontal=True, vertical_alignment="bottom", width="content") if kind == KNOWN else None
         if kind != ITEM:
             base, settings = controls.list_controls(project, known_user=kind == KNOWN, with_base=kind != OUTSIDE)
 
+        available, note = controls.availability(tree.data)
+    if note:
+        safe.show(note, kind="quiet")
     if kind == ITEM:
-        offers.companions(tree, controls.one_item(tree))
+        offers.companions(tree, controls.one_item(tree), available)
         st.stop()
+    settings |= available
     if kind == OUTSIDE:
         batches.outside_lists(tree, settings)
         st.stop()

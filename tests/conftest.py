@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import hltaf
+from hltaf.cli import choice_cache
 from hltaf.project.folder import FolderStore
+from tests import storefront
 from tests.planted import planted_log
 from tests.shops import sales_log
 
@@ -23,6 +25,7 @@ def home(tmp_path, monkeypatch):
     """No test sees or touches the real data folder."""
     monkeypatch.setenv("HLTAF_HOME", str(tmp_path / "home"))
     monkeypatch.delenv("HLTAF_MODE", raising=False)
+    monkeypatch.setattr(choice_cache, "FOLDER", tmp_path / "choices")
     return tmp_path / "home"
 
 
@@ -53,6 +56,12 @@ def bakery():
     """With money and dates."""
     tree = hltaf.learn(hltaf.read_interactions(sales_log()))
     return hltaf.Project("Bakery", tree.data, tree)
+
+
+@pytest.fixture(scope="session")
+def clothes():
+    """With sizes."""
+    return hltaf.learn(hltaf.read_interactions(storefront.orders()))
 
 
 @pytest.fixture(scope="session")

@@ -26,7 +26,7 @@ from hltaf.project import archive, folder
 from hltaf.project.folder import FolderStore
 from hltaf.project.model import Adopted
 from hltaf.project.store import new_key
-from hltaf.recommend import auto
+from hltaf.recommend.fitted import fitted_to
 from tests.conftest import ROOT, assert_whole
 
 VERSION_1, VERSION_2 = (ROOT / "tests" / "fixtures" / f"version-{n}.hltaf" for n in (1, 2))
@@ -93,7 +93,7 @@ def test_a_version_2_file_opens_whole():
         "fits_nowhere",
     ]
     assert (data.sales.currencies, data.unsold, data.guests.sum()) == (["EUR", "GBP"], {"s99": "Plum Tart"}, 6)
-    assert (tree.name_use.weight, data.details[0].column, data.derived[auto.MEMO].base) == (0.5, "category", "wrmf")
+    assert (tree.name_use.weight, data.details[0].column, fitted_to(data).choice.base) == (0.5, "category", "wrmf")
     assert project.adopted == Adopted("auto", 0, 0, 5) and project.evaluations["auto"].row("soft")["diversity"]
     assert set(project.changes.new_items) == {"s05", "s35", "s65", "x1"} and len(data.lines.opening.order_marks) == len(
         data.order_times
@@ -123,7 +123,7 @@ def test_saving_and_loading_change_nothing(tmp_path, source):
     assert (tmp_path / "a.hltaf").read_bytes() == (tmp_path / "b.hltaf").read_bytes()
     saved, first = hltaf.load(tmp_path / "b.hltaf"), hltaf.load(source)
     assert saved.tree.to_frame().equals(first.tree.to_frame())
-    assert saved.data.derived.get(auto.MEMO) == first.data.derived.get(auto.MEMO)
+    assert fitted_to(saved.data).choice == fitted_to(first.data).choice
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(tmp_path / "b.hltaf") as new:
         assert all(old.read(name) == new.read(name) for name in old.namelist() if re.match("pairs|tree|users", name))
 

@@ -11,7 +11,7 @@ import pytest
 
 import hltaf
 from hltaf.project import file
-from hltaf.recommend import auto
+from hltaf.recommend.fitted import fitted_to
 from sample_data.learn_samples import CREDITS, HERE, learned
 from tests.conftest import ROOT
 from tests.driving import press, visit, words
@@ -42,9 +42,7 @@ def test_a_sample_is_what_the_learner_and_the_format_give_now(name):
     assert purity(old.assignment[0, known], new.assignment[0, known]) > 0.5
     strengths = [np.mean(tree.forest.strength[tree.at_level(1)]) for tree in (old, new)]
     assert strengths[0] == pytest.approx(strengths[1], rel=0.1)
-    assert (
-        shipped.evaluations["auto"].k == 10 and shipped.evaluations["auto"].curves and auto.MEMO in shipped.data.derived
-    )
+    assert shipped.evaluations["auto"].k == 10 and shipped.evaluations["auto"].curves and fitted_to(shipped.data).choice
 
 
 def test_the_first_clicks_compile_nothing(tmp_path):

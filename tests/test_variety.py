@@ -11,11 +11,10 @@ from hypothesis import strategies as st
 
 import hltaf
 from hltaf import edits
-from hltaf.data.splits import TEST, split_pairs, stage
-from hltaf.progress import silent
 from hltaf.recommend import auto, variety
 from hltaf.recommend.candidates import best_candidates
-from hltaf.recommend.ease import Ease, usual_penalty
+from hltaf.recommend.ease import Ease
+from hltaf.recommend.fitted import Choice, fitted_to
 from tests.conftest import INPUTS, ROOT
 from tests.test_cli import run
 
@@ -146,16 +145,22 @@ def test_overlooked_items_gain_but_a_stranger_keeps_the_bases_order():
 
 @pytest.mark.parametrize("best", [1 / 9, 1, 3])
 def test_auto_steps_to_the_best_penalty(data, monkeypatch, best):
-    trial = auto._Trial(stage(data, split_pairs(data, "random", 0), TEST), 0)
-    usual = usual_penalty(trial.known.matrix)
-    monkeypatch.setattr(trial, "merits", lambda model: [-abs(np.log(model.penalty / usual / best))])
-    assert trial.best_penalty(silent).penalty == pytest.approx(best)
+    monkeypatch.setattr(auto, "made", lambda choice, *_: choice)
+    monkeypatch.setattr(auto._Trial, "merit", lambda _, choice, recency=0: 1 / (1 + abs(np.log(choice.penalty / best))))
+    assert auto.choose_base(data).penalty == pytest.approx(best)
+
+
+@pytest.mark.parametrize(("merit", "winner"), [(1.01, "ease"), (1.03, "item-knn")])
+def test_a_challenger_must_find_clearly_more(data, monkeypatch, merit, winner):
+    monkeypatch.setattr(auto, "made", lambda choice, *_: choice)
+    monkeypatch.setattr(auto._Trial, "merit", lambda _, choice, recency=0: merit if choice.base == "item-knn" else 1)
+    assert auto.choose_base(data).base == winner
 
 
 def test_a_chosen_recency_lifts_what_sold_lately(data):
     scores = []
     for recency in (0, 1):
-        (own := replace(data)).derived[auto.MEMO] = auto.Choice(recency=recency)
+        fitted_to(own := replace(data)).choice = Choice(recency=recency)
         (model := auto.Auto()).fit(own)
         scores.append(model.score(data.matrix[:1].astype(np.float32), None)[0])
     np.testing.assert_allclose(scores[1], np.where(scores[0] > 0, scores[0] * auto.freshness(data), scores[0]))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from hltaf.business.periods import stretches, whole_periods
 from hltaf.data.sales import Sales
+from hltaf.remembering import attached
 from hltaf.tree.categories import ROOT, CategoryTree
 
 LEAST_UNITS = 5  # in the earlier stretch, for a trend
@@ -102,12 +103,9 @@ class Figures:
         return "−" * bool(amount < 0) + (f"{digits} {sign}" if sign.isalpha() else sign + digits)
 
 
+@attached
 def figures_of(tree: CategoryTree) -> Figures | None:
-    """Kept until the tree's shape or the currency changes."""
-    sales, last = tree.data.sales, tree.data.derived.get("figures")
-    if sales and not (last and last[0] is tree.forest and last[1] is sales):
-        last = tree.data.derived["figures"] = tree.forest, sales, Figures(tree, sales)
-    return last[2] if sales and last else None
+    return Figures(tree, tree.data.sales) if tree.data.sales else None
 
 
 def category_sales(tree: CategoryTree) -> pd.DataFrame:

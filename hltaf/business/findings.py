@@ -6,6 +6,7 @@ import numpy as np
 
 from hltaf.business.figures import Figures, figures_of
 from hltaf.phrases import counted, percent
+from hltaf.remembering import attached
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.matching import comparison_of
 from hltaf.tree.related import related
@@ -83,19 +84,19 @@ def _allies(tree: CategoryTree) -> Finding | None:
 
 
 def _misfit(tree: CategoryTree, own: list[str] | None) -> Finding | None:
-    if not own or (misfits := comparison_of(tree, own).misfits).empty:
+    if not own or tree.basis.is_by_kind or (misfits := comparison_of(tree, own).misfits).empty:
         return None
-    first = misfits.iloc[0]
-    rest = f"is filed under “{first['filed_under']}”, but {tree.data.user_word}s put it with “{first['bought_with']}”."
-    others = f" They disagree on {counted(len(misfits) - 1, 'more item')}." * (len(misfits) > 1)
+    first, who = misfits.iloc[0], f"{tree.data.user_word}s"
+    rest = f"is filed under “{first['filed_under']}”, but {who} put it with “{first['bought_with']}”."
+    others = f" They disagree on {counted(len(misfits) - 1, 'more item')}." if len(misfits) > 1 else ""
     return Finding(first["name"], rest + others, int(first["category"]), first["item"])
 
 
+@attached
+def _of_the_tree(tree: CategoryTree) -> list[Finding | None]:
+    sales = figures_of(tree)
+    return [_leader(tree, sales), _climber(tree, sales), _allies(tree)]
+
+
 def findings(tree: CategoryTree, own_categories: list[str] | None = None) -> list[Finding]:
-    """Kept until the tree or the shop's own categories change."""
-    last = tree.data.derived.get("findings")
-    if not last or last[0] is not tree or last[1] is not own_categories:
-        sales = figures_of(tree)
-        found = (_leader(tree, sales), _climber(tree, sales), _allies(tree), _misfit(tree, own_categories))
-        last = tree.data.derived["findings"] = tree, own_categories, list(filter(None, found))
-    return list(last[2])
+    return list(filter(None, [*_of_the_tree(tree), _misfit(tree, own_categories)]))

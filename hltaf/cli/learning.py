@@ -65,7 +65,12 @@ def learn(output: str, names_from: str | None, **options: Any) -> None:
         with progress_bar() as progress:
             tree = hltaf.learn(data, progress=progress, **settings)
         tree, unmatched = hltaf.carry_names(old, tree) if old else (tree, [])
-        write_project(hltaf.Project(Path(output).stem, data, tree, unmatched_names=unmatched), file)
+        write_project(
+            hltaf.Project(
+                Path(output).stem, data, tree, own_categories=data.shop_categories(), unmatched_names=unmatched
+            ),
+            file,
+        )
     note(report_text(data))
     note(
         "Categories, broad to specific: "

@@ -1,14 +1,12 @@
 """The commands that make lists and measure them."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
 import pandas as pd
 
 import hltaf
+from hltaf.cli.choice_cache import remembering_the_choice
 from hltaf.cli.common import (
     alpha_option,
     exact_ids_option,
@@ -19,28 +17,13 @@ from hltaf.cli.common import (
     writing,
 )
 from hltaf.data.splits import SPLITS
-from hltaf.errors import HltafError
-from hltaf.output import csv_bytes, replacing, write_csv
+from hltaf.output import csv_bytes, write_csv
+from hltaf.phrases import counted
 from hltaf.progress import within
-from hltaf.project import file as project_files
-from hltaf.recommend import auto
+from hltaf.recommend.availability import out_of_stock, read_excluded, stale_items
 from hltaf.recommend.bases import AUTO, BASES
 from hltaf.recommend.car import COLUMNS
 from hltaf.recommend.selection import ListSettings
-
-
-@contextmanager
-def _remembering_the_choice(project: hltaf.Project, path: str) -> Iterator[None]:
-    """Only a saving of time, so a file that is read-only, of an earlier format or changed meanwhile is left alone."""
-    had_choice, stamp = auto.MEMO in project.data.derived, os.stat(path).st_mtime_ns
-    yield
-    if not had_choice and auto.MEMO in project.data.derived and os.access(path, os.W_OK):
-        with suppress(HltafError, OSError):
-            if project_files.is_current(path):
-                with replacing(path) as file:
-                    project_files.write(project, file)
-                    if os.stat(path).st_mtime_ns != stamp:
-                        raise HltafError("It was changed.")
 
 
 @click.command()
@@ -56,6 +39,16 @@ def _remembering_the_choice(project: hltaf.Project, path: str) -> Iterator[None]
 @click.option("--base", type=click.Choice(list(BASES)), help="[default: the setting adopted in the app, or auto]")
 @click.option("--variety", type=float, metavar="0..1", help="0 is the base alone.  [default: 0.5]")
 @click.option("--buy-again", is_flag=True, help="Give up to half of a list to what the user keeps buying.")
+@click.option("--exclude", metavar="FILE", help="Item ids to leave out, or a product export for what is not for sale.")
+@click.option(
+    "--in-stock", is_flag=True, help="Leave out what the product export given as --items had as not for sale."
+)
+@click.option(
+    "--sold-within",
+    type=click.IntRange(0),
+    metavar="DAYS",
+    help="Before the log's last day; 0 is no limit.  [default: 365 for a shop]",
+)
 @click.option("--level", type=int, help="For the paper's quotas: 1 is the most specific. 0 is the base alone.")
 @alpha_option
 @click.option(
@@ -76,6 +69,8 @@ def recommend(
     base: str | None,
     score: str | None,
     rank: str | None,
+    exclude: str | None,
+    in_stock: bool,
     exact_ids: bool,
     output: str,
     **settings: Any,
@@ -94,17 +89,26 @@ def recommend(
         used = [f"{name} {settings[name]}" for name in adopted.settings if name in settings]
         note(f"Using the adopted setting: {', '.join([base, *used])}.")
     tree.data.user_positions([] if user is None else [user])  # a mistake should not wait for training
+    settings["exclude"] = out_of_stock(tree.data) if in_stock else []
+    if exclude is not None:
+        ids, about = read_excluded(tree.data, exclude)
+        settings["exclude"] += ids
+        note(about)
     ListSettings(**settings).rules(tree)
-    with writing(output, project_file, rerank) as file, progress_bar() as progress:
+    if "sold_within" not in settings and (stale := int(stale_items(tree.data, None).sum())):
+        note(f"Left out {counted(stale, 'item')} not sold in the last year. --sold-within 0 keeps them.")
+    with writing(output, project_file, rerank, exclude) as file, progress_bar() as progress:
         if goes_with is not None:
-            limits = {name: settings[name] for name in ("k", "only", "without") if name in settings}
+            limits = {
+                name: settings[name] for name in ("k", "only", "without", "exclude", "sold_within") if name in settings
+            }
             file.write(csv_bytes(hltaf.goes_well_with(tree, goes_with, **limits), exact_ids))
         elif rerank:
             lists, notes = hltaf.rerank(tree, rerank, score=score, rank=rank, progress=progress, **settings)
             note("\n".join(notes))
             file.write(csv_bytes(lists[COLUMNS], exact_ids))
         else:
-            with _remembering_the_choice(project, project_file):
+            with remembering_the_choice(tree.data):
                 car = hltaf.CAR(tree, base or AUTO, progress=within(progress, 0, 0.5))
             if all_users:
                 write_csv(

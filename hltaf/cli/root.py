@@ -18,6 +18,7 @@ COMMANDS = [
     titling.assistant,
     exporting.export,
     exporting.audience,
+    exporting.publish,
     recommending.recommend,
     recommending.evaluate,
 ]

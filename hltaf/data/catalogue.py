@@ -8,7 +8,9 @@ import pandas as pd
 
 KIND, MAKER, YEAR = DESCRIBING = ("kind", "maker", "year")  # these title categories, but never shape them
 DEPARTMENT, PARENT = "department", "parent"  # the top level that the owner asked for; the product of a variant
-DETAIL_ROLES = (*DESCRIBING, DEPARTMENT, PARENT)
+STOCK = "stock"  # as a product export had it
+IN_STOCK, OUT_OF_STOCK, GONE = "in", "out", "gone"  # the last if no size of the product is for sale
+DETAIL_ROLES = (*DESCRIBING, DEPARTMENT, PARENT, STOCK)
 UNNAMED, FROM_THE_ITEMS_FILE = -np.inf, np.inf  # as values of `named_at`
 
 

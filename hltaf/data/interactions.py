@@ -11,13 +11,14 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.arguments import several
-from hltaf.data.catalogue import PARENT, Detail
+from hltaf.data.catalogue import KIND, PARENT, STOCK, Detail
 from hltaf.data.days import days_of
 from hltaf.data.lines import Lines
 from hltaf.data.products import Products, products_of
-from hltaf.data.recipe import ReadReport
+from hltaf.data.recipe import ORDERS, ReadReport
 from hltaf.data.sales import Sales, sales_of_lines, summed
 from hltaf.errors import HltafError
+from hltaf.phrases import counted
 from hltaf.text.words import Words, read_words
 
 
@@ -38,7 +39,6 @@ class Interactions:
     order_times: np.ndarray | None = None  # (orders,) seconds, or NaN
     guests: np.ndarray | None = None  # (users,) bool: an order with no customer
     lines: Lines | None = None  # None where the pairs say as much, or where they were not kept
-    derived: dict[Any, Any] = field(default_factory=dict, init=False)  # search indexes and fitted models
 
     def __repr__(self) -> str:
         return f"Interactions({len(self.user_ids):,} users, {len(self.item_ids):,} items, {self.matrix.nnz:,} pairs)"
@@ -51,6 +51,11 @@ class Interactions:
     @cached_property
     def by_item(self) -> sp.csr_matrix:
         return self.matrix.T.tocsr()
+
+    @cached_property
+    def baskets_by_item(self) -> sp.csr_matrix:
+        """(items, orders), or without orders (items, users)."""
+        return self.by_item if self.orders is None else self.orders.T.tocsr()
 
     @cached_property
     def name_array(self) -> np.ndarray:
@@ -99,6 +104,29 @@ class Interactions:
     @cached_property
     def user_word(self) -> str:
         return "customer" if self.orders is not None or (self.lines is not None and "gross" in self.lines) else "user"
+
+    @property
+    def headcount(self) -> str:
+        """A guest is one order, and may be anybody, so guests are counted apart."""
+        guests = len(self.user_ids) - len(self.customers)
+        if self.report.recipe.users == ORDERS:
+            return counted(len(self.user_ids), "order")
+        return counted(len(self.customers), self.user_word) + (
+            f" and {counted(guests, 'guest order')}" if guests else ""
+        )
+
+    @property
+    def crowd_word(self) -> str:
+        """For a share of all users, among whom may be guests."""
+        is_orders = self.report.recipe.users == ORDERS
+        return (
+            "orders" if is_orders else f"{self.user_word}s" if self.guests is None else f"{self.user_word}s and guests"
+        )
+
+    def shop_categories(self) -> list[str] | None:
+        """From a product export, for a comparison with the tree."""
+        kind = self.detail(KIND) if self.detail(STOCK) else None
+        return kind.values.tolist() if kind and (kind.values != "").any() else None
 
     def pair_users(self) -> np.ndarray:
         """(pairs,) the row of each entry of the matrix."""

@@ -13,6 +13,7 @@ from hltaf.text.lexicon import COLOUR, SIZE
 
 LEAST_SAVING, LEAST_JOINED = 0.15, 3  # of the items, for a catalogue to be plainly one of variants
 MOST_VARIANTS = 100
+LEAST_FOR_A_HABIT = 20  # names with a size or colour after a dash
 _ONE = f"(?:{SIZE}|{COLOUR})"
 _AFTER_A_MARK, _IN_BRACKETS = rf"(?:\s[-–|]|[,:/])\s*{_ONE}", rf"\({_ONE}(?:\s*[,/]\s*{_ONE})*\)"
 ENDING = rf"(?i)(?:\s*{_AFTER_A_MARK}|\s*{_IN_BRACKETS}|\s+(?:size \w{{1,4}}|x{{1,3}}[sl]))+$"
@@ -35,6 +36,9 @@ def stems_of(names: pd.Index) -> pd.Index:
     is_option = (stems[dashed] == _replaced(before, ENDING)) | names[dashed].str.contains(r" [-–] [^-–]* / [^-–]*$")
     family = pd.factorize(before)[0]
     is_option = (2 * np.bincount(family, is_option) >= np.bincount(family))[family]
+    if is_option.sum() >= max(LEAST_FOR_A_HABIT, len(dashed) / 2):  # then “Ramp - Walnut” is an option too
+        brands = _replaced(before, OPTIONS, r"\1")  # but not “Acme - Mug” beside “Acme - Tee - XL”
+        is_option |= ~before.isin(brands[brands != before]) & ~before.str.contains(" [-–] ")
     found = stems.to_numpy(object, copy=True)
     found[dashed[is_option]] = _replaced(before[is_option], ENDING)
     return pd.Index(found, dtype="str")

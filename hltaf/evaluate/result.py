@@ -122,5 +122,7 @@ class Evaluation:
         return (
             f"Split {SPLITS[self.split]}; {counted(self.users, 'user')} scored{sample}, on lists of {self.k}. "
             f"For the paper's quotas, level {self.level} and α = {self.alpha} were settled before the test rows "
-            f"were looked at. Test rows left out because nobody had their item earlier: {self.unknown_rows:,}."
+            f"were looked at. Test rows left out because nobody had their item earlier: {self.unknown_rows:,}. "
+            "The one rule applied is that nobody is offered what they already have. Stock, age and sizes are not "
+            "looked at, since today's state says nothing of what could be bought then."
         )

@@ -18,6 +18,7 @@ from hltaf.project.model import Project
 from hltaf.reading.options import LAYOUTS, ROLES
 from hltaf.recommend import auto
 from hltaf.recommend.bases import BASES
+from hltaf.recommend.fitted import Choice
 from hltaf.recommend.selection import MOST_K
 from hltaf.recommend.variety import DEFAULT_VARIETY
 
@@ -86,6 +87,14 @@ def checked_opening(opening: Opening) -> Opening:
     return opening
 
 
+def checked_choice(value: Any) -> Choice | None:
+    choice: Choice | None = typed(value, Choice | None, "choice of base")
+    if choice:
+        is_known = choice.base in ("ease", *auto.RIVALS) and 1e-3 <= choice.penalty <= 1e3
+        require(is_known and 0 <= choice.recency <= 2 and 0 <= choice.discount <= 1, "choice of base")
+    return choice
+
+
 def checked_forest(forest: Forest, users: int, items: int) -> Forest:
     count, links = len(forest.level), len(forest.top_links)
     level = whole_numbers(forest.level, (count,), 1, MOST_LEVELS + 1, "levels").astype(np.int64)
@@ -152,14 +161,6 @@ def check_project(project: Project) -> None:
             and all(changes.groups)
             and min(changes.moves.values(), default=0) >= 0,
             "changes",
-        )
-    if choice := data.derived.get(auto.MEMO):
-        require(
-            choice.base in ("ease", *auto.RIVALS)
-            and 1e-3 <= choice.penalty <= 1e3
-            and 0 <= choice.recency <= 2
-            and 0 <= choice.discount <= 1,
-            "choice of base",
         )
     for result in project.evaluations.values():
         _check_evaluation(result)

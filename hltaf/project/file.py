@@ -13,7 +13,7 @@ from hltaf.project import checks, members, tree_members
 from hltaf.project.archive import FORMAT, VERSION, Archive, Source, pack
 from hltaf.project.migration import migrate
 from hltaf.project.model import Adopted, Project
-from hltaf.recommend import auto
+from hltaf.recommend.fitted import fitted_to
 from hltaf.tree.growing import Changes
 
 EXTRAS = {
@@ -51,7 +51,7 @@ def write(project: Project, file: IO[bytes], small: bool = False) -> None:
         raise HltafError("The tree was learned from other data than the project's. Save it with its own: tree.data.")
     manifest = {"format": FORMAT, "version": VERSION} | {name: getattr(project, name) for name in EXTRAS}
     manifest |= {"users": len(data.user_ids), "items": len(data.item_ids), "report": data.report}
-    manifest |= {"choice": data.derived.get(auto.MEMO)} | tree_members.about(tree)
+    manifest |= {"choice": fitted_to(data).choice} | tree_members.about(tree)
     arrays = members.arrays_of(data) | tree_members.arrays_of(tree)
     texts = members.texts_of(data) | tree_members.texts_of(tree) | {"own_categories": project.own_categories}
     pack({"project.json": manifest, "texts.json": texts}, arrays, file, small)
@@ -86,8 +86,7 @@ def _project(archive: Archive) -> Project:
     manifest, texts = archive.manifest(), json.loads(archive.read("texts.json"))
     migrate(manifest, texts)
     data = members.data_from(archive, manifest, texts)
-    if choice := checks.typed(manifest["choice"], auto.Choice | None, "choice of base"):
-        data.derived[auto.MEMO] = choice
+    fitted_to(data).choice = checks.checked_choice(manifest["choice"])
     extras = {name: checks.typed(manifest[name], kind, name) for name, kind in EXTRAS.items()}
     project = Project(
         data=data, own_categories=checks.typed(texts["own_categories"], list[str] | None, "own categories"), **extras

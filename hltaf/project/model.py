@@ -6,6 +6,7 @@ from typing import Any
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.evaluate.result import Evaluation
+from hltaf.recommend.fitted import fitted_to
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.growing import Changes
 
@@ -43,7 +44,7 @@ class Project:
 
     def with_data(self, data: Interactions) -> "Project":
         """For data with the same pairs."""
-        data.derived.update(self.data.derived)
+        fitted_to(data).choice = fitted_to(self.data).choice
         return replace(self, data=data, tree=self.tree and replace(self.tree, data=data))
 
     def with_new_tree(self, tree: CategoryTree, unmatched_names: list[str]) -> "Project":

@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hltaf.data.catalogue import DEPARTMENT, KIND, MAKER, YEAR, Detail
+from hltaf.data.catalogue import DEPARTMENT, GONE, IN_STOCK, KIND, MAKER, OUT_OF_STOCK, PARENT, STOCK, YEAR, Detail
 from hltaf.errors import HltafError
 from hltaf.phrases import counted, spoken_list
 from hltaf.reading.columns.evidence import is_prose
@@ -18,6 +18,7 @@ from hltaf.reading.grid import Grid
 from hltaf.reading.layouts.scan import MOST_TITLE_ROWS
 from hltaf.reading.options import ReadOptions
 from hltaf.reading.own_departments import departments_in
+from hltaf.reading.product_export import ProductExport, product_export_in
 from hltaf.reading.values import commonest_names, encode
 from hltaf.text.lexicon import fold
 
@@ -70,6 +71,8 @@ def names_table(grid: Grid) -> Table:
 
 def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, categories: bool = False) -> Names:
     """Of several sheets the best is used."""
+    if options.names_id is None and options.names_name is None and (export := product_export_in(grids)):
+        return _names_in_export(export, pd.Index(pd.array(item_ids, "str")), options, categories)
     results, errors = [], []
     for grid in grids:
         try:
@@ -79,6 +82,54 @@ def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, cate
     if not results:
         raise errors[0]
     return max(results, key=lambda result: result[0].count())
+
+
+def _names_in_export(export: ProductExport, ids: pd.Index, options: ReadOptions, categories: bool) -> Names:
+    variants, file, (row, is_whole) = export.variants, export.grid.name, export.match(ids, ids)
+    if not (row >= 0).any():
+        raise HltafError(
+            f"No SKU or title in {file} matches an item of the log, whose ids look like “{ids[0]}”. Use the product "
+            "export of the same shop."
+        )
+
+    def of_items(values: Any) -> pd.Index:
+        return pd.Index(np.append(np.asarray(values, object), "")[row], dtype="str")
+
+    def of_column(wanted: str) -> tuple[str, pd.Index] | None:
+        """Some cells stand on a product's first row alone."""
+        if (header := next((one for one in export.grid.sample[0] if fold(one) == fold(str(wanted))), None)) is None:
+            return None
+        cells = pd.Series(export.cells([header])[0], dtype="str")[variants.index]
+        is_listed = header == export.headers.get("categories")
+        filled = cells.mask(cells == "").groupby(variants["product"]).transform("first").fillna("")
+        return header, of_items(variants["category"] if is_listed else filled)
+
+    is_unique = variants.groupby("title")["product"].transform("nunique") == 1
+    stock = np.select([variants["for_sale"], export.has_any_for_sale], [IN_STOCK, OUT_OF_STOCK], GONE)
+    details = [
+        Detail(PARENT, "the product export", of_items(variants["title"].where(is_unique, variants["product"]))),
+        Detail(STOCK, file, of_items(stock).where(~is_whole | (of_items(stock) != OUT_OF_STOCK), IN_STOCK)),
+    ]
+    described = (
+        [("your categories", of_items(variants["category"]))]
+        if options.describe is None
+        else map(of_column, options.describe)
+    )
+    details += [Detail(KIND, *found) for found in described if found]
+    if options.top_from and (top := of_column(options.top_from)):
+        details.append(Detail(DEPARTMENT, top[0], departments_in(top[1])))
+    names = pd.Series(
+        of_items(variants["category"])
+        if categories
+        else of_items(variants["name"]).where(~is_whole, of_items(variants["title"]))
+    )
+    unsold = variants[~variants["product"].isin(variants["product"].iloc[row[row >= 0]]) & options.place_unsold]
+    named = np.count_nonzero(row >= 0)
+    note = f"{file} is a {export.platform.name} product export, and names {named:,} of {len(ids):,} items."
+    listed = dict(zip(unsold["sku"].where(unsold["sku"] != "", unsold["name"]), unsold["name"], strict=True))
+    return Names(
+        names.mask(names == ""), note, tuple(details), {key: listed[key] for key in sorted(listed) if key not in ids}
+    )
 
 
 def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories: bool) -> Names:

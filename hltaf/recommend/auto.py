@@ -1,6 +1,8 @@
-"""The default base: whichever of the others does best on a part of the data that is held back."""
+"""The default base. One rule chooses it: plain EASE stands until a challenger finds 2% more of what was held back."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -13,36 +15,32 @@ from hltaf.recommend.base import Base, blocks, scores_of
 from hltaf.recommend.candidates import best_candidates
 from hltaf.recommend.classic import ItemKnn, Wrmf
 from hltaf.recommend.ease import MOST_SIDE, Ease, usual_penalty
+from hltaf.recommend.fitted import Choice, fitted_to
 from hltaf.recommend.variety import DEFAULT_VARIETY, candidate_count, popularity_only, vary
 
 # The work is bounded by sizes and not by the clock, so that the choice is the same on a slow machine.
 MOST_PAIRS, MOST_PAIRS_FOR_WRMF, TUNING_SIDE = 2_000_000, 300_000, 3000
 FEWEST_USERS, MOST_USERS, MOST_SCORES = 50, 2500, 80_000_000
 PLACES = 20
-PENALTY_STEP, MOST_PENALTY_STEPS = 3, 2
-RIVAL_MARGIN = 1.02  # what another base must score against EASE, whose figure is as noisy
-RECENT_SHARE, RECENCIES, RECENCY_MARGIN = 0.15, (0.25, 0.5, 1.0), 1.05
+MARGIN = 1.02  # less is within the noise of the measure
+RECENT_SHARE = 0.15
+# Challengers, each ladder from the smallest change to the largest.
+PENALTIES, RECENCIES = ((3.0, 9.0), (1 / 3, 1 / 9)), (0.25, 0.5, 1.0)
 DISCOUNTS, FEWEST_USERS_FOR_DISCOUNT, DISCOUNT_MARGIN = (0.2, 0.4, 0.6), 1000, 1.005
 RIVALS = {"item-knn": ItemKnn, "wrmf": Wrmf}
-MEMO = "choice of base"  # its key in `Interactions.derived`
 
 
-@dataclass(frozen=True)
-class Choice:
-    base: str = "ease"
-    penalty: float = 1.0  # times the usual one
-    recency: float = 0.0  # the power of an item's recent popularity by which its scores are multiplied
-    discount: float = 0.0  # on popularity, for the soft selection to add to its own
-
-    def made(self, data: Interactions, seed: int, progress: Progress = silent, most_side: int = MOST_SIDE) -> Base:
-        is_ease = self.base == "ease"
-        model = (
-            Ease(seed, progress, self.penalty * usual_penalty(data.matrix), most_side)
-            if is_ease
-            else RIVALS[self.base](seed, progress)
-        )
-        model.fit(data)
-        return model
+def made(
+    choice: Choice, data: Interactions, seed: int, progress: Progress = silent, most_side: int = MOST_SIDE
+) -> Base:
+    is_ease = choice.base == "ease"
+    model = (
+        Ease(seed, progress, choice.penalty * usual_penalty(data.matrix), most_side)
+        if is_ease
+        else RIVALS[choice.base](seed, progress)
+    )
+    model.fit(data)
+    return model
 
 
 def freshness(data: Interactions) -> np.ndarray:
@@ -69,17 +67,14 @@ class _Trial:
         count = max(FEWEST_USERS, min(MOST_USERS, MOST_SCORES // len(part.known.item_ids)))
         self.users = np.sort(np.random.default_rng(seed).permutation(part.users)[:count])
 
-    def merits(self, model: Base, recencies: tuple[float, ...] = (0.0,)) -> np.ndarray:
-        """For each recency, the held-out items that are found, the higher in a list the better."""
-        known, fresh, found = self.known, freshness(self.known), np.zeros(len(recencies))
+    def merit(self, model: Base, recency: float = 0.0) -> float:
+        """The held-out items that are found, the higher in a list the better."""
+        known, boost, found = self.known, freshness(self.known) ** recency, 0.0
         for users in blocks(self.users, len(known.item_ids)):
-            histories, wanted = known.matrix[users], self.held_out[users]
-            scores = scores_of(model, histories, known.user_ids[users])
-            for n, recency in enumerate(recencies):
-                items = best_candidates(
-                    _boosted(scores.copy(), fresh**recency) if recency else scores, histories, None, PLACES
-                ).items
-                found[n] += _merit(items, wanted, 1 / np.log2(np.arange(PLACES) + 2))
+            histories = known.matrix[users]
+            scores = _boosted(scores_of(model, histories, known.user_ids[users]), boost)
+            items = best_candidates(scores, histories, None, PLACES).items
+            found += _merit(items, self.held_out[users], 1 / np.log2(np.arange(PLACES) + 2))
         return found
 
     def spare_discount(self, model: Base, recency: float) -> float:
@@ -104,22 +99,15 @@ class _Trial:
             default=0.0,
         )
 
-    def best_penalty(self, progress: Progress) -> Choice:
-        """Step up, or else down, for as long as that is better."""
 
-        def merit(step: int) -> float:
-            progress(len(tried) / (MOST_PENALTY_STEPS + 2), "tuning the recommender")
-            return float(
-                self.merits(Choice(penalty=PENALTY_STEP**step).made(self.known, self.seed, silent, TUNING_SIDE))[0]
-            )
-
-        tried: dict[int, float] = {}
-        best, tried[0] = 0, merit(0)
-        for direction in (1, -1):
-            while abs(best) < MOST_PENALTY_STEPS and (step := best + direction) not in tried:
-                tried[step] = merit(step)
-                best = max(tried, key=tried.__getitem__)
-        return Choice(penalty=float(PENALTY_STEP**best))
+def _winner(standing: Choice, ladders: list[list[Choice]], merit: Callable[[Choice], float]) -> Choice:
+    """A ladder is climbed for as long as its steps win."""
+    for ladder in ladders:
+        for challenger in ladder:
+            if merit(challenger) <= MARGIN * merit(standing):
+                break
+            standing = challenger
+    return standing
 
 
 def choose_base(data: Interactions, seed: int = 0, progress: Progress = silent) -> Choice:
@@ -131,30 +119,38 @@ def choose_base(data: Interactions, seed: int = 0, progress: Progress = silent) 
     part = stage(data, split_pairs(data, split, seed), TEST)
     if len(part.users) < FEWEST_USERS:
         return Choice()
-    trial, recencies = _Trial(part, seed), (0.0, *RECENCIES[: len(RECENCIES) * (split == "time")])
-    entrants = [trial.best_penalty(within(progress, 0, 0.5)), Choice("item-knn")] + [Choice("wrmf")] * (
-        data.matrix.nnz <= MOST_PAIRS_FOR_WRMF
+    trial = _Trial(part, seed)
+
+    @cache
+    def quick_merit(choice: Choice) -> float:
+        progress(quick_merit.cache_info().currsize / 8, "tuning the recommender")
+        return trial.merit(made(choice, part.known, seed, silent, TUNING_SIDE))
+
+    @cache
+    def model(base: str, penalty: float) -> Base:
+        progress(0.5 + model.cache_info().currsize / 6, "comparing recommenders")
+        return made(Choice(base, penalty), part.known, seed)
+
+    @cache
+    def merit(choice: Choice) -> float:
+        return trial.merit(model(choice.base, choice.penalty), choice.recency)
+
+    best = _winner(Choice(), [[Choice(penalty=penalty) for penalty in ladder] for ladder in PENALTIES], quick_merit)
+    best = _winner(
+        best, [[Choice(name)] for name in RIVALS if name != "wrmf" or data.matrix.nnz <= MOST_PAIRS_FOR_WRMF], merit
     )
-    merits: dict[Choice, float] = {}
-    models: dict[str, Base] = {}
-    for n, entrant in enumerate(entrants):
-        progress(0.5 + 0.5 * n / len(entrants), "comparing recommenders")
-        models[entrant.base] = entrant.made(part.known, seed)
-        for recency, merit in zip(recencies, trial.merits(models[entrant.base], recencies), strict=True):
-            handicap = (RIVAL_MARGIN if n else 1) * RECENCY_MARGIN ** (recency > 0) * RIVAL_MARGIN ** (2 * recency)
-            merits[replace(entrant, recency=recency)] = merit / handicap
-    best = max(merits, key=merits.__getitem__)
-    return replace(best, discount=trial.spare_discount(models[best.base], best.recency))
+    if split == "time":
+        best = _winner(best, [[replace(best, recency=recency) for recency in RECENCIES]], merit)
+    return replace(best, discount=trial.spare_discount(model(best.base, best.penalty), best.recency))
 
 
 class Auto(Base):
     """Its choice stays with the data, and is saved in the project."""
 
     def _fit(self, matrix: sp.csr_matrix) -> None:
-        if MEMO not in self.data.derived:
-            self.data.derived[MEMO] = choose_base(self.data, self.seed, within(self.progress, 0, 0.8))
-        self.choice: Choice = self.data.derived[MEMO]
-        self.model = self.choice.made(self.data, self.seed, within(self.progress, 0.8, 1))
+        fitted = fitted_to(self.data)
+        self.choice = fitted.choice = fitted.choice or choose_base(self.data, self.seed, within(self.progress, 0, 0.8))
+        self.model = made(self.choice, self.data, self.seed, within(self.progress, 0.8, 1))
         self.boost, self.spare_discount = freshness(self.data) ** self.choice.recency, self.choice.discount
 
     def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:

@@ -10,10 +10,11 @@ from hltaf.data.interactions import Interactions
 from hltaf.learning.arrays import as_rows
 from hltaf.progress import Progress, silent
 from hltaf.recommend.base import Recommender, blocks, scores_of
+from hltaf.recommend.fitted import fitted_to
 from hltaf.recommend.kernels.soft import keep_best
 
 EXPOSED_PLACES, MOST_USERS, MOST_SCORES = 20, 5000, 200_000_000
-MEMO, MOST_REMEMBERED = "exposures", 8
+MOST_REMEMBERED = 8
 
 
 class Candidates(NamedTuple):
@@ -31,12 +32,13 @@ def best_candidates(scores: np.ndarray, histories: sp.csr_matrix, allowed: np.nd
 
 
 def forget(base: Recommender, data: Interactions) -> None:
-    data.derived[MEMO] = [entry for entry in data.derived.get(MEMO, []) if entry[0] is not base][-MOST_REMEMBERED:]
+    fitted = fitted_to(data)
+    fitted.exposures = [entry for entry in fitted.exposures if entry[0] is not base][-MOST_REMEMBERED:]
 
 
 def exposure(base: Recommender, data: Interactions, progress: Progress = silent) -> np.ndarray:
     """(items,) the users, of an even sample, for whom the base alone has it among its first few."""
-    found = next((counts for owner, counts in data.derived.get(MEMO, []) if owner is base), None)
+    found = next((counts for owner, counts in fitted_to(data).exposures if owner is base), None)
     if found is None:
         users, found = data.customers, np.zeros(len(data.item_ids) + 1, np.int64)
         count = min(len(users), MOST_USERS, max(1, MOST_SCORES // len(found)))
@@ -47,5 +49,5 @@ def exposure(base: Recommender, data: Interactions, progress: Progress = silent)
             found += np.bincount(
                 best_candidates(scores, data.matrix[rows], None, EXPOSED_PLACES).items.ravel() + 1, minlength=len(found)
             )
-        data.derived[MEMO] = [*data.derived.get(MEMO, [])[-MOST_REMEMBERED:], (base, found := found[1:])]
+        fitted_to(data).exposures = [*fitted_to(data).exposures[-MOST_REMEMBERED:], (base, found := found[1:])]
     return np.asarray(found)

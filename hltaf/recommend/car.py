@@ -16,12 +16,13 @@ from hltaf.recommend.bases import AUTO, fit_base
 from hltaf.recommend.candidates import exposure
 from hltaf.recommend.kernels.quotas import Lists, Rules
 from hltaf.recommend.reasons import Explainer, own_items
-from hltaf.recommend.repeats import with_repeats
+from hltaf.recommend.repeats import headed_by, to_buy_again
 from hltaf.recommend.selection import ListChoices, ListSettings, base_alone, make_lists, select
+from hltaf.recommend.sizes import sizes_in
 from hltaf.recommend.variety import Leaning, for_base
 from hltaf.tree.categories import CategoryTree
 
-COLUMNS = ["user", "rank", "item", "name", "category", "reason"]
+COLUMNS = ["user", "rank", "item", "name", "category", "reason", "category_id"]
 
 
 class Offer(NamedTuple):
@@ -63,12 +64,14 @@ class CAR:
     def _lists(
         self, scores: np.ndarray, histories: sp.csr_matrix, users: np.ndarray | None, chosen: ListSettings, rules: Rules
     ) -> Lists:
+        sizes, had, again = sizes_in(self.tree), histories, None
+        if chosen.buy_again and users is not None:  # then another size will do, unless the product heads the list
+            again = to_buy_again(self.tree.data, users, rules.allowed, sizes, chosen.k)
+            had = binary_matrix(np.nonzero(again >= 0)[0], again[again >= 0], histories.shape)
+            scores = np.where(histories.toarray(), -np.inf, scores).astype(np.float32)
+        scores = sizes.best_only(scores, rules.allowed, had)
         lists = make_lists(scores, histories, rules, chosen, self._leaning if chosen.softness else None)
-        return (
-            with_repeats(lists, self.tree.data, users, rules.allowed)
-            if chosen.buy_again and users is not None
-            else lists
-        )
+        return lists if again is None else headed_by(again, lists)
 
     def recommend(self, user: Any, **settings: Unpack[ListChoices]) -> pd.DataFrame:
         """One known user's list."""
@@ -111,7 +114,7 @@ class CAR:
         )
         lists, plain = (
             self._lists(scores, history, position, chosen, rules),
-            select(scores, history, base_alone(rules), chosen.k),
+            select(sizes_in(self.tree).best_only(scores, rules.allowed, history), history, base_alone(rules), chosen.k),
         )
         _, picked, columns = self.explainer.columns(lists, history)
         car = pd.DataFrame({"user": who} | columns)

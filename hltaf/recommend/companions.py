@@ -6,29 +6,48 @@ import numpy as np
 import pandas as pd
 
 from hltaf.recommend.selection import ListSettings
+from hltaf.recommend.sizes import sizes_in
 from hltaf.tree.categories import CategoryTree
 
 LEAST_TOGETHER, LEAST_LIFT = 2, 1.2
 
 
-def goes_well_with(tree: CategoryTree, item: Any, k: int = 10, *, only: Any = (), without: Any = ()) -> pd.DataFrame:
+def surprise(together: np.ndarray, overall: np.ndarray, own: int | np.ndarray) -> np.ndarray:
+    """How far the baskets that each item shares with the `own` ones stand above chance; 0 if they hardly do."""
+    together, overall = together.astype(float), overall.astype(float)
+    together[own] = overall[own] = 0
+    expected = overall * together.sum() / max(overall.sum(), 1) + 1e-9
+    is_close = together >= np.maximum(LEAST_TOGETHER, LEAST_LIFT * expected)
+    return np.where(is_close, together * np.log(np.maximum(together, 1) / expected) - (together - expected), 0)
+
+
+def goes_well_with(
+    tree: CategoryTree,
+    item: Any,
+    k: int = 10,
+    *,
+    only: Any = (),
+    without: Any = (),
+    exclude: Any = (),
+    sold_within: int | None = None,
+) -> pd.DataFrame:
     """Items that share the item's orders, or else its users, more often than the sizes of those explain.
 
-    The columns are `rank, item, name, category, reason, together`. Neighbours in the tree fill the places left.
+    The columns are `rank, item, name, category, reason, together, category_id`.
+    Neighbours in the tree fill the places left.
     """
-    data, allowed = tree.data, ListSettings(k, only=only, without=without).rules(tree).allowed.copy()
+    data, settings = tree.data, ListSettings(k, only=only, without=without, exclude=exclude, sold_within=sold_within)
     (position,), baskets = data.item_positions([item]), data.matrix if data.orders is None else data.orders
-    if "baskets by item" not in data.derived:
-        data.derived["baskets by item"] = data.by_item if data.orders is None else baskets.T.tocsr()
-    by_item, allowed[position] = data.derived["baskets by item"], False
-    together, overall = baskets[by_item[position].indices].getnnz(axis=0), np.diff(by_item.indptr).astype(float)
-    together[position] = overall[position] = 0
-    expected = overall * together.sum() / max(overall.sum(), 1) + 1e-9
-    is_close = allowed & (together >= np.maximum(LEAST_TOGETHER, LEAST_LIFT * expected))
-    surprise = np.where(is_close, together * np.log(np.maximum(together, 1) / expected) - (together - expected), 0)
+    product, by_item = sizes_in(tree).product, data.baskets_by_item
+    own = np.flatnonzero(product == product[position])
+    allowed = settings.rules(tree).allowed & (product != product[position])
+    together = baskets[np.unique(by_item[own].indices)].getnnz(axis=0)
+    merit = surprise(together, np.diff(by_item.indptr), own) * allowed
+    is_close = merit > 0
     shared = (tree.assignment == tree.assignment[:, [position]]).sum(axis=0) * ~tree.forest.unplaced[tree.assignment[0]]
     found = np.flatnonzero(is_close | (allowed & (shared > 0)))
-    found = found[np.lexsort((-data.item_users[found], -shared[found], -surprise[found]))[:k]]
+    found = found[np.lexsort((-data.item_users[found], -shared[found], -merit[found]))]
+    found = found[~pd.Index(product[found]).duplicated()][:k]
     name, how = (
         data.item_names[position],
         "Chosen by the same people as" if data.orders is None else "Bought together with",
@@ -48,5 +67,6 @@ def goes_well_with(tree: CategoryTree, item: Any, k: int = 10, *, only: Any = ()
                 [f"{how if close else 'In the same category as'} {name}" for close in is_close[found]], "str"
             ),
             "together": together[found],
+            "category_id": homes,
         }
     )

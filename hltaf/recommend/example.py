@@ -3,11 +3,11 @@
 import numpy as np
 
 from hltaf.recommend.car import CAR
+from hltaf.recommend.fitted import fitted_to
 from hltaf.tree.categories import CategoryTree
 
 MOST_LOOKED_AT, BEST_LENGTH, BEST_TASTES = 2000, 40, 5
 MOST_TRIED, ENOUGH_NEW = 25, 4
-MEMO = "example"
 
 
 def _promising(tree: CategoryTree) -> np.ndarray:
@@ -39,6 +39,6 @@ def good_example(car: CAR) -> str:
         gain = np.minimum(own, varied).sum() - np.minimum(own, plain).sum()
         return float(gain + min(len(np.setdiff1d(lists[0], lists[1])), ENOUGH_NEW) / ENOUGH_NEW)
 
-    if MEMO not in tree.data.derived:
-        tree.data.derived[MEMO] = max(tree.data.user_ids[_promising(tree)], key=merit)
-    return str(tree.data.derived[MEMO])
+    fitted = fitted_to(tree.data)
+    fitted.example = fitted.example or max(tree.data.user_ids[_promising(tree)], key=merit)
+    return fitted.example

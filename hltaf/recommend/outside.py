@@ -1,6 +1,7 @@
 """Re-ranking and explaining the lists of an outside recommender."""
 
 import re
+from dataclasses import replace
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
@@ -17,11 +18,13 @@ from hltaf.reading.columns.vocabulary import sure_roles
 from hltaf.reading.options import ReadOptions
 from hltaf.reading.sources import open_tables
 from hltaf.reading.values import Coded, encode, numbers, parse_number
+from hltaf.recommend.availability import unwanted_ids
 from hltaf.recommend.base import blocks
 from hltaf.recommend.candidates import EXPOSED_PLACES
 from hltaf.recommend.kernels.quotas import BASE_ORDER
 from hltaf.recommend.reasons import CHOSEN_BY, PLAIN, Explainer
 from hltaf.recommend.selection import ListChoices, ListSettings, make_lists
+from hltaf.recommend.sizes import sizes_in
 from hltaf.recommend.variety import with_tree
 from hltaf.text.lexicon import fold
 from hltaf.tree.categories import CategoryTree
@@ -121,11 +124,12 @@ def rerank(
     offers = pd.DataFrame({"user": users.codes[usable], "item": column[items.codes[usable]]}).drop_duplicates()
     width, places = known + len(new_ids), offers.groupby("user").cumcount().to_numpy() + 1
     offered = sp.csr_matrix((places, (offers["user"], offers["item"])), shape=(len(user_ids), width))
-    rules = chosen.rules(tree)
+    listed = unwanted_ids(data, chosen.exclude)
+    rules = replace(chosen, exclude=listed).rules(tree)
     rules = rules._replace(
         assignment=np.pad(rules.assignment, ((0, 0), (0, len(new_ids))), constant_values=rules.categories),
         categories=rules.categories + 1,
-        allowed=np.append(rules.allowed, np.full(len(new_ids), not chosen.only)),
+        allowed=np.append(rules.allowed, ~new_ids.isin(listed) & (not chosen.only)),
     )
     shown = np.bincount(offers["item"][places <= EXPOSED_PLACES], minlength=width)
     popularity = np.append(data.item_users, np.full(len(new_ids), np.median(data.item_users)))
@@ -138,6 +142,7 @@ def rerank(
         histories.sort_indices()
         scores, block = np.full((len(rows), width), -np.inf, np.float32), offered[rows].tocoo()
         scores[block.row, block.col] = (block.data + 10.0) ** -0.5  # falling off as a recommender's do
+        scores[:, :known] = sizes_in(tree).best_only(scores[:, :known], rules.allowed[:known], histories)
         lists = make_lists(scores, histories, rules, chosen, leaning)
         at, _, columns = explainer.columns(
             lists._replace(items=np.where(lists.items < known, lists.items, -1)), histories

@@ -14,6 +14,7 @@ from hltaf.learning.arrays import as_rows
 from hltaf.reading.columns.vocabulary import sure_roles
 from hltaf.recommend.kernels.quotas import AGAIN, BASE_ORDER, QUOTA, TASTE, TOUCHED, Lists
 from hltaf.recommend.kernels.witnesses import Witnesses, find_witnesses
+from hltaf.remembering import attached
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.titles.wording import clipped
 
@@ -30,24 +31,32 @@ def verb_for(data: Interactions) -> str:
     return "bought" if is_shop else "chose"
 
 
+@attached
+def _short_names(data: Interactions) -> pa.Array:
+    """A reason speaks of the product, and not of its size."""
+    names = data.products.names[data.products.of_item] if data.products.is_clear else data.item_names
+    return pa.array([clipped(" ".join(name.split()), MOST_FOR_ONE) for name in names.tolist()])
+
+
 class Explainer:
     def __init__(self, tree: CategoryTree) -> None:
         self.tree = tree
 
     @cached_property
     def _fame(self) -> np.ndarray:
-        tree, users = self.tree, np.log(self.tree.data.item_users)
+        tree, users = self.tree, np.log(np.maximum(self.tree.data.item_users, 1))
         is_unfit = tree.hidden_items | tree.forest.unplaced[tree.assignment[0]]
         return np.where(is_unfit, -1, 2 * users / max(users.max(), 1)).astype(np.float32)
 
     @cached_property
-    def _names(self) -> pa.Array:
-        derived = self.tree.data.derived
-        if "short names" not in derived:
-            derived["short names"] = pa.array(
-                [clipped(" ".join(name.split()), MOST_FOR_ONE) for name in self.tree.data.name_array]
-            )
-        return derived["short names"]
+    def _is_leftover(self) -> np.ndarray:
+        marks = np.zeros(len(self.tree.sizes), bool)
+        return np.array([self.tree.is_leftover(one) for one in range(len(marks))]) if self.tree.kinds else marks
+
+    @cached_property
+    def _telling_level(self) -> np.ndarray:
+        """(items,) the lowest whose title can stand by itself."""
+        return np.asarray(self._is_leftover[self.tree.assignment].argmin(axis=0) + 1)
 
     def _witnesses(self, lists: Lists, histories: sp.csr_matrix) -> Witnesses:
         """A quota's are in its category."""
@@ -65,12 +74,12 @@ class Explainer:
         items, why = lists.items[rows, places], lists.why[rows, places]
         found = Witnesses(*(values[rows, places] for values in self._witnesses(lists, histories)))
         has_witness = (found.first >= 0) & (why != AGAIN)
-        level = np.where(has_witness, found.level, 1)
+        level = np.where(has_witness, found.level, self._telling_level[items])
         level = np.where(np.isin(why, (QUOTA, TOUCHED)), lists.level[rows], level)
         category = tree.assignment[level - 1, items]
         place, distinct = pd.factorize(category)
         titles = pa.array([tree.title(one) for one in distinct.tolist()], pa.string()).take(place)
-        is_plain = tree.forest.unplaced[category] | (histories.getnnz(axis=1) == 0)[rows]
+        is_plain = tree.forest.unplaced[category] | self._is_leftover[category] | (histories.getnnz(axis=1) == 0)[rows]
         form = np.select([why == AGAIN, has_witness, is_plain], [-1, found.turn % len(WITH_NAMES), -2], -3)
         return rows, items, {
             "rank": places + 1,
@@ -87,7 +96,9 @@ class Explainer:
         """`form` is a place in WITH_NAMES, or counts back from the last of the other three."""
         forms, verb = [*WITH_NAMES, WITH_TITLE, PLAIN, BOUGHT_BEFORE], verb_for(self.tree.data)
         openings = pa.array([opening.format(verb=verb) for opening in forms]).take(form % len(forms))
-        first, second = (self._names.take(np.maximum(items, 0)) for items in (found.first, found.second))
+        first, second = (
+            _short_names(self.tree.data).take(np.maximum(items, 0)) for items in (found.first, found.second)
+        )
         both = pc.binary_join_element_wise(first, second, " and ")
         has_room = (
             (found.second >= 0)

@@ -12,6 +12,7 @@ from hltaf.arguments import several
 from hltaf.compute import in_threads, thread_count
 from hltaf.errors import HltafError
 from hltaf.learning.arrays import as_rows
+from hltaf.recommend.availability import excluded_items, stale_items
 from hltaf.recommend.candidates import best_candidates
 from hltaf.recommend.kernels.quotas import TASTE, Lists, Rules, choose
 from hltaf.recommend.variety import DEFAULT_VARIETY, Leaning, candidate_count, vary
@@ -30,6 +31,8 @@ class ListSettings:
     without: Iterable[int] = ()
     variety: float | None = None  # from 0, the base alone, to 1
     buy_again: bool = False
+    exclude: Any = ()  # item ids; or a file of them, or a platform's product export
+    sold_within: int | None = None  # days before the log's last; 0 is no limit, and None a year for a shop
 
     def __post_init__(self) -> None:
         if not isinstance(self.k, Integral) or not 1 <= self.k <= MOST_K:
@@ -44,6 +47,10 @@ class ListSettings:
             raise HltafError(
                 "A level or an alpha asks for the paper's quotas, which have no variety. Give one or the other."
             )
+        if self.sold_within is not None and (not isinstance(self.sold_within, Integral) or self.sold_within < 0):
+            raise HltafError(
+                f"sold_within must be a whole number of days, or 0 for no limit, not {self.sold_within!r}."
+            )
         for name in ("only", "without"):
             object.__setattr__(self, name, tuple(several(getattr(self, name))))
 
@@ -55,7 +62,9 @@ class ListSettings:
         return DEFAULT_VARIETY if self.variety is None else float(self.variety)
 
     def rules(self, tree: CategoryTree) -> Rules:
-        allowed = ~tree.hidden_items
+        data = tree.data
+        allowed = ~(tree.hidden_items | excluded_items(data, self.exclude) | stale_items(data, self.sold_within))
+        allowed &= data.item_users > 0
         for categories, wanted in ((list(self.only), True), (list(self.without), False)):
             if categories:
                 allowed &= (
@@ -77,6 +86,8 @@ class ListChoices(TypedDict, total=False):
     without: Any
     variety: float | None
     buy_again: bool
+    exclude: Any
+    sold_within: int | None
 
 
 def base_alone(rules: Rules) -> Rules:

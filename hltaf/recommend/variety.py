@@ -43,7 +43,9 @@ def with_tree(
     """`spare` is a further discount on popularity, which the base has been seen to bear."""
     closeness, balance = np.zeros((2, len(assignment)), np.float32)
     closeness[:FINE_LEVELS], balance[-BROAD_LEVELS:] = CLOSENESS, BALANCE / min(BROAD_LEVELS, len(assignment))
-    bonus = -(POPULARITY + spare) * np.log(item_users) - EXPOSURE * np.log1p(np.minimum(exposure, WELL_EXPOSED))
+    bonus = -(POPULARITY + spare) * np.log(np.maximum(item_users, 1)) - EXPOSURE * np.log1p(
+        np.minimum(exposure, WELL_EXPOSED)
+    )
     others = (np.bincount(level, item_users)[level] - item_users for level in assignment[:FINE_LEVELS])
     usual = tuple((users / item_users.sum()).astype(np.float32) for users in others)
     return Leaning(bonus.astype(np.float32), Tastes(assignment, categories, closeness, balance), usual)
@@ -56,7 +58,7 @@ def for_base(base: Recommender, data: Interactions, assignment: np.ndarray, cate
 def popularity_only(item_users: np.ndarray, discount: float = CONTROL_POPULARITY) -> Leaning:
     """The control: no categories, and a discount on popular items."""
     nothing = np.zeros(1, np.float32)
-    bonus = (-discount * np.log(item_users)).astype(np.float32)
+    bonus = (-discount * np.log(np.maximum(item_users, 1))).astype(np.float32)
     return Leaning(bonus, Tastes(np.zeros((1, len(item_users)), np.int32), 1, nothing, nothing))
 
 

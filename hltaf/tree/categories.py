@@ -1,6 +1,7 @@
 """`CategoryTree`: a learned model beside the data that it describes."""
 
 import hashlib
+import secrets
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,7 +20,7 @@ from hltaf.text.meaning.kinds import Kinds
 from hltaf.tree.cohesion import LEAST_COHESION, cohesion
 from hltaf.tree.homes import homes_by_name
 from hltaf.tree.titles.keeping import Titling
-from hltaf.tree.titles.wording import Title
+from hltaf.tree.titles.wording import Title, is_a_rest
 from hltaf.tree.titles.writer import Sources, write_titles
 
 ROOT = -1  # stands for the whole catalogue wherever a category is expected
@@ -75,6 +76,11 @@ class CategoryTree:
     def fingerprint(self) -> str:
         """The same for trees whose category numbers mean the same, whatever the edits."""
         return hashlib.sha256(self.learned.item_parent.tobytes() + self.learned.parent.tobytes()).hexdigest()[:12]
+
+    @cached_property
+    def stamp(self) -> str:
+        """Another for every tree, so that a result that is kept elsewhere cannot outlive its data or an edit."""
+        return secrets.token_hex(8)
 
     @cached_property
     def assignment(self) -> np.ndarray:
@@ -215,6 +221,10 @@ class CategoryTree:
     def own_title(self, category: int) -> str:
         """Whatever name it was given."""
         return self.titles[category].text if self.sizes[category] else ""
+
+    def is_leftover(self, category: int) -> bool:
+        """Whether its title is only “Other yogurt” or the like, which means little away from its siblings."""
+        return category not in self.names and is_a_rest(self.own_title(category), self.title_sources.language)
 
     def is_mixed(self, category: int) -> bool:
         """Whether neither users nor words hold its parts together."""

@@ -10,6 +10,7 @@ from hltaf.data.interactions import Interactions
 from hltaf.reading.catalogue import names_from
 from hltaf.reading.formats.opening import open_grids
 from hltaf.reading.options import ReadOptions
+from hltaf.remembering import attached
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.draft import MOST_NAME_CHARACTERS
 
@@ -68,13 +69,17 @@ def compare(tree: CategoryTree, own: list[str]) -> Comparison:
     )
 
 
+@attached
+def _comparisons(tree: CategoryTree) -> list[tuple[list[str], Comparison]]:
+    return []
+
+
 def comparison_of(tree: CategoryTree, own: list[str]) -> Comparison:
-    """Kept until the tree's shape, its hiding or `own` change."""
-    last = tree.data.derived.get("comparison")
-    if not last or last[0] is not tree.forest or last[1] != tree.hidden_roots or last[2] is not own:
-        last = tree.data.derived["comparison"] = tree.forest, tree.hidden_roots, own, compare(tree, own)
-    result: Comparison = last[3]
-    return result
+    """Kept with the tree until `own` changes."""
+    last = _comparisons(tree)
+    if not last or last[0][0] is not own:
+        last[:] = [(own, compare(tree, own))]
+    return last[0][1]
 
 
 def _suggest(tree: CategoryTree, items: np.ndarray, labels: np.ndarray) -> pd.DataFrame:

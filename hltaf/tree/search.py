@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hltaf.data.interactions import Interactions
+from hltaf.remembering import attached
 from hltaf.tree.categories import CategoryTree
 
 MOST_UNSOLD_HITS = 300
@@ -40,34 +41,34 @@ def _matches(folded: pa.Array, query: str, weight: np.ndarray) -> np.ndarray:
     return found[np.lexsort((-weight[found], -closeness))]
 
 
-def _index(data: Interactions, kind: str) -> pa.Array:
-    if ("search", kind) not in data.derived:
-        data.derived["search", kind] = _fold((data.user_ids if kind == "users" else data.display_names).tolist())
-    return data.derived["search", kind]
+@attached
+def _user_index(data: Interactions) -> pa.Array:
+    return _fold(data.user_ids.tolist())
+
+
+@attached
+def _item_index(data: Interactions) -> pa.Array:
+    return _fold(data.display_names.tolist())
 
 
 def find_users(data: Interactions, query: str) -> np.ndarray:
     """Without guests."""
-    found = _matches(_index(data, "users"), query, np.diff(data.matrix.indptr))
+    found = _matches(_user_index(data), query, np.diff(data.matrix.indptr))
     return found if data.guests is None else found[~data.guests[found]]
 
 
 def find_items(data: Interactions, query: str) -> np.ndarray:
     """By name, or by exact id."""
-    by_name = _matches(_index(data, "items"), query, data.item_users)
+    by_name = _matches(_item_index(data), query, data.item_users)
     by_id = np.flatnonzero(data.item_ids == query.strip())
     return np.concatenate((by_name, by_id[~np.isin(by_id, by_name)]))
 
 
+@attached
 def _title_index(tree: CategoryTree) -> tuple[pa.Array, pa.Array]:
-    """Of every category's own title, kept until the tree's shape changes."""
-    last = tree.data.derived.get(("search", "titles"))
-    if last is None or last[0] is not tree.titles:
-        titles = [tree.own_title(category) if size else "" for category, size in enumerate(tree.sizes.tolist())]
-        # "Like Metallica and Megadeth" would only repeat the hits on those items.
-        kinds = [re.split("^Like | like ", title)[0] for title in titles]
-        last = tree.data.derived["search", "titles"] = tree.titles, _fold(kinds), _fold(titles)
-    return last[1], last[2]
+    titles = [tree.own_title(category) if size else "" for category, size in enumerate(tree.sizes.tolist())]
+    # "Like Metallica and Megadeth" would only repeat the hits on those items.
+    return _fold([re.split("^Like | like ", title)[0] for title in titles]), _fold(titles)
 
 
 def _find_titles(tree: CategoryTree, query: str) -> tuple[list[int], list[int]]:

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 import scipy.sparse as sp
 
+from hltaf.remembering import attached
 from hltaf.text.languages import ENGLISH, Language
 from hltaf.text.lexicon import fold
 from hltaf.text.meaning.vocabulary import DECISIVE, outline, vocabulary
@@ -113,16 +113,8 @@ def _runs(words: Words, lexicon: Lexicon) -> Spotted:
     return Spotted(words.item[first[order]], first[order], last[order], terms_of[order], weight[order])
 
 
-_spotted: WeakKeyDictionary[Words, Spotted] = WeakKeyDictionary()
-
-
+@attached
 def spot(words: Words) -> Spotted:
-    if words not in _spotted:
-        _spotted[words] = _weighed(words)
-    return _spotted[words]
-
-
-def _weighed(words: Words) -> Spotted:
     lexicon = lexicon_of(words.language)
     found = _runs(words, lexicon)
     strength = lexicon.strength[found.term]

@@ -114,6 +114,8 @@ class _Writer:
             lead = self.details.kind(row) or self.details.period(row)
         names = [name for name in dict.fromkeys(map(self._example, items[: 2 * EXAMPLES].tolist())) if name][:EXAMPLES]
         lead = lead if self.language is ENGLISH and self._is_wanted(Title(lead)) else ""
+        if self.goods and self.goods.sizes[row] == 1:  # one product, in whatever sizes
+            yield from (Title(name) for name in names[:1] if len(name) <= MENU_CHARACTERS)
         yield from (Title(text, not text.startswith(lead or "\0")) for text in self._likenesses(lead, names))
 
     def _example(self, item: int) -> str:

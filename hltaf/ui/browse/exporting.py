@@ -11,6 +11,7 @@ from hltaf.exports.formats import FORMATS, export
 from hltaf.project import file
 from hltaf.project.model import Project
 from hltaf.project.store import new_key
+from hltaf.ui.browse import publishing
 from hltaf.ui.shared import pickers, state
 
 
@@ -25,11 +26,15 @@ def export_menu(project: Project) -> None:
         state.update(lambda latest: replace(latest, name=name or latest.name))
 
     menu = st.popover("Export", icon=":material/download:", key="export", on_change="rerun")
+    if st.session_state.get("publishing"):
+        publishing.dialog(project.require_tree())
     if not menu.open:
         return
     tree, stem = project.require_tree(), new_key(project.name).rpartition("-")[0]
-    with menu, st.container(gap="xsmall", width=280):
+    with menu, st.container(gap="xsmall", width=320):
         if state.can_change():
+            start = partial(st.session_state.update, publishing=True, export=False)
+            st.button("To my shop: Shopify or WooCommerce", type="primary", on_click=start, width="stretch")
             st.text_input("Project name", project.name, 100, "project_name", on_change=state.guarded(rename_project))
         exact = pickers.exact_ids(tree.data)
         for name, form in FORMATS.items():

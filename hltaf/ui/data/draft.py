@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from hltaf.data.catalogue import STOCK
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.project.model import Project
@@ -85,9 +86,14 @@ def read(draft: Draft) -> None:
             and not projects.get(draft.origin).tree
             and not (learning and learning.active)
         ):
-            state.update(lambda project: Project(project.name, data))
+            state.update(lambda project: Project(project.name, data, own_categories=data.shop_categories()))
         else:
-            draft.origin = state.add_project(Project(draft.files[0].name.partition(".")[0][:80] or "My data", data))
+            draft.origin = state.add_project(
+                Project(
+                    draft.files[0].name.partition(".")[0][:80] or "My data", data, own_categories=data.shop_categories()
+                )
+            )
         draft.data, draft.error, draft.stale = data, None, False
         state.open_project(draft.origin)
+        st.session_state["product_export"] = draft.origin, draft.names if data.detail(STOCK) else None
     st.rerun()  # the menu was drawn for the project before

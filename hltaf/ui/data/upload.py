@@ -35,5 +35,7 @@ def uploaders() -> None:
         on_change=state.guarded(_take_uploads),
         help=about,
     )
-    about = "A table with each item's id and name, if the log has only ids."
-    right.file_uploader("Item names (optional)", key="names_file", on_change=state.guarded(_take_names), help=about)
+    about = "Your shop's product export, or any table with each item's id and name."
+    right.file_uploader(
+        "Item names or product export (optional)", key="names_file", on_change=state.guarded(_take_names), help=about
+    )

@@ -34,7 +34,7 @@ def _session_result(name: str, *inputs: object) -> dict[str, Any]:
 def all_users_download(car: CAR, base: str, settings: dict[str, Any]) -> None:
     tree = car.tree
     exact = pickers.exact_ids(tree.data)
-    holder = _session_result("all-lists", state.project_key(), tree.fingerprint, tree.edits, base, settings, exact)
+    holder = _session_result("all-lists", state.project_key(), tree.stamp, base, settings, exact)
     is_large = len(tree.data.customers) * settings["k"] > MOST_PLAIN_ROWS
 
     def work(progress: Progress) -> None:
@@ -63,7 +63,7 @@ def all_users_download(car: CAR, base: str, settings: dict[str, Any]) -> None:
         )
     else:
         st.button(
-            f"Make lists for all {counted(len(tree.data.customers), 'user')}",
+            f"Make lists for all {counted(len(tree.data.customers), tree.data.user_word)}",
             on_click=state.guarded(worker.submit, holder["job"], work),
         )
 
@@ -87,7 +87,7 @@ def outside_lists(tree: CategoryTree, settings: dict[str, Any]) -> None:
             )
             settings = settings | {"rank" if is_rank else "score": column}
         exact = pickers.exact_ids()
-    holder = _session_result("outside", state.project_key(), tree.fingerprint, tree.edits, upload.file_id, settings)
+    holder = _session_result("outside", state.project_key(), tree.stamp, upload.file_id, settings)
     if "result" not in holder:
         await_job(
             holder["kind"],

@@ -5,7 +5,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from hltaf.data.interactions import Interactions
+from hltaf.errors import HltafError
+from hltaf.phrases import counted
 from hltaf.project.model import Project
+from hltaf.recommend.availability import YEAR, days_unsold, out_of_stock, read_excluded, stale_items, usual_days
 from hltaf.recommend.bases import AUTO
 from hltaf.recommend.repeats import customers_repeat
 from hltaf.recommend.variety import DEFAULT_VARIETY
@@ -97,6 +101,39 @@ def list_controls(project: Project, known_user: bool, with_base: bool) -> tuple[
         help="Fixed quotas are on, under Settings." if has_quotas else None,
     )
     return base, settings | ({} if has_quotas else {"variety": variety})
+
+
+def availability(data: Interactions) -> tuple[dict[str, Any], str]:
+    """The settings, and a note on what they leave out."""
+    key, exclude, notes = state.project_key(), list[str](), list[str]()
+    with st.popover("What can be bought", icon=":material/inventory_2:"), st.container(width=420):
+        days = None
+        if days_unsold(data) is not None:
+            is_on = st.checkbox("Only what was sold of late", bool(usual_days(data)), key=f"recent-{key}")
+            days = st.number_input(
+                "Days before the last order", 1, None, YEAR, 30, key=f"days-{key}", disabled=not is_on, width=200
+            )
+            days = days if is_on else 0
+        about = "Your product export, for what is out of stock, draft or archived; or a list of item ids."
+        if upload := state.can_change() and st.file_uploader(
+            "Leave out what is not for sale", key=f"stock-{key}", help=about
+        ):
+            try:
+                exclude, note = read_excluded(data, upload)
+                notes.append(note)
+            except HltafError as error:
+                notes.append(str(error))
+        elif (gone := out_of_stock(data)) and st.checkbox(
+            "Go by the stock in the product export", True, key=f"gone-{key}"
+        ):
+            exclude = gone
+            notes.append(f"Left out: {counted(len(gone), 'item')} that the product export had as not for sale.")
+    if days:
+        stale = counted(int(stale_items(data, days).sum()), "item")
+        notes.insert(
+            0, f"Only what was sold in the last {counted(days, 'day')} of your data, which leaves out {stale}."
+        )
+    return {"exclude": exclude, "sold_within": days}, " ".join(notes)
 
 
 def one_item(tree: CategoryTree) -> str:

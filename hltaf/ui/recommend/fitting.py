@@ -5,8 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from hltaf.progress import Progress
-from hltaf.recommend import auto
 from hltaf.recommend.car import CAR
+from hltaf.recommend.fitted import fitted_to
 from hltaf.tree.categories import CategoryTree
 from hltaf.ui.shared import frame, state, visitor, warmup
 from hltaf.ui.shared.jobs import DONE, worker
@@ -28,7 +28,7 @@ def await_job(kind: str, title: str, work: Callable[[Progress], object], own: bo
 
 
 def fitted_car(tree: CategoryTree, base: str) -> CAR:
-    fitted = tree.data.derived
+    fitted = fitted_to(tree.data)
     kind = f"fit-{base}-{id(tree.data)}"
     # Training can take minutes, and the recommender that was chosen instead would have to wait for it.
     awaited, st.session_state["fitting"] = st.session_state.get("fitting", ()), state.job_key(kind)
@@ -39,11 +39,11 @@ def fitted_car(tree: CategoryTree, base: str) -> CAR:
 
     def work(progress: Progress) -> None:
         warmup.wait(progress)
-        had_choice = auto.MEMO in fitted
-        fitted["base", base] = CAR(tree, base, progress=progress).base
-        if projects and not had_choice and auto.MEMO in fitted:
+        had_choice = fitted.choice
+        fitted.bases[base] = CAR(tree, base, progress=progress).base
+        if projects and not had_choice and fitted.choice:
             projects.update(key, lambda project: project)  # which saves the choice
 
-    if ("base", base) not in fitted:
+    if base not in fitted.bases:
         await_job(kind, "Preparing the recommender", work, own=False)
-    return CAR(tree, fitted["base", base], fitted=True)
+    return CAR(tree, fitted.bases[base], fitted=True)

@@ -1,5 +1,7 @@
 """One person's tastes, and the base recommender's list beside the varied one."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -99,8 +101,8 @@ def show(tree: CategoryTree, offer: Offer) -> None:
         )
 
 
-def companions(tree: CategoryTree, item: str) -> None:
-    table = goes_well_with(tree, item)
+def companions(tree: CategoryTree, item: str, available: dict[str, Any]) -> None:
+    table = goes_well_with(tree, item, **available)
     safe.show(tag("b", f"Goes well with {tree.data.display_names[tree.data.item_positions(item)[0]]}", kind="heading"))
     if table.empty:
         st.info("Nothing is chosen together with this item yet. Try another.")

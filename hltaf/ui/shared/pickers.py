@@ -10,6 +10,7 @@ from hltaf.data.interactions import Interactions
 from hltaf.output import FORMULA
 from hltaf.recommend.car import CAR
 from hltaf.recommend.example import good_example
+from hltaf.remembering import attached
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.search import find_categories, find_items, find_users
 from hltaf.ui.shared import state, words
@@ -97,13 +98,15 @@ def category(tree: CategoryTree, label: str, key: str, level: int, near: int, wi
     return choices.get(st.selectbox(label, list(choices), None, key=key, placeholder="Choose a category") or "")
 
 
+@attached
+def _has_guarded_ids(data: Interactions) -> bool:
+    return any(ids.str.match(FORMULA).any() for ids in (data.user_ids, data.item_ids))
+
+
 def exact_ids(data: Interactions | None = None, key: str = "exact") -> bool:
     """Asked only where it could matter."""
-    if data:
-        if "guarded ids" not in data.derived:
-            data.derived["guarded ids"] = any(ids.str.match(FORMULA).any() for ids in (data.user_ids, data.item_ids))
-        if not data.derived["guarded ids"]:
-            return False
+    if data and not _has_guarded_ids(data):
+        return False
     about = "Otherwise an id that starts with +, - or @ gets an apostrophe, so that a spreadsheet does not run it."
     return st.checkbox("Exact ids, for another program", key=key, help=about)
 

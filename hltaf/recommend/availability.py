@@ -1,0 +1,138 @@
+"""Only what can be bought: in stock, and sold of late."""
+
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hltaf.arguments import several
+from hltaf.data.catalogue import GONE, OUT_OF_STOCK, STOCK
+from hltaf.data.days import UNDATED, days_of
+from hltaf.data.interactions import Interactions
+from hltaf.errors import HltafError
+from hltaf.phrases import counted
+from hltaf.reading.formats.files import File
+from hltaf.reading.formats.opening import open_grids
+from hltaf.reading.options import ReadOptions
+from hltaf.reading.product_export import ProductExport, product_export_in
+from hltaf.reading.values import encode
+from hltaf.remembering import attached
+
+YEAR = 365
+MOST_COLUMNS = 40
+
+
+class Excluded(NamedTuple):
+    ids: list[str]  # with any that the project does not know, which an outside recommender may offer
+    note: str
+
+
+def as_ordered(data: Interactions) -> tuple[pd.Index, pd.Index, np.ndarray]:
+    """The ids and names that a shop's platform may know, each with its item: also those of joined sizes."""
+    ids, names, item = data.item_ids, data.item_names, np.arange(len(data.item_ids))
+    if data.lines is None or not data.report.options.get("join_variants"):
+        return ids, names, item
+    catalogue, is_item = data.lines.catalogue, data.lines.counted_as >= 0
+    return (
+        ids.append(catalogue.ids[is_item]),
+        names.append(catalogue.names[is_item]),
+        np.append(item, data.lines.counted_as[is_item]),
+    )
+
+
+def _not_for_sale(data: Interactions, export: ProductExport) -> Excluded:
+    ids, names, item = as_ordered(data)
+    row, is_whole = export.match(ids, names)
+    is_whole |= bool(data.report.options.get("join_variants"))
+    for_sale = np.where(is_whole, export.has_any_for_sale[row], export.variants["for_sale"].to_numpy()[row])
+    matched, available = (
+        np.bincount(item, marks, len(data.item_ids)) > 0 for marks in (row >= 0, (row >= 0) & for_sale)
+    )
+    if not matched.any():
+        raise HltafError(f"No product of {export.grid.name} is in this project. Use the export of the same shop.")
+    out, note = data.item_ids[matched & ~available].tolist(), ""
+    skus = export.variants["for_sale"].groupby(export.variants["sku"]).any()
+    if count := np.count_nonzero(~matched):
+        note = f" It lacks {counted(count, 'item')} of this project, which may still be offered."
+    others = [sku for sku in skus.index[~skus].tolist() if sku and sku not in ids]
+    return Excluded(
+        out + others, f"{export.grid.name}: {counted(len(out), 'item')} out of stock, draft or archived.{note}"
+    )
+
+
+def read_excluded(data: Interactions, source: Any) -> Excluded:
+    """From a list of ids, with or without a header and other columns, or from a platform's product export."""
+    grids = open_grids(source, ReadOptions())
+    if export := product_export_in(grids):
+        return _not_for_sale(data, export)
+    grid, found = grids[0], list[pd.Series]()
+    width = min(max(map(len, grid.sample), default=1), MOST_COLUMNS)
+    for column in grid.load(0, max(map(len, grid.sample), default=1), range(width)).columns:
+        found.append(pd.Series(pd.array(encode(column, grid.name).texts, "str")))
+    found += (
+        [pd.Series([cell for row in grid.sample for cell in row if cell], dtype="str")] if len(grid.sample) == 1 else []
+    )
+    found += (
+        [pd.Series([" ".join(row).strip() for row in grid.sample], dtype="str")]
+        if grid.form.startswith("space")
+        else []
+    )
+    cells = max(found, key=lambda cells: is_listed(data, cells).sum())
+    if not (count := np.count_nonzero(is_listed(data, cells))):
+        note = f"No id in {grid.name} is an item of this project, whose ids look like “{data.item_ids[0]}”."
+        return Excluded(cells.tolist(), note)
+    return Excluded(cells.tolist(), f"{grid.name}: {counted(count, 'item')} to leave out.")
+
+
+def is_listed(data: Interactions, listed: pd.Series) -> np.ndarray:
+    """(items,) A product whose sizes were joined is listed by its own id, or by those of all its sizes."""
+    (ids, _, item), count = as_ordered(data), len(data.item_ids)
+    is_in = ids.isin(listed) | ids.isin(listed.str.removeprefix("'"))  # as a guard or Shopify writes it
+    sizes, gone = (np.bincount(item[count:], marks, count) for marks in (None, is_in[count:]))
+    return np.asarray(is_in[:count] | ((sizes > 0) & (gone == sizes)))
+
+
+def unwanted_ids(data: Interactions, exclude: Any) -> list[str]:
+    """`exclude` is item ids, or a file or table for `read_excluded`."""
+    is_path = isinstance(exclude, os.PathLike) or (isinstance(exclude, str) and exclude not in data.item_ids)
+    if is_path or isinstance(exclude, pd.DataFrame | File) or hasattr(exclude, "read"):
+        exclude = read_excluded(data, exclude).ids
+    return [str(item) for item in several(() if exclude is None else exclude)]
+
+
+def excluded_items(data: Interactions, exclude: Any) -> np.ndarray:
+    ids = unwanted_ids(data, exclude)
+    return is_listed(data, pd.Series(ids, dtype="str")) if ids else np.zeros(len(data.item_ids), bool)
+
+
+def out_of_stock(data: Interactions) -> list[str]:
+    """By the product export that was read as the items file, and so as old as that."""
+    stock, states = data.detail(STOCK), [GONE] if data.report.options.get("join_variants") else [GONE, OUT_OF_STOCK]
+    return list(data.item_ids[stock.values.isin(states)]) if stock else []
+
+
+@attached
+def days_unsold(data: Interactions) -> np.ndarray | None:
+    """(items,) from its last sale to the log's last day; 0 where that has no date. None if nothing has one."""
+    last = np.full(len(data.item_ids) + 1, UNDATED, np.int32)
+    if data.lines is None:
+        np.maximum.at(last, data.matrix.indices, days_of(data.times, data.matrix.nnz))
+    else:
+        lines = data.lines.where(data.lines.is_choice())
+        np.maximum.at(last, np.maximum(lines.counted_as[lines["item"]], -1), lines.days())
+    return None if last.max() == UNDATED else np.where(last == UNDATED, 0, last.max() - np.maximum(last, 0))[:-1]
+
+
+def usual_days(data: Interactions) -> int:
+    """A year for a shop's dated orders; else 0, which is no limit."""
+    return YEAR if data.user_word == "customer" and days_unsold(data) is not None else 0
+
+
+def stale_items(data: Interactions, sold_within: int | None) -> np.ndarray:
+    days = usual_days(data) if sold_within is None else sold_within
+    if not days:
+        return np.zeros(len(data.item_ids), bool)
+    if (unsold := days_unsold(data)) is None:
+        raise HltafError("This data has no dates, so it is not known what was sold of late. Leave out --sold-within.")
+    return np.asarray(unsold > days)
