@@ -46,5 +46,5 @@ def wrapped(text: str, across: float) -> list[str] | None:
     return [line.rstrip() for line in lines]
 
 
-def clipped(lines: list[str], most: int) -> list[str]:
+def first_lines(lines: list[str], most: int) -> list[str]:
     return lines if len(lines) <= most else [*lines[: most - 1], lines[most - 1].rstrip(" ,&:") + "…"]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hltaf.display.lettering import clipped, ems, wrapped
+from hltaf.display.lettering import ems, first_lines, wrapped
 from hltaf.display.tiles import MORE, Tile, Tiles
 from hltaf.tree.colours import GREY
 
@@ -65,7 +65,7 @@ def label_for(tile: Tile, width: float, height: float, font: int) -> Label | Non
     title = wrapped(tile.names[0], across * SMALL / font / BOLD - 0.5)
     if title is None or room < (min(len(title), ENOUGH_LINES) if tile.id[0] == "i" else len(title)):
         return None
-    title = clipped(title, room)
+    title = first_lines(title, room)
     facts = (" · ".join(tile.facts[:count]) for count in (2, 1))
     fitting = next((text for text in facts if ems(text) <= across and room > len(title)), "")
     names: list[str] = []

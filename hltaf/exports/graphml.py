@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from hltaf.exports.records import figures_of, item_records, top_links
+from hltaf.exports.records import category_record, item_records, top_links
 from hltaf.tree.categories import ROOT, CategoryTree
 
 NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -25,7 +25,7 @@ def to_graphml(tree: CategoryTree, title: str, credit: str) -> bytes:
             graph.add_edge(f"c{parent}", node, kind="contains")
 
     for category in np.flatnonzero(tree.sizes)[::-1].tolist():
-        add(f"c{category}", tree.forest.parent[category], kind="category", **figures_of(tree, category))
+        add(f"c{category}", tree.forest.parent[category], kind="category", **category_record(tree, category))
     for n, record in enumerate(item_records(tree)):
         add(
             f"i{n}",

@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from typing import Any
 
-from hltaf.exports.records import children_of, figures_of, item_records, top_links
+from hltaf.exports.records import category_record, children_of, item_records, top_links
 from hltaf.tree.categories import ROOT, CategoryTree
 
 
@@ -16,7 +16,7 @@ def to_json(tree: CategoryTree, title: str, credit: str) -> bytes:
         unsold[category].append({"item": item, "name": name, "users": 0, "thin": True, "placed_by_name": True})
 
     def nest(category: int) -> dict[str, Any]:
-        node = {"id": category, **figures_of(tree, category), "representatives": tree.representatives(category)}
+        node = {"id": category, **category_record(tree, category), "representatives": tree.representatives(category)}
         if category in children:
             return node | {"children": [nest(child) for child in children[category]]}
         return node | {"items": [items[item] for item in tree.items_of(category, with_hidden=True)] + unsold[category]}

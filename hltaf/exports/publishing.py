@@ -15,7 +15,7 @@ from hltaf.project.model import Project
 from hltaf.reading.product_export import ProductExport, open_product_export
 from hltaf.recommend.availability import as_ordered
 from hltaf.recommend.companions import surprise
-from hltaf.shops.platform import DEFAULT_PREFIX, Entry, Wishes, platforms
+from hltaf.shops.platform import DEFAULT_PREFIX, Listing, Wishes, platforms
 from hltaf.text.meaning.embedding import AUTOMATIC, Lacking, Meaning, embedder_for
 from hltaf.text.meaning.kinds import kinds_of_more
 from hltaf.tree.categories import CategoryTree
@@ -56,7 +56,7 @@ def _homes(
 
 def _entries(
     tree: CategoryTree, keys: pd.Index, home: np.ndarray, members: sp.csr_matrix, may_link: np.ndarray
-) -> dict[str, Entry]:
+) -> dict[str, Listing]:
     """Complementary products share its orders beyond chance, and related ones are its nearest in the tree."""
     data, entries = tree.data, {}
     baskets = ((data.matrix if data.orders is None else data.orders) @ members).astype(np.int32)
@@ -79,7 +79,7 @@ def _entries(
             for n, title in enumerate(titles)
             if not n or (title != titles[n - 1] and titles[n] != tree.own_title(path[n - 1]))
         ]
-        entries[keys[product]] = Entry(steps, keys[alike].tolist(), keys[together].tolist())
+        entries[keys[product]] = Listing(steps, keys[alike].tolist(), keys[together].tolist())
     return entries
 
 

@@ -8,7 +8,7 @@ from hltaf.learning.settings import THIN_USERS
 from hltaf.tree.categories import CategoryTree
 
 
-def figures_of(tree: CategoryTree, category: int) -> dict[str, Any]:
+def category_record(tree: CategoryTree, category: int) -> dict[str, Any]:
     return {
         "label": tree.label(category),
         "level": tree.level_of(category),

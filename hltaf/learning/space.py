@@ -30,7 +30,7 @@ class Space(NamedTuple):
     name_use: names.NameUse
 
 
-class Tastes(NamedTuple):
+class ChoiceSpace(NamedTuple):
     """What choices alone say."""
 
     log: Log  # with neighbours side by side
@@ -39,7 +39,7 @@ class Tastes(NamedTuple):
     core: int
 
 
-def item_tastes(log: Log, random: np.random.Generator, progress: Progress) -> Tastes:
+def item_tastes(log: Log, random: np.random.Generator, progress: Progress) -> ChoiceSpace:
     core = core_size(log)
     found = corrected_cosine(log, core, NEIGHBOURS, lambda done: progress(0.4 * done, "comparing items"))
     order = nearby_order(found, core)
@@ -47,7 +47,7 @@ def item_tastes(log: Log, random: np.random.Generator, progress: Progress) -> Ta
     log = reordered(log, order, place)
     found = Neighbours(place[found.names[order]], found.scores[order])
     broad = svd_vectors(log, random, within(progress, 0.4, 0.7))
-    return Tastes(log, found, item_vectors(log, found, broad, core, random, within(progress, 0.7, 0.85)), core)
+    return ChoiceSpace(log, found, item_vectors(log, found, broad, core, random, within(progress, 0.7, 0.85)), core)
 
 
 def item_space(log: Log, words: Words, weight: float | str, random: np.random.Generator, progress: Progress) -> Space:

@@ -13,7 +13,7 @@ from hltaf.compute import over_rows
 from hltaf.learning.arrays import as_matrix, as_rows, members_of, starts
 from hltaf.learning.kernels.latent import MOST_BITS, PSEUDO_COUNT, new_tally
 from hltaf.learning.kernels.sparse import Rows
-from hltaf.learning.kernels.tables import Fitted, close_gaps, count_overlaps, find_leaning, fit_categories
+from hltaf.learning.kernels.tables import Switches, close_gaps, count_overlaps, find_leaning, fit_categories
 from hltaf.learning.model import Forest, mutual_information, smoothed_rates
 from hltaf.learning.settings import LearnSettings
 
@@ -56,7 +56,7 @@ class Stack(ABC):
 
     @abstractmethod
     def _broad_tables(
-        self, fitted: Fitted, with_fans: np.ndarray, child_of_item: np.ndarray
+        self, fitted: Switches, with_fans: np.ndarray, child_of_item: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Above level 1: P(on) of each category, and P(item | its category off, on)."""
 
@@ -79,7 +79,7 @@ class Stack(ABC):
         self.levels.append(_Level(parent, prior, table, users, strength, item_table.astype(np.float32)))
         self.by_child = leaning or fans
 
-    def _fit(self, parent: np.ndarray, count: int, guides: Rows | None) -> tuple[Fitted, Rows]:
+    def _fit(self, parent: np.ndarray, count: int, guides: Rows | None) -> tuple[Switches, Rows]:
         by_child, support = self.by_child, np.diff(self.by_child.start)
         # A few people's rare items agree perfectly, and EM would make the variable mean just those people.
         largest = np.zeros(count, np.int64)
@@ -97,7 +97,7 @@ class Stack(ABC):
         members = members_of(np.where(support > 0, parent, -1), count, rank)  # what edits emptied takes no part
         voters = np.minimum(voters.astype(np.int64), np.minimum(np.diff(members.start), MOST_BITS))
         room, fan_count = _room(parent, support, count, by_child.width), np.zeros(count, np.int64)
-        out = Fitted(
+        out = Switches(
             np.zeros(count), np.zeros(count), np.zeros((len(parent), 2)), room, fan_count, np.empty(room[-1], np.uint32)
         )
         tally = partial(new_tally, by_child.width, int(voters.max()))
@@ -145,7 +145,7 @@ class PaperStack(Stack):
         return None
 
     def _broad_tables(
-        self, fitted: Fitted, with_fans: np.ndarray, child_of_item: np.ndarray
+        self, fitted: Switches, with_fans: np.ndarray, child_of_item: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         step, below = fitted.table[child_of_item], self.levels[-1].item_table
         return fitted.prior, step * below[:, 1:] + (1 - step) * below[:, :1]
@@ -173,7 +173,7 @@ class RefinedStack(Stack):
         return np.bincount(self.by_item.column.view(np.int32), minlength=self.by_item.width)
 
     def _broad_tables(
-        self, fitted: Fitted, with_fans: np.ndarray, child_of_item: np.ndarray
+        self, fitted: Switches, with_fans: np.ndarray, child_of_item: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Measured directly: multiplying down the path would name a broad category after its tightest corner."""
         everyone, fans = self.by_item.width, fitted.fan_count

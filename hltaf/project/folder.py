@@ -32,7 +32,7 @@ def _is_key(key: str) -> bool:
     return bool(key) and key.isprintable() and key[0] != "." and "\\" not in key and Path(key).name == key
 
 
-class _Draft(NamedTuple):
+class _Unsaved(NamedTuple):
     """A project that is not on the disk yet."""
 
     project: Project
@@ -45,7 +45,7 @@ class FolderStore:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self.unsaved = folder, dict[str, str]()
-        self._open, self._drafts = MemoryStore(most=4), dict[str, _Draft]()
+        self._open, self._drafts = MemoryStore(most=4), dict[str, _Unsaved]()
         self._stamps: dict[str, Stamp] = {}
         self._summaries: dict[str, tuple[Stamp, Entry]] = {}
         self._lock = threading.RLock()
@@ -121,7 +121,7 @@ class FolderStore:
             finally:
                 lock.release()
 
-    def _save(self, key: str, draft: _Draft, problem: str) -> None:
+    def _save(self, key: str, draft: _Unsaved, problem: str) -> None:
         path = self._path(key)
         if not problem:
             self._sweep()
@@ -146,32 +146,32 @@ class FolderStore:
         self._drafts.pop(key, None)
         self.unsaved.pop(key, None)
 
-    def _latest(self, key: str, problem: str) -> _Draft:
+    def _latest(self, key: str, problem: str) -> _Unsaved:
         """Unsaved changes are made again on whatever was saved meanwhile. If they no longer fit, both are kept."""
         draft, stamp = self._drafts.get(key), self._stamp(key)
         if draft is None:
-            return _Draft(self._saved(key), stamp, ())
+            return _Unsaved(self._saved(key), stamp, ())
         if stamp in (draft.stamp, None):
             return draft
         if draft.changes is not None:
             with suppress(HltafError):
-                return _Draft(
+                return _Unsaved(
                     reduce(lambda done, change: change(done), draft.changes, self._saved(key)), stamp, draft.changes
                 )
         name = f"{draft.project.name} (my changes)"
-        self._save(new_key(name), _Draft(replace(draft.project, name=name), None, None), problem)
+        self._save(new_key(name), _Unsaved(replace(draft.project, name=name), None, None), problem)
         self._forget_draft(key)
         raise HltafError(f"Someone else changed this project meanwhile. Your version is on the Home page as “{name}”.")
 
     def put(self, key: str, project: Project) -> None:
         with self._exclusive() as problem:
-            self._save(key, _Draft(project, self._stamp(key), None), problem)
+            self._save(key, _Unsaved(project, self._stamp(key), None), problem)
 
     def update(self, key: str, change: Change) -> None:
         """Change the latest version, so that edits from two tabs both last."""
         with self._exclusive() as problem:
             project, stamp, changes = self._latest(key, problem)
-            self._save(key, _Draft(change(project), stamp, None if changes is None else (*changes, change)), problem)
+            self._save(key, _Unsaved(change(project), stamp, None if changes is None else (*changes, change)), problem)
 
     def delete(self, key: str) -> None:
         with self._exclusive() as problem:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from hltaf.progress import Progress, silent, within
 from hltaf.project.model import Project
-from hltaf.reading.options import Choices
+from hltaf.reading.options import ReadChoices
 from hltaf.reading.sequel import read_more
 from hltaf.text.meaning.embedding import AUTOMATIC, Meaning, chosen
 from hltaf.tree.growing import grow
@@ -21,7 +21,7 @@ def update(
     *,
     meaning: Meaning = AUTOMATIC,
     progress: Progress = silent,
-    **options: Unpack[Choices],
+    **options: Unpack[ReadChoices],
 ) -> Project:
     """The project with more rows, which are read as its first ones were. Its `changes` say what is new."""
     chosen(meaning)

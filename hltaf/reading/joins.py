@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hltaf.reading.columns.table import Table
-from hltaf.reading.columns.vocabulary import ID, name_scores, sure_roles, tokens_of
+from hltaf.reading.columns.vocabulary import ID, header_words, name_scores, sure_roles
 from hltaf.reading.grid import Loaded, cell_text, text_column
 from hltaf.reading.values import as_text, encode
 from hltaf.text.lexicon import fold
@@ -28,7 +28,7 @@ class Link(NamedTuple):
     key: int
 
 
-def title_of(table: Table) -> str:
+def table_name(table: Table) -> str:
     return table.grid.part or table.grid.name
 
 
@@ -38,20 +38,20 @@ def _squashed(name: str) -> str:
 
 def _refers(lines: Table, column: int, side: Table, key: int) -> bool:
     name, other = lines.names[column], side.names[key]
-    table = PurePosixPath(title_of(side)).name.partition(".")[0]
+    table = PurePosixPath(table_name(side)).name.partition(".")[0]
     if declared := lines.grid.references.get(name):
         return fold(declared[0]) == fold(side.grid.part) and (
             fold(declared[1]) == fold(other) or (not declared[1] and key == 0)
         )
-    roles, is_id = sure_roles([name]) & {"order", "user", "item"}, bool(ID.intersection(tokens_of(name)))
+    roles, is_id = sure_roles([name]) & {"order", "user", "item"}, bool(ID.intersection(header_words(name)))
     if _squashed(other) in ("id", "entityid"):
         stem = re.sub("id$", "", _squashed(name))
         return bool(stem) and (
             bool(re.search(f"{re.escape(stem)}(e?s)?$", _squashed(table)))
-            or (bool(roles & sure_roles([table])) and len(tokens_of(table)) == 1)
+            or (bool(roles & sure_roles([table])) and len(header_words(table)) == 1)
         )
     return (_squashed(name) == _squashed(other) and (is_id or bool(roles))) or bool(
-        roles & sure_roles([other]) and is_id and ID.intersection(tokens_of(other))
+        roles & sure_roles([other]) and is_id and ID.intersection(header_words(other))
     )
 
 
@@ -82,7 +82,9 @@ def wanted_columns(lines: Table, link: Link) -> list[int]:
     if link.role == "order":
         return [at for at in free if not OWN_ROLES & name_scores(side.names[at]).keys()]
     if link.role == "user":
-        return [at for at in free if "unique" in tokens_of(side.names[at]) and "user" in sure_roles([side.names[at]])]
+        return [
+            at for at in free if "unique" in header_words(side.names[at]) and "user" in sure_roles([side.names[at]])
+        ]
     has_money = sure_roles(lines.names) & {"price", "amount"}
     return [] if has_money else [at for at in free if "price" in sure_roles([side.names[at]])][:1]
 
@@ -98,7 +100,7 @@ def joined(lines: Table, link: Link, columns: list[int]) -> Table | None:
         )
         for found in zip(*parts, strict=True)
     )
-    known, name, width = encode(keys, title_of(lines)).column(), title_of(lines), len(lines.names)
+    known, name, width = encode(keys, table_name(lines)).column(), table_name(lines), len(lines.names)
 
     def places(column: pa.ChunkedArray) -> pa.Array:
         coded = encode(column, name)

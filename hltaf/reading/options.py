@@ -106,7 +106,7 @@ class ReadOptions:
 DEFAULTS = ReadOptions()
 
 
-class Choices(TypedDict, total=False):
+class ReadChoices(TypedDict, total=False):
     """The fields of `ReadOptions` as keyword arguments. Where it has a tuple, one value or any list serves."""
 
     user: Column

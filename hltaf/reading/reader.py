@@ -27,7 +27,7 @@ from hltaf.reading.formats.typed import sparse_frame
 from hltaf.reading.layouts.choice import OF_COLUMNS, events_of
 from hltaf.reading.layouts.events import Events
 from hltaf.reading.layouts.scan import MOST_TITLE_ROWS
-from hltaf.reading.options import Choices, ReadOptions, options_from
+from hltaf.reading.options import ReadChoices, ReadOptions, options_from
 from hltaf.reading.own_departments import check_departments
 from hltaf.reading.sources import Opened, open_tables
 from hltaf.reading.values import as_text, encode
@@ -38,7 +38,7 @@ ESSENTIAL = ("user", "item", "name", "order", "time", "quantity", "rating", "eve
 
 
 def read_interactions(
-    source: Any, items: Any = None, *, user_ids: Any = None, item_ids: Any = None, **options: Unpack[Choices]
+    source: Any, items: Any = None, *, user_ids: Any = None, item_ids: Any = None, **options: Unpack[ReadChoices]
 ) -> Interactions:
     """Read a path, an open file, a DataFrame, a list of those, or a SciPy sparse matrix with its ids.
 

@@ -11,7 +11,7 @@ from hltaf.reading.columns.table import Table
 from hltaf.reading.columns.vocabulary import names_a_log, sure_roles
 from hltaf.reading.formats.opening import open_grids
 from hltaf.reading.grid import Grid
-from hltaf.reading.joins import title_of
+from hltaf.reading.joins import table_name
 from hltaf.reading.layouts.choice import OF_COLUMNS, find_table
 from hltaf.reading.layouts.scan import Scan
 from hltaf.reading.options import ALL_SHEETS, ReadOptions, Unclear, UnclearColumn
@@ -46,7 +46,7 @@ def open_tables(source: Any, options: ReadOptions) -> Opened:
     # A file that was given by itself is part of the log, unless joins show that these are a database's tables.
     if not used:
         opened.tables = [table for tables in picks for table in tables]
-    read = [title_of(table) for table in [*opened.tables, *used]]
+    read = [table_name(table) for table in [*opened.tables, *used]]
     unread = [title for grid in grids if (title := grid.part or grid.name) not in read]
     if opened.parts or unread:
         opened.notes.insert(
@@ -147,7 +147,7 @@ def _join(opened: Opened, sides: list[Table]) -> list[Table]:
             ]
             if all(found):
                 opened.tables, used = [table for table in found if table], used + link.sides
-                opened.notes.append(f"Joined “{title_of(first)}” to “{title_of(link.sides[0])}” by “{key}”.")
+                opened.notes.append(f"Joined “{table_name(first)}” to “{table_name(link.sides[0])}” by “{key}”.")
                 if role == "item":
                     opened.products = link.sides[0].grid
                 break

@@ -9,7 +9,7 @@ from hltaf.compute import over_rows, single_threaded_blas
 from hltaf.learning.arrays import as_rows
 from hltaf.progress import Progress, silent
 from hltaf.recommend.base import Base
-from hltaf.recommend.kernels.overlaps import add_rows, count_overlaps, mirror, quadratic_forms
+from hltaf.recommend.kernels.overlaps import add_rows, fill_gram, mirror, quadratic_forms
 
 MOST_SIDE = 10_000  # of the one square matrix: 400 MB
 ENOUGH_ITEMS, ENOUGH_SHARE = 6000, 0.85  # if that many items hold this much of the pairs, the rest add little
@@ -22,7 +22,7 @@ def usual_penalty(matrix: sp.csr_matrix) -> float:
 def _inverse_overlaps(rows: sp.csr_matrix, penalty: float) -> np.ndarray:
     """(rows rows' + penalty I)⁻¹, in the one array."""
     square = np.zeros((rows.shape[0],) * 2, np.float32)
-    over_rows(count_overlaps, len(square), as_rows(rows), as_rows(rows.T.tocsr()), square)
+    over_rows(fill_gram, len(square), as_rows(rows), as_rows(rows.T.tocsr()), square)
     square[np.diag_indices(len(square))] += penalty
     factor, _ = lapack.spotrf(square.T, lower=False, overwrite_a=True, clean=False)
     square = lapack.spotri(factor, lower=False, overwrite_c=True)[0].T

@@ -14,7 +14,7 @@ from hltaf.text.lexicon import fold
 DEFAULT_PREFIX = "hltaf"
 
 
-class Entry(NamedTuple):
+class Listing(NamedTuple):
     """What hltaf has for one product. Links are product keys, the best first."""
 
     path: list[str]
@@ -40,7 +40,7 @@ class Platform(NamedTuple):
     marks: tuple[str, ...]  # the keys that every export has
     needed: tuple[str, ...]  # those that publishing would erase if it did not know them
     variants: Callable[[pd.DataFrame], pd.DataFrame]
-    importable: Callable[[pd.DataFrame, dict[str, Entry] | None, Wishes], pd.DataFrame]
+    importable: Callable[[pd.DataFrame, dict[str, Listing] | None, Wishes], pd.DataFrame]
     steps: tuple[str, str, str]
 
     def headers_in(self, header: list[str]) -> dict[str, str]:

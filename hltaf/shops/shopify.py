@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 
-from hltaf.shops.platform import DEFAULT_PREFIX, Entry, Platform, Wishes, topped_up
+from hltaf.shops.platform import DEFAULT_PREFIX, Listing, Platform, Wishes, topped_up
 
 LINKS = "product.metafields.shopify--discovery--product_recommendation"
 OPTIONS = ("option1", "option2", "option3")
@@ -74,10 +74,10 @@ def _links(cell: str, ours: list[str], wishes: Wishes) -> str:
     return cell if links == old else "; ".join(links)
 
 
-def importable(table: pd.DataFrame, entries: dict[str, Entry] | None, wishes: Wishes) -> pd.DataFrame:
+def importable(table: pd.DataFrame, entries: dict[str, Listing] | None, wishes: Wishes) -> pd.DataFrame:
     products = _products(table)[["title", "tags", "related", "complementary"]]
     if entries is not None:
-        found = [entries.get(handle, Entry([], [], [])) for handle in products.index]
+        found = [entries.get(handle, Listing([], [], [])) for handle in products.index]
         products["tags"] = [_tags(cell, one.path, wishes) for cell, one in zip(products["tags"], found, strict=True)]
         for kind in ("related", "complementary"):
             products[kind] = [

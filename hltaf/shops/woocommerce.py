@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 
-from hltaf.shops.platform import DEFAULT_PREFIX, Entry, Platform, Wishes, topped_up
+from hltaf.shops.platform import DEFAULT_PREFIX, Listing, Platform, Wishes, topped_up
 
 COLUMNS = {
     "id": ("ID",),
@@ -101,7 +101,7 @@ def _categories(cell: str, path: list[str], wishes: Wishes) -> str:
     return cell if set(map(html.unescape, new)) == set(map(html.unescape, old)) else ", ".join(new)
 
 
-def importable(table: pd.DataFrame, entries: dict[str, Entry] | None, wishes: Wishes) -> pd.DataFrame:
+def importable(table: pd.DataFrame, entries: dict[str, Listing] | None, wishes: Wishes) -> pd.DataFrame:
     table = table[~_is_variation(table) & (_keys(table) != "")]
     products = table[["id", "sku", "categories", "links"]].set_axis(_keys(table))
     if entries is None:
@@ -112,7 +112,7 @@ def importable(table: pd.DataFrame, entries: dict[str, Entry] | None, wishes: Wi
     )
     categories, links = [], []
     for key, cell, linked in zip(products.index, products["categories"], products["links"], strict=True):
-        entry, old = entries.get(key, Entry([], [], [])), _listed(linked)
+        entry, old = entries.get(key, Listing([], [], [])), _listed(linked)
         ours = [
             link_to[other].replace(",", "\\,")
             for other in entry.complementary + entry.related

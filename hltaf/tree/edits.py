@@ -12,7 +12,7 @@ from hltaf.learning.settings import LearnSettings
 from hltaf.learning.stack import fit_shape, shape_of
 from hltaf.phrases import counted
 from hltaf.tree.categories import CategoryTree, Edit
-from hltaf.tree.draft import Draft
+from hltaf.tree.editor import Editor
 from hltaf.tree.splitting import propose_split
 from hltaf.tree.titles.keeping import with_titles_kept
 
@@ -102,20 +102,20 @@ def undo(tree: CategoryTree) -> CategoryTree:
 
 
 def replay(tree: CategoryTree, edits: Sequence[Edit]) -> CategoryTree:
-    draft = Draft(tree)
+    editor = Editor(tree)
     for edit in edits:
-        draft.take(edit)
+        editor.take(edit)
     for forest in (tree.learned, tree.forest):
-        if all(map(np.array_equal, shape_of(forest), draft.shape)):
+        if all(map(np.array_equal, shape_of(forest), editor.shape)):
             break
     else:
-        forest = fit_shape(tree.data.matrix, draft.shape, tree.settings)
+        forest = fit_shape(tree.data.matrix, editor.shape, tree.settings)
     edited = replace(
         tree,
         forest=forest,
         edits=tuple(edits),
-        names=draft.names,
-        hidden_roots=frozenset(draft.hidden),
+        names=editor.names,
+        hidden_roots=frozenset(editor.hidden),
         sources=tree.title_sources,
     )
     if edited.hidden_items.all():

@@ -12,7 +12,7 @@ from hltaf.reading.formats.opening import open_grids
 from hltaf.reading.options import ReadOptions
 from hltaf.remembering import attached
 from hltaf.tree.categories import CategoryTree
-from hltaf.tree.draft import MOST_NAME_CHARACTERS
+from hltaf.tree.editor import MOST_NAME_CHARACTERS
 
 CLEAR_MAJORITY, LEAST_NEIGHBOURS = 0.7, 3
 

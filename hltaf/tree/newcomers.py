@@ -10,7 +10,7 @@ from hltaf.data.interactions import Interactions
 from hltaf.text.meaning.embedding import Embedder
 from hltaf.text.meaning.kinds import Kinds, kinds_from, kinds_of_more
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
-from hltaf.tree.draft import MOST_TOP_CATEGORIES
+from hltaf.tree.editor import MOST_TOP_CATEGORIES
 from hltaf.tree.homes import DEPARTMENT, KIND, kin_of, shelves_for, twins_of
 from hltaf.tree.titles.wording import is_a_rest
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learning.kernels.latent import Tally, count_patterns, fit_class_model
+from hltaf.learning.kernels.latent import PatternScratch, count_patterns, fit_class_model
 from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.kernels.udtest import ud_test
 
@@ -31,7 +31,7 @@ def grow(
     scores: np.ndarray,
     largest: int,
     threshold: float,
-    tally: Tally,
+    tally: PatternScratch,
     group_of: np.ndarray,
     groups: int,
 ) -> int:
@@ -75,7 +75,7 @@ def grow(
 
 
 @kernel
-def weigh_cuts(start: int, stop: int, sets: Rows, by_child: Rows, out: np.ndarray, tally: Tally) -> None:
+def weigh_cuts(start: int, stop: int, sets: Rows, by_child: Rows, out: np.ndarray, tally: PatternScratch) -> None:
     """UD-test each working set, whose last two members are W and X. `out` gets the BIC gain and the users."""
     model = np.zeros((32, 2))
     for row in range(start, stop):

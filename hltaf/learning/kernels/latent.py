@@ -15,7 +15,7 @@ MOST_BITS = 20
 PSEUDO_COUNT = 0.05  # keeps every probability off 0 and 1
 
 
-class Tally(NamedTuple):
+class PatternScratch(NamedTuple):
     """Working memory for `count_patterns`, reused from one set of children to the next."""
 
     place: np.ndarray  # (users,) uint32: the place in `pattern` of each user's pattern; 0 for having nothing
@@ -26,15 +26,15 @@ class Tally(NamedTuple):
     posterior: np.ndarray  # (patterns,) float64: P(state 1 | pattern)
 
 
-def new_tally(users: int, children: int) -> Tally:
+def new_tally(users: int, children: int) -> PatternScratch:
     slots = 2 ** min(children, MOST_BITS)
     room = min(slots, users + 1)
     place, touched, slot = (np.zeros(size, np.uint32) for size in (users, users + 2, slots))
-    return Tally(place, touched, slot, np.zeros(room, np.int64), np.zeros(room), np.zeros(room))
+    return PatternScratch(place, touched, slot, np.zeros(room, np.int64), np.zeros(room), np.zeros(room))
 
 
 @kernel
-def count_patterns(by_child: Rows, children: np.ndarray, tally: Tally) -> int:
+def count_patterns(by_child: Rows, children: np.ndarray, tally: PatternScratch) -> int:
     """Count the users of each distinct pattern; return how many patterns there are. The first is "none"."""
     place, touched = tally.place, tally.touched
     for user in touched[1 : touched[0] + 1]:
@@ -83,7 +83,7 @@ def joint(model: np.ndarray, children: int, pattern: int) -> tuple[float, float]
 
 
 @kernel
-def fit_class_model(tally: Tally, patterns: int, children: int, steps: int, model: np.ndarray) -> None:
+def fit_class_model(tally: PatternScratch, patterns: int, children: int, steps: int, model: np.ndarray) -> None:
     """`steps` of EM into `model` and `tally.posterior`. State 1 is the one with more children on.
 
     It starts from the guess that a user with two children or more is in state 1, so it needs no restarts.

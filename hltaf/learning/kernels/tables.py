@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learning.kernels.latent import MOST_BITS, Tally, count_patterns, fit_class_model, smoothed
+from hltaf.learning.kernels.latent import MOST_BITS, PatternScratch, count_patterns, fit_class_model, smoothed
 from hltaf.learning.kernels.sparse import Rows, prefetch_entry
 
 DOUBT = 6.0  # strength is halved when only this many users have two of a category's children
 
 
-class Fitted(NamedTuple):
+class Switches(NamedTuple):
     prior: np.ndarray  # (categories,) P(on)
     strength: np.ndarray  # (categories,)
     table: np.ndarray  # (children, 2) P(child on | its category off, on)
@@ -21,7 +21,7 @@ class Fitted(NamedTuple):
 
 
 @kernel
-def reliability(tally: Tally, patterns: int, first: int, children: int) -> float:
+def reliability(tally: PatternScratch, patterns: int, first: int, children: int) -> float:
     """Cronbach's alpha of the children from bit `first`, shrunk towards 0 when few users have two of them."""
     having = np.zeros(children)
     users = total = total_square = witnesses = 0.0
@@ -51,8 +51,8 @@ def fit_categories(
     guides: int,
     by_child: Rows,
     steps: int,
-    out: Fitted,
-    tally: Tally,
+    out: Switches,
+    tally: PatternScratch,
 ) -> None:
     """Fit each category on its first `voters` members; any further ones get a table from its posterior.
 

@@ -7,13 +7,13 @@ that are new are fitted by progressive EM (Chen et al., 2016) on two anchors, wi
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learning.kernels.latent import Tally, chance, joint, smoothed
+from hltaf.learning.kernels.latent import PatternScratch, chance, joint, smoothed
 
 STEPS = 24
 
 
 @kernel
-def project_on_anchors(tally: Tally, patterns: int, size: int, model: np.ndarray) -> np.ndarray:
+def project_on_anchors(tally: PatternScratch, patterns: int, size: int, model: np.ndarray) -> np.ndarray:
     """(16, 3): users, P(state 0, anchors), P(state 1, anchors), for patterns of (anchor, anchor, W, X).
 
     The anchors are the two members besides W and X that tell the states apart best.
@@ -89,7 +89,7 @@ def pem_ltm_2l(cells: np.ndarray, w_off: float, w_on: float, x_off: float, x_on:
 
 
 @kernel
-def ud_test(tally: Tally, patterns: int, size: int, model: np.ndarray) -> float:
+def ud_test(tally: PatternScratch, patterns: int, size: int, model: np.ndarray) -> float:
     """BIC(two variables) - BIC(one) on the working set. `model` covers all but X, and gains X's row."""
     cells = project_on_anchors(tally, patterns, size, model)
     w, x = size - 2, size - 1

@@ -16,7 +16,7 @@ from hltaf.reading.catalogue import Names
 from hltaf.reading.cleaning import identity
 from hltaf.reading.cleaning.filters import apply_filters
 from hltaf.reading.cleaning.money import Money
-from hltaf.reading.cleaning.rows import Rows
+from hltaf.reading.cleaning.rows import LogRows
 from hltaf.reading.cleaning.rules import apply_rules
 from hltaf.reading.currencies import code_of
 from hltaf.reading.layouts.events import Events
@@ -45,7 +45,7 @@ def clean(
     events: Events, options: ReadOptions, report: ReadReport, look_up: Callable[[pa.Array], Names | None]
 ) -> Lines:
     """`look_up` says what another table knows of the items with these ids."""
-    rows = Rows(events, options, report)
+    rows = LogRows(events, options, report)
     for step in IDENTIFYING:
         step(rows)
     item = rows.coded["item"]
@@ -67,7 +67,7 @@ def clean(
     return lines.where(rows.state < (IGNORED if "gross" in lines else NO_ITEM))
 
 
-def _exports(rows: Rows, columns: dict[str, np.ndarray]) -> list[Export]:
+def _exports(rows: LogRows, columns: dict[str, np.ndarray]) -> list[Export]:
     order, starts, found = rows.report.recipe.date_order, [*rows.events.part_starts, len(rows.state)], []
     ids = [rows.coded[role].texts[:200].to_pylist() for role in ("user", "item")]
     for part in map(slice, starts, starts[1:]):
@@ -78,7 +78,7 @@ def _exports(rows: Rows, columns: dict[str, np.ndarray]) -> list[Export]:
     return found
 
 
-def _names_in_the_log(rows: Rows) -> tuple[pd.Series, np.ndarray]:
+def _names_in_the_log(rows: LogRows) -> tuple[pd.Series, np.ndarray]:
     """The commonest name of each item, unless another has since taken its place; and when each was last used."""
     item, name, count = rows.coded["item"].codes, rows.coded["name"], len(rows.coded["item"].texts)
     names, last = commonest_names(item, name, count), np.zeros(count + 1)
@@ -97,7 +97,7 @@ def _names_in_the_log(rows: Rows) -> tuple[pd.Series, np.ndarray]:
     return names, last[:-1]
 
 
-def _catalogue(rows: Rows, listed: Names | None) -> Catalogue:
+def _catalogue(rows: LogRows, listed: Names | None) -> Catalogue:
     ids = _index(rows.coded["item"].texts)
     names, named_at = pd.Series(ids), np.full(len(ids), UNNAMED)
     if "name" in rows.coded:
@@ -107,7 +107,7 @@ def _catalogue(rows: Rows, listed: Names | None) -> Catalogue:
     return replace(catalogue.with_names(listed.names, listed.details), unsold=listed.unsold) if listed else catalogue
 
 
-def _details_in_the_log(rows: Rows) -> Iterator[Detail]:
+def _details_in_the_log(rows: LogRows) -> Iterator[Detail]:
     item = rows.coded["item"]
     for key, cells in rows.coded.items():
         role, _, column = key.partition(":")
@@ -117,7 +117,7 @@ def _details_in_the_log(rows: Rows) -> Iterator[Detail]:
             yield Detail(role, column or rows.events.names[role], values)
 
 
-def _currencies(rows: Rows) -> tuple[np.ndarray | None, list[str]]:
+def _currencies(rows: LogRows) -> tuple[np.ndarray | None, list[str]]:
     """A line without one has its order's, and an amount without a sign that of the others in its file."""
     money = next((role for role in ("amount", "price") if role in rows.measured), None)
     coded: Coded | None = money and (rows.coded.get("currency") or currency_signs(rows.events.columns[money])) or None

@@ -4,13 +4,13 @@ import numpy as np
 
 from hltaf.errors import HltafError
 from hltaf.phrases import counted
-from hltaf.reading.cleaning.rows import Rows
+from hltaf.reading.cleaning.rows import LogRows
 from hltaf.text.lexicon import fold
 
 MOST_EVENT_TYPES = 100
 
 
-def apply_filters(rows: Rows) -> None:
+def apply_filters(rows: LogRows) -> None:
     options = rows.options
     if "quantity" in rows.measured and (count := np.count_nonzero(np.isnan(rows.measured["quantity"]) & rows.keep)):
         rows.report.notes.append(f"Kept {counted(count, 'row')} with no readable quantity.")

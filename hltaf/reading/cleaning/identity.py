@@ -11,7 +11,7 @@ from hltaf.data.days import UNDATED, days_of
 from hltaf.data.lines import GUEST, numbers_restart
 from hltaf.data.recipe import ORDERS
 from hltaf.phrases import counted
-from hltaf.reading.cleaning.rows import Rows
+from hltaf.reading.cleaning.rows import LogRows
 from hltaf.reading.columns import signals
 from hltaf.reading.columns.patterns import PATTERNS, means, written_as
 from hltaf.reading.values import Coded, encode
@@ -21,7 +21,7 @@ LEAST_NUMBERS = 10  # among that many ids that are numbers, "NA" is none
 GIANT = 3  # times the orders of any other customer
 
 
-def drop_repeated_headers(rows: Rows) -> None:
+def drop_repeated_headers(rows: LogRows) -> None:
     """Files that were joined end to end carry their header several times."""
     roles = [role for role in ("user", "item") if role in rows.events.names]
     matches = [pc.equal(rows.coded[role].texts, rows.events.names[role]) for role in roles]
@@ -33,7 +33,7 @@ def drop_repeated_headers(rows: Rows) -> None:
             rows.coded[role] = encode(pa.chunked_array([column]), rows.file)
 
 
-def hide_addresses(rows: Rows) -> None:
+def hide_addresses(rows: LogRows) -> None:
     """A free text such as “Charge for ann@example.com” must not carry a customer into items and reports."""
     for role in ("item", "name"):
         if (coded := rows.coded.get(role)) and pc.any(pc.match_substring_regex(coded.texts, ADDRESS)).as_py():
@@ -46,7 +46,7 @@ def hide_addresses(rows: Rows) -> None:
             rows.report.notes.append(f"E-mail addresses were taken out of “{rows.events.names.get(role, role)}”.")
 
 
-def name_unnumbered_items(rows: Rows) -> None:
+def name_unnumbered_items(rows: LogRows) -> None:
     item, name = rows.coded["item"], rows.coded.get("name")
     if name and (count := np.count_nonzero((item.codes < 0) & (name.codes >= 0) & rows.keep)):
         both = (item.codes >= 0) & (name.codes >= 0)
@@ -66,7 +66,7 @@ def name_unnumbered_items(rows: Rows) -> None:
         )
 
 
-def open_packs(rows: Rows) -> None:
+def open_packs(rows: LogRows) -> None:
     """A basket may be headed by a row such as “Pack of 3 products”, whose lines have numbers of their own."""
     for status in rows.texts(signals.STATUS) if "order" in rows.coded else ():
         is_pack = means(status.texts, PATTERNS["pack"])
@@ -77,7 +77,7 @@ def open_packs(rows: Rows) -> None:
         rows.drop(status.where(is_pack), "being the heading of a pack")
 
 
-def _orders_in_files(rows: Rows, order: np.ndarray) -> np.ndarray:
+def _orders_in_files(rows: LogRows, order: np.ndarray) -> np.ndarray:
     """A number is another order in each file that it does not run on into, and each day if numbers restart."""
     keys, part = order.astype(np.int64), rows.part_of()
     if part is not None:
@@ -98,7 +98,7 @@ def _orders_in_files(rows: Rows, order: np.ndarray) -> np.ndarray:
     return np.where(order >= 0, pd.factorize(keys)[0], -1)
 
 
-def fill_orders(rows: Rows) -> None:
+def fill_orders(rows: LogRows) -> None:
     """Give each line of an order the customer and time that stand on one of its lines."""
     user = rows.coded["user"]
     if "order" not in rows.coded or not len(rows.keep):
@@ -139,7 +139,7 @@ def _blanked(coded: Coded, marked: np.ndarray, file: str) -> Coded:
     return Coded(np.append(texts.codes, np.int32(-1))[coded.codes], texts.texts)
 
 
-def blank_placeholders(rows: Rows) -> None:
+def blank_placeholders(rows: LogRows) -> None:
     """A name may still identify the item, and an order the user."""
     for role in ("item", "name", "order", "user") if "placeholders" not in rows.options.keep else ():
         if (coded := rows.coded.get(role)) and (found := placeholders(coded.texts, rows.is_shop)).any():
@@ -161,7 +161,7 @@ def _stands_for_guests(user: Coded, order: Coded, text: str) -> bool:
     return bool(orders[code] > max(1.5 * np.delete(orders, code).max(), GIANT * np.median(orders)))
 
 
-def blank_stand_ins(rows: Rows) -> None:
+def blank_stand_ins(rows: LogRows) -> None:
     user, order = rows.coded["user"], rows.coded.get("order")
     found = means(user.texts, PATTERNS["guest"])
     if order:
@@ -179,7 +179,7 @@ def blank_stand_ins(rows: Rows) -> None:
         rows.coded["user"] = _blanked(user, found, rows.file)
 
 
-def name_guests(rows: Rows) -> None:
+def name_guests(rows: LogRows) -> None:
     """An order with no customer is a user of its own."""
     user, order = rows.coded["user"], rows.coded.get("order")
     if order is None or not (blank := (user.codes < 0) & (order.codes >= 0)).any():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.data.lines import CHARGE, IGNORED, NO_ITEM
-from hltaf.reading.cleaning.rows import Rows
+from hltaf.reading.cleaning.rows import LogRows
 from hltaf.reading.columns import sums
 from hltaf.reading.columns.patterns import PATTERNS, means
 
@@ -26,7 +26,7 @@ def _agree(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 class Money:
     """`columns` become those of `Lines`, and `used` names the file's columns behind each."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: LogRows) -> None:
         self.rows, self.columns, self.used = rows, dict[str, np.ndarray](), dict[str, list[str]]()
         are_negative = rows.sales_are_negative
         quantity, price, amount = (rows.measured.pop(role, None) for role in ("quantity", "price", "amount"))

@@ -25,7 +25,7 @@ TRADE = r"customer|client|kunde|buyer|product|sku|order|payment|financial|invoic
 NUMERIC = ("quantity", "rating", "price", "amount", signals.WEIGHT, *sums.KINDS)
 
 
-class Rows:
+class LogRows:
     """`keep` marks the rows that become pairs, and `state` says what each counts as."""
 
     def __init__(self, events: Events, options: ReadOptions, report: ReadReport) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.data.lines import CHARGE, FAILED, IGNORED, NO_ITEM, OPEN_SALE, SALE, SALE_ONLY, UNDONE, UNPAID
-from hltaf.reading.cleaning.rows import Rows
+from hltaf.reading.cleaning.rows import LogRows
 from hltaf.reading.columns import signals, sums
 from hltaf.reading.columns.patterns import PATTERNS, means, written_as
 from hltaf.text.lexicon import fold
@@ -17,7 +17,7 @@ LEAST_LONG_SCALE = 5  # on such a scale -1 stands for "not rated"
 
 
 class Rule(NamedTuple):
-    find: Callable[[Rows], np.ndarray | None]
+    find: Callable[[LogRows], np.ndarray | None]
     reason: str
     switch: str = ""  # the word in ReadOptions.keep that turns it off
     state: int = IGNORED  # what such a line still counts as
@@ -27,13 +27,13 @@ def _any(masks: list[np.ndarray]) -> np.ndarray | None:
     return np.logical_or.reduce(masks) if masks else None
 
 
-def _placeholder(rows: Rows) -> np.ndarray:
+def _placeholder(rows: LogRows) -> np.ndarray:
     found = np.zeros(len(rows.keep), bool)
     found[rows.had_placeholder] = True
     return found & ((rows.coded["item"].codes < 0) | (rows.coded["user"].codes < 0))
 
 
-def _with_status(rows: Rows, patterns: list[str], header: str = "") -> np.ndarray:
+def _with_status(rows: LogRows, patterns: list[str], header: str = "") -> np.ndarray:
     """What one line says of its order holds for the lines that say nothing. Only columns with `header` are asked."""
     found = np.zeros(len(rows.keep), bool)
     for key, status in rows.coded.items():
@@ -43,11 +43,11 @@ def _with_status(rows: Rows, patterns: list[str], header: str = "") -> np.ndarra
     return found
 
 
-def _failed(rows: Rows) -> np.ndarray:
+def _failed(rows: LogRows) -> np.ndarray:
     return _with_status(rows, [PATTERNS["failed"]])
 
 
-def _awaits_payment(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+def _awaits_payment(rows: LogRows) -> tuple[np.ndarray, np.ndarray]:
     """The lines that are surely not paid, and those whose payment is merely said to be pending."""
     return (
         _with_status(rows, [PATTERNS["unpaid"], *rows.events.unpaid]),
@@ -55,7 +55,7 @@ def _awaits_payment(rows: Rows) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def _unpaid(rows: Rows) -> np.ndarray | None:
+def _unpaid(rows: LogRows) -> np.ndarray | None:
     """An order that is paid on delivery counts at once, and so does a pending one that names no way to pay."""
     unpaid, pending = _awaits_payment(rows)
     if not (unpaid.any() or pending.any()):
@@ -68,7 +68,7 @@ def _unpaid(rows: Rows) -> np.ndarray | None:
     return np.asarray(((unpaid | (pending & has_method)) & ~is_due) | _with_status(rows, [PATTERNS["draft"]]))
 
 
-def _undone(rows: Rows) -> np.ndarray | None:
+def _undone(rows: LogRows) -> np.ndarray | None:
     if not rows.is_trade or not any(":" in key for key in rows.events.columns):
         return None
     masks = [_with_status(rows, [PATTERNS["undone"], *rows.events.undone])]
@@ -87,13 +87,13 @@ def _undone(rows: Rows) -> np.ndarray | None:
     return _any(masks)
 
 
-def _is_said_once(rows: Rows, stated: np.ndarray) -> bool:
+def _is_said_once(rows: LogRows, stated: np.ndarray) -> bool:
     """On the first line of an order. A mark on a later line is about that line alone."""
     order = rows.coded.get("order")
     return order is not None and not (stated[1:] & (order.codes[1:] == order.codes[:-1])).any()
 
 
-def _charge(rows: Rows) -> np.ndarray | None:
+def _charge(rows: LogRows) -> np.ndarray | None:
     pattern = "|".join(PATTERNS[kind] for kind in (("charge", "protection") if rows.is_shop else ("protection",)))
     named = rows.coded["item"].where(means(rows.name_texts(), pattern))
     if not rows.is_shop:
@@ -103,7 +103,7 @@ def _charge(rows: Rows) -> np.ndarray | None:
     )
 
 
-def _unchosen(rows: Rows) -> np.ndarray | None:
+def _unchosen(rows: LogRows) -> np.ndarray | None:
     masks = [
         flag.where(means(flag.texts, "false|no|n|f") | written_as(flag.texts, r"(0|-1)([.,]0+)?"))
         for flag in rows.texts(signals.CHOSEN)
@@ -114,7 +114,7 @@ def _unchosen(rows: Rows) -> np.ndarray | None:
     return _any([mask for mask in masks if not mask.all()])
 
 
-def _negative(rows: Rows) -> np.ndarray | None:
+def _negative(rows: LogRows) -> np.ndarray | None:
     masks = [weight < 0 for weight in rows.figures(signals.WEIGHT)]
     if (rating := rows.measured.get("rating")) is not None and rows.options.min_rating is None:
         is_unrated = np.nanmin(rating, initial=0) == -1 and np.nanmax(rating, initial=0) >= LEAST_LONG_SCALE
@@ -122,11 +122,11 @@ def _negative(rows: Rows) -> np.ndarray | None:
     return _any([mask for mask in masks if not mask.all()])
 
 
-def _no_quantity(rows: Rows) -> np.ndarray | None:
+def _no_quantity(rows: LogRows) -> np.ndarray | None:
     return rows.measured["quantity"] <= 0 if "quantity" in rows.measured else None
 
 
-def _paid_back(rows: Rows) -> np.ndarray | None:
+def _paid_back(rows: LogRows) -> np.ndarray | None:
     masks = [rows.measured[role] < 0 for role in ("amount", "price") if role in rows.measured]
     if "charges" in rows.options.keep and (charges := _charge(rows)) is not None:
         masks = [mask & ~charges for mask in masks]
@@ -153,7 +153,7 @@ RULES = [
 ]
 
 
-def apply_rules(rows: Rows) -> None:
+def apply_rules(rows: LogRows) -> None:
     for rule in RULES:
         if rule.switch not in rows.options.keep and (found := rule.find(rows)) is not None:
             refunds = _refunds_of_standing_sales(rows, found) if rule.find is _undone else None
@@ -162,7 +162,7 @@ def apply_rules(rows: Rows) -> None:
                 rows.state[refunds] = SALE_ONLY
 
 
-def _refunds_of_standing_sales(rows: Rows, undone: np.ndarray) -> np.ndarray | None:
+def _refunds_of_standing_sales(rows: LogRows, undone: np.ndarray) -> np.ndarray | None:
     """A negative line that is marked as refunded still offsets its sale, unless that is left out too."""
     negative = rows.is_negative()
     return np.asarray((rows.state <= SALE_ONLY) & undone & negative & ~rows.in_orders_with(undone & ~negative))

@@ -15,7 +15,7 @@ _PROFILES: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_name("platfo
 NEARLY_AS_FULL = 0.8  # a customer column gives way to a later one that is much better filled
 
 
-class Platform(NamedTuple):
+class OrderExport(NamedTuple):
     name: str
     roles: dict[str, int | None]  # None: there is no such column
     sums: dict[str, int | None]  # by the kinds of sums.py
@@ -35,7 +35,7 @@ def is_known_header(row: list[str]) -> bool:
     return len(row) > 2 and _profile(row) is not None
 
 
-def platform_of(table: Table) -> Platform | None:
+def platform_of(table: Table) -> OrderExport | None:
     if not table.has_header or not (profile := _profile(table.names)):
         return None
     names, roles = list(map(plain, table.names)), dict[str, int | None]()
@@ -57,4 +57,4 @@ def platform_of(table: Table) -> Platform | None:
         habit: value if isinstance(value, list | bool) else value in names
         for habit, value in profile.get("habits", {}).items()
     }
-    return Platform(profile["name"], roles, sums, habits)
+    return OrderExport(profile["name"], roles, sums, habits)

@@ -36,11 +36,11 @@ from hltaf.reading.columns.vocabulary import (
     STAFF,
     SURE,
     VAGUE_WORD,
+    header_words,
     is_an_order,
     is_count,
     name_scores,
     sure_roles,
-    tokens_of,
 )
 from hltaf.reading.options import ROLES, ReadOptions, UnclearColumn
 from hltaf.text.lexicon import fold
@@ -311,7 +311,7 @@ class _Guesser(Evidence):
         def is_described(at: int) -> bool:
             """A price, a country or a waiter is no stand-in for a missing id."""
             is_measure = is_count(names[at]) or sure_roles([names[at]]) - {"user", "item", "name", "order"}
-            return has_header and bool(is_measure or (DESCRIBES | STAFF).intersection(tokens_of(names[at])))
+            return has_header and bool(is_measure or (DESCRIBES | STAFF).intersection(header_words(names[at])))
 
         candidates = [at for at in self.free() if not self.mostly(at, DASHED_DATE) and not is_described(at)]
         if has_header and len(names) >= FEWEST_RELATED:
@@ -345,7 +345,7 @@ class _Guesser(Evidence):
         emails = [
             at
             for at in self.free()
-            if self.mostly(at, EMAIL) and not STAFF.intersection(tokens_of(self.table.names[at]))
+            if self.mostly(at, EMAIL) and not STAFF.intersection(header_words(self.table.names[at]))
         ]
         if len(emails) == 1 and self.open("user"):
             self.roles["user"] = emails[0]
@@ -416,7 +416,7 @@ class _Guesser(Evidence):
         """A column that gathers the sizes and colours of one product."""
         item = self.roles["item"]
         for at in self.free() if self.open("parent") and self.table.has_header else ():
-            words = " ".join(tokens_of(self.table.names[at]))
+            words = " ".join(header_words(self.table.names[at]))
             is_named = PARENT.fullmatch(words) or words in ("product id", "listing id")
             if is_named and 1 < self.variety(at) < self.variety(item) and self.determines(item, at):
                 self.roles.setdefault("parent", at)

@@ -5,7 +5,7 @@ import re
 from hltaf.reading.columns.evidence import MONEY, Evidence
 from hltaf.reading.columns.money import ORDER_TOTAL_VARIES
 from hltaf.reading.columns.patterns import PATTERNS
-from hltaf.reading.columns.platforms import Platform, plain
+from hltaf.reading.columns.platforms import OrderExport, plain
 
 DISCOUNT, TAX, SHIPPING, REFUND, SUBTOTAL, TOTAL = OF_AN_ORDER = (
     *("order_discount", "order_tax", "order_shipping", "order_refund", "order_subtotal", "order_total"),
@@ -63,7 +63,7 @@ def _is_of_an_order(evidence: Evidence, roles: dict[str, int], at: int) -> bool:
     )
 
 
-def find_sums(evidence: Evidence, roles: dict[str, int], platform: Platform | None) -> dict[str, int]:
+def find_sums(evidence: Evidence, roles: dict[str, int], platform: OrderExport | None) -> dict[str, int]:
     """Kind -> column. What a platform's profile leaves out is guessed."""
     found = dict(platform.sums if platform else {})
     for at, name in enumerate(evidence.table.names[:200] if evidence.table.has_header else ()):

@@ -56,7 +56,7 @@ def _parts(word: str, most: int = MOST_PARTS) -> list[str] | None:
 
 
 @lru_cache(maxsize=4096)
-def tokens_of(name: str) -> tuple[str, ...]:
+def header_words(name: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", re.sub(r"\(.*?\)", "", name[:100]))
     words = re.findall(
         r"[^\W\d_]+|\d+", re.sub(r"\bn\.?[oº°]\b\.?|[#№]", " no ", fold(spaced)).translate(PLAIN_LETTERS)
@@ -68,7 +68,7 @@ def tokens_of(name: str) -> tuple[str, ...]:
 
 def is_aside(name: str) -> bool:
     """Such as a cost, a tax, a city or a waiter: known, and in no role."""
-    words = set(tokens_of(name))
+    words = set(header_words(name))
     is_described = words & (DESCRIBES - {"price", "value", "total", "amount", "count"} | STAFF)
     return not name_scores(name) and bool(is_described or words & (SIDE_MONEY - ENTITIES["order"] - ENTITIES["user"]))
 
@@ -139,7 +139,7 @@ def _entity_scores(tokens: tuple[str, ...], doubt: int) -> dict[str, int]:
 @lru_cache(maxsize=4096)
 def name_scores(name: str) -> dict[str, int]:
     """For each role that the name could mean, how surely: 100 for "customer_id", 45 for "loyalty customer"."""
-    tokens = tokens_of(name)
+    tokens = header_words(name)
     words = set(tokens)
     doubt = UNKNOWN_WORD * bool(words - KNOWN)
     if is_count(name) or words & STAFF:

@@ -9,7 +9,7 @@ import pyarrow as pa
 from hltaf.errors import HltafError
 from hltaf.reading.columns.roles import named_roles
 from hltaf.reading.columns.table import Table
-from hltaf.reading.columns.vocabulary import KNOWN, sure_roles, tokens_of
+from hltaf.reading.columns.vocabulary import KNOWN, header_words, sure_roles
 from hltaf.reading.grid import Row
 from hltaf.reading.layouts.events import OVERLONG, TOTAL, Events, described, wide_events
 from hltaf.reading.layouts.scan import (
@@ -78,7 +78,7 @@ def _roles(table: Table, options: ReadOptions) -> dict[str, int]:
 
 def _is_detail(name: str) -> bool:
     """Surely, since a product may be called "Total 0%"."""
-    return bool(sure_roles([name]) & DETAIL_ROLES) and set(tokens_of(name)) <= KNOWN
+    return bool(sure_roles([name]) & DETAIL_ROLES) and set(header_words(name)) <= KNOWN
 
 
 def _is_mark(cell: str) -> bool:

@@ -9,7 +9,7 @@ TILE = 64
 
 
 @kernel
-def count_overlaps(start: int, stop: int, rows: Rows, transposed: Rows, out: np.ndarray) -> None:
+def fill_gram(start: int, stop: int, rows: Rows, transposed: Rows, out: np.ndarray) -> None:
     """The lower triangle of rows × rows'. The rows of `transposed` must be sorted."""
     for row in range(start, stop):
         counts = out[row]

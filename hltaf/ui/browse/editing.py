@@ -9,7 +9,7 @@ from hltaf.errors import HltafError
 from hltaf.project.model import Project
 from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
-from hltaf.tree.draft import MOST_NAME_CHARACTERS
+from hltaf.tree.editor import MOST_NAME_CHARACTERS
 from hltaf.tree.matching import comparison_of
 from hltaf.ui.browse import titling
 from hltaf.ui.shared import pickers, safe, state, words

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import plotly.graph_objects as go
 
-from hltaf.display.lettering import clipped, wrapped
+from hltaf.display.lettering import first_lines, wrapped
 from hltaf.display.tiling import SMALL
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours
@@ -50,7 +50,7 @@ def top_level_map(tree: CategoryTree, width: int) -> tuple[go.Figure, list[int]]
         x=[place[top][0] for top in tops],
         y=[place[top][1] for top in tops],
         mode="markers+text",
-        text=["<br>".join(map(safe.plot, clipped(wrapped(tree.title(top), letters) or [""], 3))) for top in tops],
+        text=["<br>".join(map(safe.plot, first_lines(wrapped(tree.title(top), letters) or [""], 3))) for top in tops],
         textposition="top center",
         textfont={"size": SMALL},
         hovertext=["<br>".join(map(safe.plot, tree.representatives(top))) for top in tops],

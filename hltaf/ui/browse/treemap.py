@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from hltaf.display.lettering import clipped, shorten, wrapped
+from hltaf.display.lettering import first_lines, shorten, wrapped
 from hltaf.display.tiles import MORE, Style, Tile, tiles_in
 from hltaf.display.tiling import BOLD, LARGE, SMALL, Label, Placed, arranged, with_rest
 from hltaf.tree.categories import ROOT, CategoryTree
@@ -57,7 +57,7 @@ def _figure(kind: type, category: int, heading: str, drawn: Drawn, height: int, 
 
 
 def _one_line(text: str, width: float) -> str:
-    return clipped(wrapped(text, (width - 24) / SMALL / BOLD) or [""], 1)[0]
+    return first_lines(wrapped(text, (width - 24) / SMALL / BOLD) or [""], 1)[0]
 
 
 def _opened(tree: CategoryTree, outer: Placed, style: Style) -> list[Placed]:
@@ -108,7 +108,7 @@ def sunburst(tree: CategoryTree, category: int, style: Style, width: int, skip: 
     ):
         lines = wrapped(tile.names[0], (radius / 2 - 14) / SMALL / BOLD) or tile.names[:1]
         room = int(np.clip(np.pi * radius * tile.size / LARGE, 1, 4))
-        drawn.append((f"c{category}", tile, Label(clipped(lines, room), "", [], SMALL)))
+        drawn.append((f"c{category}", tile, Label(first_lines(lines, room), "", [], SMALL)))
     heading = "All items" if category == ROOT and not skip else "↑ Up"
     return _figure(
         go.Sunburst,

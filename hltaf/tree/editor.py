@@ -12,7 +12,7 @@ MOST_NAME_CHARACTERS, MOST_TOP_CATEGORIES = 200, 100
 TO_LEVEL_1 = "Items go into a most specific category. Choose one on level 1."
 
 
-class Draft:
+class Editor:
     def __init__(self, tree: CategoryTree) -> None:
         self.data, self.depth, learned = tree.data, tree.depth, tree.learned
         self.item_parent, self.parent = learned.item_parent.copy(), learned.parent.copy()
@@ -126,16 +126,16 @@ class Draft:
         self._name(first, name)
 
 
-KINDS: dict[str, Callable[[Draft, Edit], None]] = {
-    "rename": Draft.rename,
-    "retitle": Draft.retitle,
-    "hide": Draft.hide,
-    "move_items": Draft.move_items,
-    "move_category": Draft.move_category,
-    "merge": Draft.merge,
-    "split": Draft.split,
-    "new_category": Draft.new_category,
-    "place_new_items": Draft.move_items,
-    "new_kind": Draft.new_category,
-    "fits_nowhere": Draft.new_category,
+KINDS: dict[str, Callable[[Editor, Edit], None]] = {
+    "rename": Editor.rename,
+    "retitle": Editor.retitle,
+    "hide": Editor.hide,
+    "move_items": Editor.move_items,
+    "move_category": Editor.move_category,
+    "merge": Editor.merge,
+    "split": Editor.split,
+    "new_category": Editor.new_category,
+    "place_new_items": Editor.move_items,
+    "new_kind": Editor.new_category,
+    "fits_nowhere": Editor.new_category,
 }
