@@ -175,3 +175,22 @@ def test_rows_in_a_write_ahead_log_are_read_or_missed_aloud(tmp_path):
     )
     assert before == {file.name: file.read_bytes() for file in tmp_path.glob("shop.db*")}
     database.close()
+
+
+def test_a_price_beside_an_unknown_count_is_asked_for_as_a_price_and_then_the_count():
+    file = export("order,date,customer,product,kiekis,kaina", FIELDS[:-1])
+    first, second = (read(file, **answer).report.recipe.questions[0] for answer in ({}, {"price": "kaina"}))
+    assert [(one.role, list(one.samples)) for one in (first, second)] == [
+        ("price", ["kaina"]),
+        ("quantity", ["kiekis"]),
+    ]
+    assert statement_of(read(file, price="kaina", quantity="kiekis")).net == pytest.approx(WORTH)
+
+
+def test_empty_columns_make_no_table_of_counts():
+    rows = [
+        f",{n // 3 + 500},K{n // 3 % 9},{n % 3 + 1},S-{n % 7},{n % 4 + 1},{n % 7 + 20},{(n % 4 + 1) * (n % 7 + 20)},"
+        for n in range(90)
+    ]
+    data = read("\n".join(["ใบสั่ง,SO Number,Dealer,No.,SKU,จำนวน,ราคา,รวม,Remark", *rows]))
+    assert (data.report.layout, data.report.columns["item"]) == ("events", "SKU")

@@ -8,6 +8,7 @@ from hltaf.reading.columns.vocabulary import is_aside, name_scores
 from hltaf.reading.options import ReadOptions
 
 MOST_OFFERED, SAMPLES = 4, 3
+FEW_PRICES = 1.5  # for an item, on average
 
 
 def _question(evidence: Evidence, role: str, text: str, columns: list[int]) -> list[Question]:
@@ -38,6 +39,12 @@ def _looks_like_money(evidence: Evidence, roles: dict[str, int], at: int) -> boo
     return bool(is_round or ("quantity" in roles and behaves_as(evidence, roles, at) == "amount"))
 
 
+def _looks_like_a_count(evidence: Evidence, at: int) -> bool:
+    values = evidence.values[at]
+    is_small = evidence.mostly(at, SMALL, 0.8) and not name_scores(evidence.table.names[at])
+    return is_small and values.count("1") > len(values) / 10 and evidence.variety(at) > 1 and "0" not in values
+
+
 def open_questions(
     evidence: Evidence, roles: dict[str, int], options: ReadOptions, has_customers: bool
 ) -> list[Question]:
@@ -45,24 +52,18 @@ def open_questions(
     free, found = _unclaimed(evidence, roles), list[Question]()
     if not evidence.table.has_header or "rating" in roles:
         return found
+    counts = [at for at in free if _looks_like_a_count(evidence, at)]
     if not roles.keys() & {"price", "amount"} and options.amount is None and options.price is None:
         money = [
             at for at in free if _looks_like_money(evidence, roles, at) and not is_order_total(evidence, roles, at)
         ]
-        is_price = (
-            bool(money) and "quantity" in roles and all(behaves_as(evidence, roles, at) == "price" for at in money)
-        )
+        if "quantity" in roles:
+            is_price = all(behaves_as(evidence, roles, at) == "price" for at in money)
+        else:  # taken as what was paid, it would be summed without the quantity, which is asked for next
+            is_price = bool(counts) and all(evidence.determines(roles["item"], at, FEW_PRICES) for at in money)
         text = "Which column is the price of one unit?" if is_price else "Which column is what the customer paid?"
         found += _question(evidence, "price" if is_price else "amount", text, money)
     if "price" in roles and not roles.keys() & {"amount", "quantity"} and options.quantity is None:
-        counts = [at for at in free if evidence.mostly(at, SMALL, 0.8) and not name_scores(evidence.table.names[at])]
-        counts = [
-            at
-            for at in counts
-            if evidence.values[at].count("1") > len(evidence.values[at]) / 10
-            and evidence.variety(at) > 1
-            and "0" not in evidence.values[at]
-        ]
         found += _question(evidence, "quantity", "Which column is how many were bought?", counts)
     if not has_customers and options.user is None:
         people = structure.possible_customers(evidence, free, roles | {"order": roles["user"]})

@@ -119,11 +119,12 @@ def _matrix_header(rows: list[Row], sure: bool) -> int | None:
     if cells.keys() <= YES | NO and cells.keys() & YES:
         return first if len(marked) > 2 or not all(map(NUMBER.fullmatch, head)) else None
     others = [at for at in range(len(head)) if at not in marked][:1]
-    one_row_each = len(marked) > 3 or len({tuple(row[at : at + 1]) for row in body for at in others}) >= len(
-        body
-    ) * bool(others)
+    one_row_each = (
+        len(marked) > 3 or not others or len({tuple(row[at : at + 1]) for row in body for at in others}) >= len(body)
+    )
     is_named = not all(map(NUMBER.fullmatch, filter(None, head))) or not head[0]
-    is_sparse = cells.total() > absent > cells.total() / 4
+    blank = len(body) * sum(not any(any(row[at : at + 1]) for row in body) for at in marked)  # such as unused remarks
+    is_sparse = cells.total() > absent and absent - blank > (cells.total() - blank) / 4
     return first if is_sparse and one_row_each and is_named and len(marked) > 2 and len(sure_roles(names)) < 2 else None
 
 
