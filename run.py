@@ -1,7 +1,7 @@
 """Set up a private environment in .venv, then start the app or run the tests. It needs only Python 3.11+.
 
 python3 run.py [ARGUMENTS]       the hltaf command; with no arguments, the app
-python3 run.py test [ARGUMENTS]  pytest
+python3 run.py test [ARGUMENTS]  pytest, on all cores
 """
 
 import hashlib
@@ -41,7 +41,7 @@ def main(arguments: list[str]) -> int:
         sys.exit("On an Intel Mac, numba needs Python 3.11 to 3.13. Install one from python.org, and run this with it.")
     is_test = arguments[:1] == ["test"]
     install("[test]" if is_test else "")
-    command = [str(PYTHON), "-m", *(["pytest", *arguments[1:]] if is_test else ["hltaf", *arguments])]
+    command = [str(PYTHON), "-m", *(["pytest", "-n", "auto", *arguments[1:]] if is_test else ["hltaf", *arguments])]
     if is_test:
         os.chdir(ROOT)
     if os.name != "nt":

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from hltaf.display.markup import tag
 from hltaf.ui.home import projects, samples
 from hltaf.ui.shared import frame, safe, state
 
@@ -15,7 +14,7 @@ with frame.page("Home"):
             "In seconds it sorts your catalogue into a tree of categories that you can explore and correct.",
             "It then uses them to make recommendations more varied, with a reason for each.",
         )
-        safe.show(*(tag("p", line) for line in lines), kind="lead")
+        safe.show(safe.HTML.paragraphs(lines), kind="lead")
     with picture:
         samples.picture()
 

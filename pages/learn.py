@@ -13,8 +13,8 @@ with frame.page("Learn"):
         frame.dead_end("This server presents its projects read-only.", Browse="Browse the categories")
     project = frame.require_project()
     st.header("Learn the categories", anchor=False)
-    users, items = project.data.matrix.shape
-    st.write(f"From {counted(users, 'user')} and {counted(items, 'item')}. You can leave this page while it runs.")
+    items = counted(len(project.data.item_ids), "item")
+    st.write(f"From {project.data.headcount}, and {items}. You can leave this page while it runs.")
     if frame.follow(state.job_key(frame.LEARNING), "Learning"):
         st.stop()
 

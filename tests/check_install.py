@@ -1,6 +1,6 @@
 """Install hltaf into a clean environment outside the checkout, and use it there.
 
-python -m tests.check_install dist/hltaf-1.0.0-py3-none-any.whl
+python -m tests.check_install dist/hltaf-*.whl
 python -m tests.check_install "git+file://$PWD"
 """
 

@@ -22,14 +22,16 @@ from hypothesis import strategies as st
 
 import hltaf
 from hltaf import edits, hosting, output
+from hltaf.data.statement import statement_of
 from hltaf.project import archive, folder
 from hltaf.project.folder import FolderStore
 from hltaf.project.model import Adopted
 from hltaf.project.store import new_key
 from hltaf.recommend.fitted import fitted_to
+from tests import books
 from tests.conftest import ROOT, assert_whole
 
-VERSION_1, VERSION_2 = (ROOT / "tests" / "fixtures" / f"version-{n}.hltaf" for n in (1, 2))
+VERSION_1, VERSION_2, VERSION_3 = (ROOT / "tests" / "fixtures" / f"version-{n}.hltaf" for n in (1, 2, 3))
 
 
 def with_member(name, change, source=VERSION_1):
@@ -116,7 +118,26 @@ def test_damage_to_what_version_2_added_is_refused(member, change):
         hltaf.load(with_array(member, change, VERSION_2))
 
 
-@pytest.mark.parametrize("source", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_a_version_3_file_opens_whole_and_without_a_model(monkeypatch):
+    monkeypatch.setenv("HLTAF_MEANING", "off")
+    project, released = hltaf.load(VERSION_3), pd.read_csv(VERSION_3.with_suffix(".csv"))
+    tree, orders = project.tree, books.history(3)
+    assert_whole(tree)
+    pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(hltaf.export(tree, "categories")))[released.columns], released)
+    assert [edit.kind for edit in tree.edits] == ["rename", "hide", "retitle"] and tree.not_in_titles == ("Birch",)
+    assert tree.basis.is_by_kind and tree.title(tree.unsold["category"][0]) == "Towels"
+    again = hltaf.update(project, books.export(orders, since="2025-01-10")).data
+    assert statement_of(again).net == pytest.approx(statement_of(project.data).net)
+    assert project.data.report.recipe.platform == "Shopify" and len(project.data.lines.exports) == 2
+
+
+@pytest.mark.parametrize("member", ["lines/item", "lines/user", "lines/order", "lines/counted_as", "kinds/of_item"])
+def test_damage_to_what_version_3_added_is_refused(member):
+    with pytest.raises(hltaf.HltafError, match="damaged"):
+        hltaf.load(with_array(member, lambda places: places + 1000, VERSION_3))
+
+
+@pytest.mark.parametrize("source", [VERSION_1, VERSION_2, VERSION_3], ids=["1", "2", "3"])
 def test_saving_and_loading_change_nothing(tmp_path, source):
     hltaf.save(hltaf.load(source), tmp_path / "a.hltaf")
     hltaf.save(hltaf.load(tmp_path / "a.hltaf"), tmp_path / "b.hltaf")

@@ -13,10 +13,11 @@ from hypothesis import strategies as st
 
 import hltaf
 from hltaf import edits
+from hltaf.business.figures import figures_of
 from hltaf.business.findings import findings
 from hltaf.display.lettering import wrapped
-from hltaf.display.tiles import MORE, Style, Tile, Tiles, tiles_in
-from hltaf.display.tiling import LARGE, SMALL, arranged
+from hltaf.display.tiles import MORE, NO_SIZE, Style, Tile, Tiles, tiles_in
+from hltaf.display.tiling import LARGE, SMALL, arranged, to_scale
 from hltaf.recommend.example import good_example
 from hltaf.tree.categories import ROOT
 from tests.shops import sales_log
@@ -132,6 +133,43 @@ def test_the_report_leaves_out_what_is_hidden(bakery):
     top = bakery.tree.children(ROOT)[0]
     hidden = replace(bakery, tree=edits.apply(bakery.tree, edits.rename(top, "Staff only"), edits.hide(top)))
     assert b"Staff only" not in hltaf.export(hidden, "report")
+
+
+def test_what_is_hidden_is_in_no_total_but_stays_in_the_tables(bakery):
+    top = bakery.tree.children(ROOT)[0]
+    part = bakery.tree.assignment[0, bakery.tree.items_of(top)[0]]
+    tree, before = edits.apply(bakery.tree, edits.hide(part)), hltaf.category_sales(bakery.tree)["revenue"]
+    shown = figures_of(tree)
+    assert shown.revenue[top] == pytest.approx(before[top] - before[part])
+    assert shown.revenue[ROOT] == pytest.approx(shown.revenue[tree.children(ROOT)].sum())
+    assert shown.share[tree.children(ROOT)].sum() == pytest.approx(1)
+    page = hltaf.export(tree, "report").decode()
+    assert f"<b>{shown.money(shown.revenue[ROOT])}</b>" in page and "Hidden categories are left out" in page
+    assert hltaf.category_sales(tree)["revenue"].equals(before)
+
+
+@given(st.lists(st.floats(-3000, 400_000).map(round), min_size=1, max_size=30), st.sampled_from([arranged, to_scale]))
+def test_a_tiles_area_is_its_figure(figures, layout):
+    sizes = sorted((max(figure, NO_SIZE) for figure in [*figures, 100]), reverse=True)
+    tiles = [Tile(f"c{n}", ["Tea"], [], size, "") for n, size in enumerate(sizes)]
+    placed = [one for one in layout(Tiles(tiles, len(tiles), sum(sizes)), 860, 600) if one.tile.id != MORE]
+    scales = [box.width * box.height / size for (_, box, _), size in zip(placed, sizes, strict=False)]
+    assert scales == pytest.approx([scales[0]] * len(scales))
+    assert len(placed) <= sum(size > NO_SIZE for size in sizes)
+    assert layout is arranged or scales[0] * sum(sizes) == pytest.approx(860 * 600)
+
+
+def test_customers_and_guests_are_counted_apart():
+    log = sales_log()
+    log.loc[log["order"].str.endswith("7"), "customer"] = None
+    guests = log["order"][log["customer"].isna()].nunique()
+    tree = hltaf.learn(hltaf.read_interactions(log))
+    page = " ".join(re.sub("<[^>]+>", " ", hltaf.export(tree, "report").decode()).split())
+    assert f"{log['customer'].nunique()} customers {guests} guest orders" in page
+    assert not re.search("% of customers(?! and guests)", page)
+    assert "Customers and guests" in next(
+        openpyxl.load_workbook(io.BytesIO(hltaf.export(tree, "xlsx")))["Items"].values
+    )
 
 
 def test_more_does_not_crowd_the_other_tiles_off_a_phone():

@@ -140,7 +140,9 @@ def test_a_child_says_what_sets_it_apart():
     ids=["Russian", "Japanese", "Spanish"],
 )
 def test_titles_are_whole_words_in_the_language_of_the_names(things, marks, expected):
-    tree = hltaf.learn(named_shop([thing.format(mark) for thing in things for mark in marks.split()]), meaning="off")
+    names = [[thing.format(mark) for mark in marks.split()] for thing in things]
+    rows = [(f"{n}-{user}", name) for n, own in enumerate(names) for user in range(30) for name in own[user % 3 :][:3]]
+    tree = hltaf.learn(hltaf.read_interactions(pd.DataFrame(rows, columns=["customer", "product"])), meaning="off")
     titles = set(tree.categories()["title"])
     assert any(expected in title for title in titles)
     assert not [title for title in titles if re.search(r"Like|more|Other|\d|\b(см|шт|мл|gr|ml)\b|^け|^用", title, re.I)]

@@ -20,16 +20,13 @@ SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "INR": "₹"}
 class Figures:
     """Arrays have an entry for each category and a last for the whole catalogue, which is where ROOT points."""
 
-    def __init__(self, tree: CategoryTree, sales: Sales) -> None:
+    def __init__(self, tree: CategoryTree, sales: Sales, counted: np.ndarray) -> None:
+        """`counted` marks the items to sum. Which periods the data covers goes by them all."""
         self.assignment, self.count, rows = tree.assignment, len(tree.sizes), sales.rows
         self.has_money, self.currency, self.periods = sales.has_money, sales.currencies[0], whole_periods(sales)
         self.item, self.period = rows["item"].to_numpy(), self.periods.of(rows["day"].to_numpy())
         self.row_units, amount = rows["units"].to_numpy(), rows["amount"].where(rows["currency"] == 0)
         self.row_values = amount.fillna(0).to_numpy() if self.has_money else self.row_units
-        self.units = self._by_category(self.row_units)
-        self.revenue = np.where(
-            self._by_category(rows["amount"].notna().to_numpy()) > 0, self._by_category(self.row_values), np.nan
-        )
         self.unit_word = "units" if self.has_money or "quantity" in tree.data.report.columns else "choices"
         self.value_word = "revenue" if self.has_money else self.unit_word
         units = self._by_period(self.row_units)
@@ -43,6 +40,11 @@ class Figures:
             is_priced &= ours * units.sum() >= LEAST_OURS * units * ours.sum()
             self.periods = self.periods._replace(days=self.periods.days * (is_priced | (units <= 0)))
         self.compared = stretches(self.periods, units)
+        is_counted = counted[self.item]
+        self.row_units, self.row_values = self.row_units * is_counted, self.row_values * is_counted
+        self.units = self._by_category(self.row_units)
+        has_amounts = self._by_category(rows["amount"].notna().to_numpy() & is_counted) > 0
+        self.revenue = np.where(has_amounts, self._by_category(self.row_values), np.nan)
 
     def by_item(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.item, values, self.assignment.shape[1])
@@ -100,16 +102,25 @@ class Figures:
         for least, unit, letter in SHORT_FORMS:
             digits = f"{size / unit:,.{int(size < 100 * unit)}f}{letter}" if size >= least else digits
         sign = SIGNS.get(self.currency, self.currency)
-        return "−" * bool(amount < 0) + (f"{digits} {sign}" if sign.isalpha() else sign + digits)
+        return ("−" if amount < 0 else "") + (f"{digits} {sign}" if sign.isalpha() else sign + digits)
 
 
 @attached
 def figures_of(tree: CategoryTree) -> Figures | None:
-    return Figures(tree, tree.data.sales) if tree.data.sales else None
+    """Of what is shown, so that the parts which can be seen add up to the whole."""
+    return Figures(tree, tree.data.sales, ~tree.hidden_items) if tree.data.sales else None
+
+
+@attached
+def figures_with_hidden(tree: CategoryTree) -> Figures | None:
+    """For tables, which list hidden categories too."""
+    if tree.data.sales and tree.hidden_items.any():
+        return Figures(tree, tree.data.sales, np.ones_like(tree.hidden_items))
+    return figures_of(tree)
 
 
 def category_sales(tree: CategoryTree) -> pd.DataFrame:
     """A row per category, indexed by its number: `units, revenue, share, trend`. NaN is what the data cannot tell."""
-    live, found = np.flatnonzero(tree.sizes), figures_of(tree)
+    live, found = np.flatnonzero(tree.sizes), figures_with_hidden(tree)
     columns = {name: getattr(found, name)[live] if found else np.nan for name in ("units", "revenue", "share", "trend")}
     return pd.DataFrame(columns, index=pd.Index(live, name="category"))

@@ -34,7 +34,8 @@ def _real(tree: CategoryTree, categories: np.ndarray) -> np.ndarray:
 
 def _leader(tree: CategoryTree, sales: Figures | None) -> Finding | None:
     tops = _real(tree, tree.children(ROOT))
-    choices = np.bincount(tree.assignment[-1], tree.data.item_users, len(tree.sizes)) / tree.data.matrix.nnz
+    choices = np.bincount(tree.assignment[-1], tree.data.item_users * ~tree.hidden_items, len(tree.sizes))
+    choices = choices / max(choices.sum(), 1)
     shares = np.nan_to_num(sales.share[tops]) if sales else choices[tops]
     if len(tops) < 2 or shares.max() <= max(LEAST_LEAD * np.sort(shares)[-2], 0):
         return None

@@ -106,22 +106,21 @@ class Interactions:
         return "customer" if self.orders is not None or (self.lines is not None and "gross" in self.lines) else "user"
 
     @property
-    def headcount(self) -> str:
+    def headcounts(self) -> dict[str, int]:
         """A guest is one order, and may be anybody, so guests are counted apart."""
-        guests = len(self.user_ids) - len(self.customers)
         if self.report.recipe.users == ORDERS:
-            return counted(len(self.user_ids), "order")
-        return counted(len(self.customers), self.user_word) + (
-            f" and {counted(guests, 'guest order')}" if guests else ""
-        )
+            return {"orders": len(self.user_ids)}
+        counts = {f"{self.user_word}s": len(self.customers), "guest orders": len(self.user_ids) - len(self.customers)}
+        return {who: count for who, count in counts.items() if count}
+
+    @property
+    def headcount(self) -> str:
+        return " and ".join(counted(count, who[:-1]) for who, count in self.headcounts.items())
 
     @property
     def crowd_word(self) -> str:
         """For a share of all users, among whom may be guests."""
-        is_orders = self.report.recipe.users == ORDERS
-        return (
-            "orders" if is_orders else f"{self.user_word}s" if self.guests is None else f"{self.user_word}s and guests"
-        )
+        return " and ".join(self.headcounts).replace("guest orders", "guests")
 
     def shop_categories(self) -> list[str] | None:
         """From a product export, for a comparison with the tree."""

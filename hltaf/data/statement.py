@@ -10,6 +10,7 @@ from hltaf.data.interactions import Interactions
 from hltaf.data.lines import LEFT_OUT, NO_CATEGORY
 from hltaf.data.sales import active_days
 from hltaf.phrases import spoken_list
+from hltaf.remembering import attached
 
 NOT_SALES = {
     "orders that were cancelled or wholly refunded": (states.UNDONE,),
@@ -31,6 +32,7 @@ class Statement(NamedTuple):
     net: float
     currency: str
     remarks: list[str]
+    apart: float  # the part of `net` that is in no category
 
     def table(self) -> list[Step]:
         return [*self.steps, Step("Net sales", self.net)]
@@ -43,6 +45,7 @@ def dates_of(data: Interactions) -> str:
     return f"{written_day(days.min())} to {written_day(days.max())}" if len(days) else ""
 
 
+@attached
 def statement_of(data: Interactions) -> Statement | None:
     """In the currency that revenue is given in. None if the data has no money."""
     lines, columns = data.lines, data.report.recipe.money
@@ -68,7 +71,7 @@ def statement_of(data: Interactions) -> Statement | None:
     steps += [Step(what, -total(is_sold, name), source(name)) for name, what in DEDUCTIONS.items()]
     steps += [Step("Returned lines", total(is_return))]
     net, remarks = lines.net(), []
-    if abs(apart := float(np.sum(net, where=is_sold & is_ours & (item == NO_CATEGORY)))) >= 0.005:
+    if apart := round(float(np.sum(net, where=is_sold & is_ours & (item == NO_CATEGORY))), 2):
         remarks.append(f"Of this, {apart:,.2f} is in no category: its items were only returned, or were filtered out.")
     if count := np.count_nonzero(is_sold & ~is_priced & ~is_sum):
         remarks.append(f"{count:,} of the lines that were sold have no amount, and add nothing.")
@@ -79,4 +82,4 @@ def statement_of(data: Interactions) -> Statement | None:
     ]
     remarks += [f"Not included: {spoken_list(others)}."] if others else []
     shown = [step for step in steps if abs(step.amount) >= 0.005 or step.what == "Gross sales"]
-    return Statement(shown, sum(step.amount for step in steps), lines.currencies[0], remarks)
+    return Statement(shown, sum(step.amount for step in steps), lines.currencies[0], remarks, apart)

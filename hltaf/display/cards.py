@@ -1,27 +1,34 @@
 """A category's figures and its small chart over time, as HTML."""
 
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from hltaf.business.figures import figures_of
-from hltaf.data.statement import Statement
-from hltaf.display.markup import Html, tag
+from hltaf.data.statement import statement_of
+from hltaf.display.markup import macros, render
 from hltaf.phrases import change, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 
-STYLE = Path(__file__).with_name("cards.css").read_text("utf-8")
+STYLE, HTML = render("cards.css"), macros("cards.html")
 LEAST_CHARTED = 3  # periods
 
 
-def figures(tree: CategoryTree, category: int) -> Html:
+class Bar(NamedTuple):
+    period: str
+    value: str = ""
+    height: int | None = None  # per cent; None where the data has a gap
+
+
+def figures(tree: CategoryTree, category: int) -> str:
     """Only those that the data can tell."""
-    data, sales, who = tree.data, figures_of(tree), f"{tree.data.user_word}s"
+    data, sales = tree.data, figures_of(tree)
+    size = np.count_nonzero(~tree.hidden_items) if category == ROOT else int(tree.shown_sizes[category])
+    found = [(f"{size:,}", "item" if size == 1 else "items")]
     if category == ROOT:
-        found = [(f"{np.count_nonzero(~tree.hidden_items):,}", "items"), (f"{len(data.user_ids):,}", who)]
+        found += [(f"{count:,}", who) for who, count in data.headcounts.items()]
     else:
-        size = int(tree.shown_sizes[category])
-        found = [(f"{size:,}", "item" if size == 1 else "items"), (percent(tree.user_share[category]), f"of {who}")]
+        found += [(percent(tree.user_share[category]), f"of {data.crowd_word}")]
     if sales:
         found += [(f"{sales.units[category]:,.0f}", sales.unit_word)]
         if not np.isnan(sales.revenue[category]):
@@ -30,39 +37,28 @@ def figures(tree: CategoryTree, category: int) -> Html:
             found += [(percent(sales.share[category]), f"of {sales.value_word}")]
         if not np.isnan(sales.trend[category]):
             found += [(change(sales.trend[category]), "trend")]
-    cells = (tag("div", tag("b", value), tag("span", label, kind="quiet")) for value, label in found)
-    return tag("div", *cells, kind="figures")
+    return HTML.figures(found)
 
 
-def chart(tree: CategoryTree, category: int, colour: str) -> Html:
+def left_out(tree: CategoryTree) -> list[str]:
+    """Why the whole tree's figures may differ from the shop's books."""
+    found = ["Hidden categories are left out of these figures."] if tree.hidden_items.any() else []
+    sales, statement = figures_of(tree), statement_of(tree.data)
+    if sales and statement and statement.apart:
+        found.append(
+            f"Net sales also hold {sales.money(statement.apart)} of items that were only returned, or filtered out."
+        )
+    return found
+
+
+def chart(tree: CategoryTree, category: int, colour: str) -> str:
     sales = figures_of(tree)
     if not sales or (series := sales.series(category)).count() < LEAST_CHARTED or series.max() <= 0:
-        return Html()
-    bars = (
-        tag("div", title=f"{period}: no data", kind="gap")
-        if np.isnan(value)
-        else tag(
-            "div",
-            title=f"{period}: {sales.money(value) if sales.has_money else format(value, ',.0f')}",
-            style=f"height: {max(value, 0) / series.max():.0%}; background: {colour}",
-        )
+        return ""
+    written = sales.money if sales.has_money else "{:,.0f}".format
+    bars = [
+        Bar(period) if np.isnan(value) else Bar(period, written(value), round(100 * max(value, 0) / series.max()))
         for period, value in series.items()
-    )
+    ]
     about = f"{sales.value_word.capitalize()} by {'month' if sales.periods.is_monthly else 'week'}"
-    axis = tag("div", *(tag("span", text) for text in (series.index[0], about, series.index[-1])), kind="axis quiet")
-    trend = "" if np.isnan(sales.trend[category]) else f"Trend: {sales.trend_words}"
-    return tag("div", tag("div", *bars, kind="bars"), axis, tag("div", trend, kind="axis quiet"))
-
-
-def statement(found: Statement) -> Html:
-    rows = (
-        tag(
-            "tr",
-            tag("td", step.what, tag("span", f" {step.source}", kind="quiet")),
-            tag("td", f"{step.amount:,.2f} {found.currency}"),
-        )
-        for step in found.table()
-    )
-    return tag(
-        "div", tag("table", *rows, kind="statement"), *(tag("div", text, kind="quiet") for text in found.remarks)
-    )
+    return HTML.chart(bars, colour, about, "" if np.isnan(sales.trend[category]) else sales.trend_words)

@@ -1,16 +1,24 @@
-"""HTML in which users' text stays text."""
+"""HTML comes from templates, which escape all that is put in, so that users' text stays text."""
 
-import html
+from typing import Any
+
+import jinja2
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("hltaf.display"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
 
 
-class Html(str):
-    """Markup that is safe as it stands."""
+def render(template: str, **values: Any) -> str:
+    return TEMPLATES.get_template(template).render(values)
 
 
-def tag(name: str, *children: object, **attributes: str) -> Html:
-    """An element whose children are escaped unless they are elements. `kind` sets the class."""
-    spelled = "".join(
-        f' {"class" if key == "kind" else key}="{html.escape(value)}"' for key, value in attributes.items()
-    )
-    inside = "".join(child if isinstance(child, Html) else html.escape(str(child)) for child in children)
-    return Html(f"<{name}{spelled}>{inside}</{name}>")
+def macros(template: str) -> Any:
+    """Its macros, as functions that give markup."""
+    return TEMPLATES.get_template(template).module

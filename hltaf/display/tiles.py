@@ -12,6 +12,7 @@ from hltaf.tree.colours import shade, top_colours, trend_colour
 
 REVENUE, USERS, ITEMS = "revenue", "users", "items"
 MOST_TILES = 40
+NO_SIZE = 1e-9  # stands for a figure of zero or less
 MORE = "more"
 
 
@@ -22,6 +23,10 @@ class Tile(NamedTuple):
     size: float
     colour: str
     faint: bool = False
+
+    @property
+    def has_area(self) -> bool:
+        return self.size > NO_SIZE
 
 
 class Tiles(NamedTuple):
@@ -40,7 +45,7 @@ class Style(NamedTuple):
 def sizings(tree: CategoryTree) -> list[str]:
     """The most telling first."""
     sales = figures_of(tree)
-    return [REVENUE] * bool(sales and sales.has_money) + [USERS, ITEMS]
+    return [REVENUE, USERS, ITEMS] if sales and sales.has_money else [USERS, ITEMS]
 
 
 def category_names(tree: CategoryTree, category: int) -> list[str]:
@@ -52,7 +57,7 @@ def category_facts(tree: CategoryTree, category: int, style: Style) -> list[str]
     """What the map is coloured and sized by comes first."""
     facts = {
         ITEMS: counted(int(tree.shown_sizes[category]), "item"),
-        USERS: f"{percent(tree.user_share[category])} of {tree.data.user_word}s",
+        USERS: f"{percent(tree.user_share[category])} of {tree.data.crowd_word}",
     }
     sales = figures_of(tree)
     if sales and not np.isnan(sales.revenue[category]):
@@ -78,7 +83,7 @@ def tiles_in(tree: CategoryTree, category: int, style: Style, skip: int = 0) -> 
         return hues[one] if category == ROOT else shade(hues[tree.path(one)[0]], rank)
 
     def of_item(item: int, rank: int, size: float) -> Tile:
-        facts = [counted(int(data.item_users[item]), data.user_word)]
+        facts = [counted(int(data.item_users[item]), data.crowd_word.split()[0][:-1], data.crowd_word)]
         facts = [sales.money(sales.item_values[item]), *facts] if sales and style.size == REVENUE else facts
         return Tile(f"i{item}", [data.display_names[item]], facts, size, colour(category, rank), tree.thin_items[item])
 
@@ -95,7 +100,7 @@ def tiles_in(tree: CategoryTree, category: int, style: Style, skip: int = 0) -> 
         parts, make = tree.children(category), of_child
         sizes = {USERS: tree.forest.users, ITEMS: tree.shown_sizes}.get(style.size, sales and sales.revenue)
         is_last = tree.forest.unplaced[parts]
-    sizes = np.maximum(np.nan_to_num(sizes[parts].astype(float)), 1e-9)
+    sizes = np.maximum(np.nan_to_num(sizes[parts].astype(float)), NO_SIZE)
     order = np.lexsort((-sizes, is_last))[skip if skip < len(parts) else 0 :]
     first = [make(int(parts[at]), rank, sizes[at]) for rank, at in enumerate(order[:MOST_TILES])]
     return Tiles(first, len(order), sizes[order].sum())

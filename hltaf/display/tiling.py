@@ -1,4 +1,4 @@
-"""Laying tiles out so that every title can be read. Those that would be too small are gathered as "12 more"."""
+"""Laying tiles out. A tile's area is its figure; in the app, those too small for their titles become "12 more"."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,7 +12,6 @@ from hltaf.tree.colours import GREY
 SMALL, LARGE = 14, 18  # the two font sizes, in pixels
 LINE, BOLD, INSET = 1.3, 1.07, 16
 ROOMY = (220, 190)  # pixels, for the larger font
-LEAST_SHARE = 0.3  # of an even share
 MOST_MORE = 1 / 3  # of the other tiles together, or leaving one out would make no room for them
 MORE_SIDE = 85  # pixels
 ENOUGH_LINES = 3  # of an item's name
@@ -76,37 +75,45 @@ def label_for(tile: Tile, width: float, height: float, font: int) -> Label | Non
     return Label(title, fitting, names, font)
 
 
-def _placed(tile: Tile, box: Box) -> Placed:
+def _placed(tile: Tile, box: Box, otherwise: list[str]) -> Placed:
     large = label_for(tile, *box[2:], LARGE) if box.width >= ROOMY[0] and box.height >= ROOMY[1] else None
-    return Placed(tile, box, large or label_for(tile, *box[2:], SMALL) or Label(tile.names[:1], "", [], SMALL))
+    return Placed(tile, box, large or label_for(tile, *box[2:], SMALL) or Label(otherwise, "", [], SMALL))
 
 
-def with_rest(tiles: Tiles, count: int, least_rest: float, gathered: bool = True) -> list[Tile]:
-    """The first `count` and one for the others, with sizes that sum to 1 and none too small to see."""
+def with_rest(tiles: Tiles, count: int, least_rest: float, most_rest: float = MOST_MORE) -> list[Tile]:
+    """The first `count` and one for the others, with sizes that sum to 1. Only that one may be out of scale."""
     shown, rest = tiles.first[:count], tiles.first[count:]
-    shares = [max(tile.size / tiles.total, min(LEAST_SHARE / count, 0.05)) for tile in shown]
+    total = sum(tile.size for tile in shown)
     if count < tiles.number:
         names = [f"{tiles.number - count:,} more", *(tile.names[0] for tile in rest[:5])]
-        share = 1 - sum(tile.size for tile in shown) / tiles.total
-        share = min(share, MOST_MORE * sum(shares)) if gathered else share
-        shares.append(max(share, least_rest * min(1, sum(shares) + share)))
-        shown.append(Tile(MORE, names, [], 0, GREY) if gathered else rest[0])
-    return [tile._replace(size=share / sum(shares)) for tile, share in zip(shown, shares, strict=True)]
+        size = max(min(tiles.total - total, most_rest * total), least_rest * total / (1 - least_rest))
+        shown, total = [*shown, Tile(MORE, names, [], size, GREY)], total + size
+    return [tile._replace(size=tile.size / total) for tile in shown]
+
+
+def _boxes(sized: list[Tile], width: float, height: float) -> list[Box]:
+    return squarified(np.array([tile.size for tile in sized]), width, height)
 
 
 def _tries(tiles: Tiles, width: float, height: float) -> Iterator[list[Tile]]:
-    """The last box may come out as a sliver, and then needs more room. A lone straggler is enlarged, not gathered."""
+    """The last box may come out as a sliver, and then needs more room."""
     rest_shares = np.minimum(MORE_SIDE / np.array([width * height / MORE_SIDE, 3 * min(width, height), width]), 0.5)
     for count in range(len(tiles.first), 0, -1):
-        if count == tiles.number - 1 < len(tiles.first):
-            yield from (with_rest(tiles, count, share, False) for share in (*rest_shares, 1.6 * rest_shares[-1]))
         yield from (with_rest(tiles, count, share) for share in rest_shares[: 1 if count == tiles.number else None])
 
 
 def arranged(tiles: Tiles, width: float, height: float) -> list[Placed]:
     """As many as can carry their titles."""
     for sized in _tries(tiles, width, height):
-        boxes = squarified(np.array([tile.size for tile in sized]), width, height)
+        boxes = _boxes(sized, width, height)
         if all(label_for(tile, *box[2:], SMALL) for tile, box in zip(sized[::-1], boxes[::-1], strict=True)):
             break
-    return list(map(_placed, sized, boxes))
+    return [_placed(tile, box, tile.names[:1]) for tile, box in zip(sized, boxes, strict=True)]
+
+
+def to_scale(tiles: Tiles, width: float, height: float) -> list[Placed]:
+    """For paper, where nothing can be opened: all that have an area, each with its title if that fits."""
+    drawn = [tile for tile in tiles.first if tile.has_area]
+    number = len(drawn) if len(drawn) < len(tiles.first) else tiles.number
+    sized = with_rest(Tiles(drawn, number, tiles.total), len(drawn), 0, np.inf)
+    return [_placed(tile, box, []) for tile, box in zip(sized, _boxes(sized, width, height), strict=True)]

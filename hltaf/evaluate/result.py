@@ -34,7 +34,7 @@ class Evaluation:
 
     def to_frame(self, full: bool = False) -> pd.DataFrame:
         """A row per level, 0 being the base alone. `full` adds the controls, the curves, the mix and 95% intervals."""
-        frame = pd.DataFrame(self.rows + self.curves * full)
+        frame = pd.DataFrame(self.rows + self.curves if full else self.rows)
         return frame if full else frame.loc[frame["tree"] != SHUFFLED, COLUMNS].reset_index(drop=True)
 
     def row(self, tree: str) -> dict[str, Any]:

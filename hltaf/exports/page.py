@@ -1,21 +1,32 @@
 """One self-contained web page with drill-down and search."""
 
-import html
-import json
-import re
-from pathlib import Path
-
 import numpy as np
 
+from hltaf.display.markup import render
+from hltaf.display.tiling import squarified
 from hltaf.learning.settings import THIN_USERS
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.colours import top_colours
+
+ASPECT = 1.5  # between a phone's map and a desktop's
+
+
+def _boxes(tree: CategoryTree) -> dict[int, list[float]]:
+    """Each category's place in its parent's map, in per cent."""
+    boxes: dict[int, list[float]] = {}
+    for parent in np.unique(tree.forest.parent[tree.shown_sizes > 0]).tolist():
+        children = tree.children(parent)
+        children = children[np.argsort(-tree.shown_sizes[children], kind="stable")]
+        found = squarified(tree.shown_sizes[children] / tree.shown_sizes[children].sum(), 100 * ASPECT, 100)
+        boxes |= dict(zip(children.tolist(), (np.array(found) / [ASPECT, 1, ASPECT, 1]).round(1).tolist(), strict=True))
+    return boxes
 
 
 def to_html(tree: CategoryTree, title: str, credit: str) -> bytes:
     """Made to be passed on, so what is hidden is left out altogether."""
     shown = np.flatnonzero(~tree.hidden_items)
     place, colours = np.cumsum(~tree.hidden_items) - 1, top_colours(tree)
+    boxes = _boxes(tree)
     categories = [
         {
             "id": category,
@@ -26,6 +37,7 @@ def to_html(tree: CategoryTree, title: str, credit: str) -> bytes:
             "share": round(float(tree.user_share[category]), 4),
             "mixed": tree.is_mixed(category),
             "colour": colours.get(category, ""),
+            "box": boxes[category],
         }
         for category in np.flatnonzero(tree.shown_sizes).tolist()
     ]
@@ -35,9 +47,5 @@ def to_html(tree: CategoryTree, title: str, credit: str) -> bytes:
         tree.forest.item_parent[shown].tolist(),
         strict=True,
     )
-    payload = json.dumps(
-        {"categories": categories, "items": list(items), "thin": THIN_USERS}, ensure_ascii=False, separators=(",", ":")
-    )
-    fills = {"TITLE": html.escape(title), "CREDIT": html.escape(credit), "DATA": payload.replace("<", "\\u003c")}
-    template = Path(__file__).with_name("page.html").read_text("utf-8")
-    return re.sub(r"@(TITLE|CREDIT|DATA)@", lambda found: fills[found[1]], template).encode()
+    data = {"categories": categories, "items": list(items), "thin": THIN_USERS, "crowd": tree.data.crowd_word}
+    return render("page.html", title=title, credit=credit, grouping=tree.grouping(), data=data).encode()

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from hltaf.business.figures import figures_of
+from hltaf.business.figures import figures_with_hidden
 from hltaf.data.statement import dates_of, statement_of
 from hltaf.errors import HltafError
 from hltaf.exports.tables import category_table
@@ -18,7 +18,7 @@ NUMBER_FORMATS = {"Revenue": "#,##0.00", "Amount": "#,##0.00", "Share": "0.0%", 
 
 
 def _categories(tree: CategoryTree) -> pd.DataFrame:
-    table, sales = category_table(tree).set_index("category"), figures_of(tree)
+    table, sales = category_table(tree).set_index("category"), figures_with_hidden(tree)
     tops = [tree.path(category)[0] for category in table.index]
     columns = {
         "Title": table["title"],
@@ -27,7 +27,7 @@ def _categories(tree: CategoryTree) -> pd.DataFrame:
         "Inside": table["title"].reindex(table["parent"]).array,
         "Typical items": [" · ".join(tree.representatives(category)) for category in table.index],
         "Items": table["items"],
-        f"{tree.data.user_word.capitalize()}s": table["users"],
+        tree.data.crowd_word.capitalize(): table["users"],
         "Units": table["units"].astype(float),
         "Revenue": table["revenue"],
         "Share": sales.share[table.index] if sales else None,
@@ -40,8 +40,8 @@ def _categories(tree: CategoryTree) -> pd.DataFrame:
 
 
 def _items(tree: CategoryTree) -> pd.DataFrame:
-    data, frame, sales = tree.data, tree.to_frame(), figures_of(tree)
-    figures = {f"{data.user_word.capitalize()}s": data.item_users}
+    data, frame, sales = tree.data, tree.to_frame(), figures_with_hidden(tree)
+    figures = {data.crowd_word.capitalize(): data.item_users}
     if sales:
         figures |= {"Units": sales.by_item(sales.row_units)} | (
             {"Revenue": sales.item_values} if sales.has_money else {}
@@ -78,13 +78,14 @@ def to_xlsx(project: Project) -> bytes:
     tree, buffer = project.require_tree(), io.BytesIO()
     if len(tree.data.item_ids) + len(tree.data.unsold) > MOST_ROWS:
         raise HltafError(f"A sheet holds at most {MOST_ROWS:,} items. Export the formats csv and categories instead.")
-    sales = figures_of(tree)
+    sales = figures_with_hidden(tree)
     about = [project.name, "Level 1 is the most specific. Each level divides the whole catalogue.", project.credit]
     dates, statement = dates_of(tree.data), statement_of(tree.data)
     about += [dates and f"Dates: {dates}.", *(statement.remarks if statement else [])]
-    if sales:
-        about += [f"Revenue is in {sales.currency}."] * bool(sales.currency)
-        about += [f"The trend is of {sales.value_word}: {sales.trend_words}."] * bool(sales.compared)
+    if sales and sales.currency:
+        about.append(f"Revenue is in {sales.currency}.")
+    if sales and sales.compared:
+        about.append(f"The trend is of {sales.value_word}: {sales.trend_words}.")
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         _add_sheet(book, "Categories", _categories(tree))
         _add_sheet(book, "Items", _items(tree))

@@ -51,7 +51,7 @@ def write(project: Project, file: IO[bytes], small: bool = False) -> None:
         raise HltafError("The tree was learned from other data than the project's. Save it with its own: tree.data.")
     manifest = {"format": FORMAT, "version": VERSION} | {name: getattr(project, name) for name in EXTRAS}
     manifest |= {"users": len(data.user_ids), "items": len(data.item_ids), "report": data.report}
-    manifest |= {"choice": fitted_to(data).choice} | tree_members.about(tree)
+    manifest |= {"headcount": data.headcount, "choice": fitted_to(data).choice} | tree_members.about(tree)
     arrays = members.arrays_of(data) | tree_members.arrays_of(tree)
     texts = members.texts_of(data) | tree_members.texts_of(tree) | {"own_categories": project.own_categories}
     pack({"project.json": manifest, "texts.json": texts}, arrays, file, small)
@@ -74,6 +74,7 @@ def summary(source: Source) -> dict[str, Any]:
             "learned": about["settings"] is not None,
             "edited": bool(about["edits"]),
             "rows": checks.typed(about["report"].get("rows", 0), int, "read report"),
+            "headcount": checks.typed(about.get("headcount", ""), str, "headcount"),
         }
 
 

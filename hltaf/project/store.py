@@ -24,6 +24,7 @@ class Entry(NamedTuple):
     edited: bool = False
     problem: str = ""
     rows: int = 0
+    headcount: str = ""  # earlier formats do not tell customers from guests
 
 
 def entry_of(key: str, project: Project) -> Entry:
@@ -36,6 +37,7 @@ def entry_of(key: str, project: Project) -> Entry:
         bool(tree),
         bool(tree and tree.edits),
         rows=data.report.rows,
+        headcount=data.headcount,
     )
 
 

@@ -68,7 +68,7 @@ def warnings_about(data: Interactions) -> list[str]:
         )
     counts_from_zero = data.user_ids.isin(["1", "2"]).any()
     for user in np.flatnonzero(
-        data.user_ids.isin(["-1", "null", "NA", "nan", "None"] + ["0"] * (not counts_from_zero))
+        data.user_ids.isin(["-1", "null", "NA", "nan", "None"] + ([] if counts_from_zero else ["0"]))
         & (lengths > 10 * np.median(lengths))
     ):
         found.append(
@@ -142,7 +142,7 @@ def example_lines(data: Interactions, count: int = 3, most_items: int = 5) -> li
         items = data.history(user)
         shown = items[np.lexsort((-data.item_users[items], np.isin(items, named)))[:most_items]]
         named += shown.tolist()  # or every line would show the same best sellers
-        more = [f"{len(items) - most_items:,} more"] * (len(items) > most_items)
+        more = [f"{len(items) - most_items:,} more"] if len(items) > most_items else []
         lines.append((data.user_ids[user], " · ".join([*(name[:80] for name in data.item_names[shown]), *more])))
     return lines
 
@@ -151,7 +151,7 @@ def report_text(data: Interactions) -> str:
     report = data.report
     lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}"]
     lines += [f"  {ROLES[role]}: {column}" for role, column in report.columns.items()]
-    lines.append(f"{counted(len(data.user_ids), 'user')}, {counted(len(data.item_ids), 'item')}")
+    lines.append(f"{data.headcount}, {counted(len(data.item_ids), 'item')}")
     lines += [f"  {user} had {items}" for user, items in example_lines(data)]
     dropped = sum(entry.rows for entry in report.dropped)
     rows = counted(report.rows, "row")

@@ -37,7 +37,7 @@ def _moves(old: CategoryTree, new: CategoryTree) -> list[Edit]:
             homes |= dict.fromkeys(new.data.item_ids[moved[new.assignment[0, moved] != home]], home)
         else:
             made.append(edits.new_category(new.data.item_ids[moved]))
-    return [edits.move_each(homes)] * bool(homes) + made
+    return [edits.move_each(homes), *made] if homes else made
 
 
 def moved_items(tree: CategoryTree) -> set[str]:

@@ -352,7 +352,7 @@ class _Guesser(Evidence):
         has_who = bool(self.roles.keys() & {"user", "order"})
         if not has_who and self.open("user") and "item" in self.roles and not self.identifying_columns(0, "user"):
             has_who = self.moments_as_users()
-        missing = ["user"] * (not has_who) + ["item"] * ("item" not in self.roles)
+        missing = [role for role, is_found in (("user", has_who), ("item", "item" in self.roles)) if not is_found]
         if not missing:
             return
         if missing == ["item"] and "name" in self.roles and "name" not in self.settled:

@@ -101,7 +101,7 @@ def _single_byte_separated(text: bytes, separator: str) -> tuple[bytes, bytes]:
             return text.replace(separator.encode(), UNIT), UNIT
         quoted_cell = rb'"(?:[^"\r\n]|"")*+"(?=%s|[\r\n]|\Z)' % mark
         cells = rb"(?:(?<![^\r\n])|(%s))(%s)|%s" % (mark, quoted_cell, mark)
-        return re.sub(cells, lambda found: UNIT * bool(found[1]) + found[2] if found[2] else UNIT, text), UNIT
+        return re.sub(cells, lambda found: (UNIT if found[1] else b"") + found[2] if found[2] else UNIT, text), UNIT
     return text, separator.encode()
 
 

@@ -36,7 +36,7 @@ def show(tree: CategoryTree, category: int) -> None:
         rows = pd.DataFrame({"Item": unsold["name"], "Users": 0, "Note": "Nobody has had it yet: placed by its name"})
         table = pd.concat((table, rows), ignore_index=True)
     users = st.column_config.ProgressColumn(
-        f"{data.user_word}s".capitalize(), format="localized", max_value=int(table["Users"].max())
+        data.crowd_word.capitalize(), format="localized", max_value=int(table["Users"].max())
     )
     money = st.column_config.NumberColumn(format="%,.2f")
     st.dataframe(table, hide_index=True, column_config={"Users": users, "Revenue": money})

@@ -5,7 +5,6 @@ from typing import Any
 import streamlit as st
 
 from hltaf.business.figures import figures_of
-from hltaf.display.markup import tag
 from hltaf.display.tiles import ITEMS, MORE, MOST_TILES, REVENUE, USERS, Style, branching, sizings
 from hltaf.phrases import counted
 from hltaf.tree.categories import ROOT, CategoryTree
@@ -83,7 +82,7 @@ def _tiles(tree: CategoryTree, category: int, view: str) -> None:
 
 
 def _legend(tree: CategoryTree) -> None:
-    names = {REVENUE: "Revenue", USERS: f"{tree.data.user_word.capitalize()}s", ITEMS: "Items"}
+    names = {REVENUE: "Revenue", USERS: tree.data.crowd_word.capitalize(), ITEMS: "Items"}
     choices = {"size": sizings(tree)} | ({"colour": list(COLOURINGS)} if _has_trend(tree) else {})
     with st.container(horizontal=True, key="legend"):
         for name, options in choices.items():
@@ -91,9 +90,8 @@ def _legend(tree: CategoryTree) -> None:
                 st.caption(label := f"{name.capitalize()} by", width="content")
                 url_choice(name, options, label, format_func=(dict(zip(options, options, strict=True)) | names).get)
     if (sales := figures_of(tree)) and style_of(tree).by_trend:
-        bands = (tag("span", tag("i", style=f"background: {colour}"), name) for _, colour, name in TREND_BANDS)
-        safe.show(*bands, tag("span", sales.trend_words), kind="legend")
-    st.caption("The smallest tiles and “more” are not to scale. Stripes mark mixed categories and guessed places.")
+        safe.show(safe.HTML.legend([(name, colour) for _, colour, name in TREND_BANDS], sales.trend_words))
+    st.caption("Only the grey “more” is not to scale. Stripes mark mixed categories and guessed places.")
 
 
 def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:
@@ -101,7 +99,7 @@ def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:
     for child in tree.children(category)[:MOST_TILES].tolist():
         label = safe.markdown(words.short_title(tree, child, 70))
         mark = f':color[{"▼" if child in path else "▶"}]{{foreground="{top_colours(tree)[tree.path(child)[0]]}"}}'
-        facts = counted(int(tree.shown_sizes[child]), "item") + ", mixed" * tree.is_mixed(child)
+        facts = counted(int(tree.shown_sizes[child]), "item") + (", mixed" if tree.is_mixed(child) else "")
         text = f"{safe.WORD_JOINER}{indent}{mark} {f'**{label}**' if child in path else label} :gray[({facts})]"
         st.button(
             text,

@@ -19,16 +19,15 @@ Drawn = list[tuple[str, Tile, Label]]  # each with its parent's id
 
 
 def _text(label: Label) -> str:
-    small = f'<span style="font-size:{SMALL}px">{{}}</span>'.format
-    lines = [f"<b>{safe.plot(line)}</b>" for line in label.title]
-    lines += [small(f"<i>{safe.plot(label.facts)}</i>")] * bool(label.facts)
-    return "<br>".join(lines + [small("\u2002" * (line[0] == "\u2002") + safe.plot(line)) for line in label.names])
+    return safe.plot_markup(safe.HTML.tile_text(label.title, label.facts, label.names, SMALL))
 
 
 def _hover(tile: Tile) -> str:
-    title, *names = (safe.plot(shorten(name, 90)) for name in tile.names)
-    facts = tile.facts + ["mixed" if tile.id[0] == "c" else "its place is a guess"] * bool(tile.faint)
-    return "<br>".join([f"<b>{title}</b>", *names, f"<i>{safe.plot(' · '.join(facts)) or 'Click to see them'}</i>"])
+    title, *names = (shorten(" ".join(name.split()), 90) for name in tile.names)
+    doubt = "mixed" if tile.id[0] == "c" else "its place is a guess"
+    return safe.plot_markup(
+        safe.HTML.tile_hover(title, names, " · ".join([*tile.facts, doubt] if tile.faint else tile.facts))
+    )
 
 
 def _figure(kind: type, category: int, heading: str, drawn: Drawn, height: int, **options: object) -> go.Figure:
@@ -40,7 +39,7 @@ def _figure(kind: type, category: int, heading: str, drawn: Drawn, height: int, 
         parents=["", *parents],
         labels=[safe.plot(heading), *map(_text, labels)],
         values=[0, *(0 if tile.id in parents else tile.size for tile in tiles)],
-        hovertext=["Click to go up" * heading.startswith("↑"), *map(_hover, tiles)],
+        hovertext=["Click to go up" if heading.startswith("↑") else "", *map(_hover, tiles)],
         hoverinfo="text",
         textinfo="label",
         sort=False,
@@ -91,7 +90,7 @@ def treemap(
     heading = (
         "Click a tile to look inside" if category == ROOT else _one_line(f"↑ Up from {tree.title(category)}", width)
     )
-    heading = "↑ Back to the larger ones" if skip else heading * framed
+    heading = "↑ Back to the larger ones" if skip else heading if framed else ""
     options = {"pathbar": {"visible": False}, "tiling": {"pad": GAP}, "textposition": "top left"}
     return _figure(go.Treemap, category, heading, drawn, height, **options).update_traces(
         marker={"pad": {"t": top, "l": EDGE, "r": EDGE, "b": EDGE}, "line": {"width": 0}, "cornerradius": 5}

@@ -3,7 +3,6 @@
 import pandas as pd
 import streamlit as st
 
-from hltaf.display.markup import tag
 from hltaf.phrases import counted
 from hltaf.tree import edits
 from hltaf.tree.categories import LABEL_ITEMS, CategoryTree, Edit
@@ -32,7 +31,9 @@ def _suggestions(tree: CategoryTree, changes: Changes) -> None:
         with st.expander(f"{counted(len(moves), 'item')} may belong elsewhere", len(moves) <= MOST_LISTED):
             for (item, home), at in zip(moves.items(), data.item_positions(moves), strict=True):
                 way = f" from “{tree.title(tree.assignment[0, at])}” to “{tree.title(home)}”"
-                _suggestion(f"move-{at}", tree, edits.move_items(item, home), tag("b", data.display_names[at]), way)
+                _suggestion(
+                    f"move-{at}", tree, edits.move_items(item, home), safe.HTML.bold(data.display_names[at]), way
+                )
     if groups:
         with st.expander(
             counted(len(groups), "possible new category", "possible new categories"), len(groups) <= MOST_LISTED
@@ -44,14 +45,14 @@ def _suggestions(tree: CategoryTree, changes: Changes) -> None:
                     f"group-{items[0]}",
                     tree,
                     edits.new_category(group),
-                    tag("b", counted(len(items), "item")),
+                    safe.HTML.bold(counted(len(items), "item")),
                     f": {names}",
                 )
 
 
 def show(tree: CategoryTree, changes: Changes) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        safe.show(tag("b", "What changed: ", kind="heading"), changes.summary())
+        safe.show(safe.HTML.heading("What changed: "), changes.summary())
         if made := changes.suggestions(tree):
             _accept("Accept all suggestions", "accept-all", tree, *made)
     for note in changes.notes:

@@ -7,7 +7,6 @@ from hltaf.data.interactions import Interactions
 from hltaf.data.statement import dates_of, statement_of
 from hltaf.display import cards
 from hltaf.display.lettering import shorten
-from hltaf.display.markup import tag
 from hltaf.phrases import counted
 from hltaf.project.model import Project
 from hltaf.reading.advice import example_lines, notes_about, question_warnings
@@ -18,8 +17,7 @@ from hltaf.ui.shared import charts, frame, safe, state
 
 
 def examples(lines: list[tuple[str, str]]) -> None:
-    rows = [tag("div", tag("b", shorten(user, 40)), " had ", items) for user, items in lines]
-    safe.show(*rows, "" if rows else "It cannot be read this way without another choice.", kind="examples")
+    safe.show(safe.HTML.examples([(shorten(user, 40), items) for user, items in lines]), kind="examples")
 
 
 def _currency(project: Project) -> None:
@@ -46,7 +44,7 @@ def _statement(data: Interactions) -> None:
     if found:
         st.subheader("From gross to net sales", anchor=False)
         st.caption(f"{dates or 'The file has no dates'}. Check this against your own dashboard before you go on.")
-        safe.show(cards.statement(found))
+        safe.show(cards.HTML.statement(found))
     elif dates:
         st.caption(f"{dates}. No column of money was found, so there is no revenue.")
 
@@ -58,8 +56,7 @@ def headline(project: Project, is_draft: bool) -> None:
             "**Does this look right?** If not, change the columns below." if is_draft else "**In this project**"
         )
         examples(example_lines(data))
-    figures = {
-        "Users": len(data.user_ids),
+    figures = {who.capitalize(): count for who, count in data.headcounts.items()} | {
         "Items": len(data.item_ids),
         "Rows kept": report.kept,
         "Repeats": report.repeated,
@@ -85,23 +82,25 @@ def details(project: Project) -> None:
     with left:
         st.subheader("How it was read", anchor=False)
         lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}."]
-        lines += [
-            "Columns: " + "; ".join(f"“{column}” is the {ROLES[role]}" for role, column in report.columns.items()) + "."
-        ] * bool(report.columns)
+        if report.columns:
+            roles = (f"“{column}” is the {ROLES[role]}" for role, column in report.columns.items())
+            lines.append(f"Columns: {'; '.join(roles)}.")
         lines += [
             f"{counted(report.rows, 'row')} in all. The same user and item count once.",
             *notes_about(data),
             project.credit,
         ]
-        safe.show(tag("ul", *(tag("li", line) for line in lines if line)))
+        safe.show(safe.HTML.bullets(lines))
         for entry in report.dropped:
             safe.show(
-                tag("b", f"{counted(entry.rows, 'row')} dropped for {entry.reason}"),
-                *(tag("div", example, kind="quiet") for example in entry.examples if state.can_change()),
+                safe.HTML.bold(f"{counted(entry.rows, 'row')} dropped for {entry.reason}"),
+                safe.HTML.lines(entry.examples if state.can_change() else [], "quiet"),
             )
         best = pd.Series(data.item_users).nlargest(5)
         st.dataframe(
-            pd.DataFrame({"Most popular items": data.display_names[best.index], "Users": best.to_numpy()}),
+            pd.DataFrame(
+                {"Most popular items": data.display_names[best.index], data.crowd_word.capitalize(): best.to_numpy()}
+            ),
             hide_index=True,
         )
     with right:

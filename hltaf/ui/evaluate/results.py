@@ -78,7 +78,7 @@ def results(project: Project) -> None:
                 "Results for", list(labels), default=next(iter(labels)), required=True, label_visibility="collapsed"
             )
         ]
-    safe.show(result.finding(), kind="finding", style=f"border-color: {'#2e9d5f' if result.helps else '#e8a317'}")
+    safe.show(result.finding(), kind="finding", edge="#2e9d5f" if result.helps else "#e8a317")
     everything = pd.concat([one.to_frame(full=True) for one in every], ignore_index=True)
     depth = int(everything["level"].max())
     if result.curves:

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from hltaf.display.markup import tag
 from hltaf.phrases import counted
 from hltaf.project import file
 from hltaf.project.store import Entry
@@ -28,10 +27,10 @@ def _delete(key: str) -> None:
 
 def _row(entry: Entry) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True):
-        facts = f"{counted(entry.users, 'user')} · {counted(entry.items, 'item')}" + (
+        facts = " · ".join(filter(None, [entry.headcount, counted(entry.items, "item")])) + (
             "" if entry.learned else " · no categories yet"
         )
-        safe.show(tag("b", entry.name), tag("div", entry.problem or facts, kind="quiet"))
+        safe.show(safe.HTML.bold(entry.name), safe.HTML.box([entry.problem or facts], "quiet"))
         if not entry.problem and st.button("Open", key=f"open-{entry.key}"):
             visit(entry.key, entry.learned)
         if state.can_change():

@@ -5,7 +5,6 @@ from functools import cache
 import streamlit as st
 
 from hltaf import hosting
-from hltaf.display.markup import tag
 from hltaf.display.tiles import REVENUE, Style
 from hltaf.project import file
 from hltaf.project.model import Project
@@ -40,7 +39,7 @@ def picture() -> None:
 
 def card(name: str) -> None:
     clicked = st.button(f"Explore the {name} sample", type="primary", width="stretch")
-    safe.show(SAMPLES[name], tag("div", sample(name).credit, kind="quiet"))
+    safe.show(SAMPLES[name], safe.HTML.box([sample(name).credit], "quiet"))
     if clicked:
         key, projects = f"sample-{name}", state.writable_store()
         if key in projects and not projects.get(key).data.details:  # one of format version 1 stays beside it

@@ -9,7 +9,6 @@ import pandas as pd
 import streamlit as st
 
 from hltaf import hosting
-from hltaf.display.markup import tag
 from hltaf.errors import HltafError
 from hltaf.learning.basis import wants_meaning
 from hltaf.learning.settings import AUTOMATIC, RANGES, LearnSettings
@@ -172,12 +171,8 @@ def shape(tree: CategoryTree, unmatched_names: list[str]) -> None:
         )
     elif warning := tree.chance_warning():
         st.warning(warning)
-    tops = [
-        tag("span", tree.title(top), style=f"background: {colour}")
-        for top, colour in top_colours(tree).items()
-        if tree.shown_sizes[top]
-    ]
-    safe.show(*tops, kind="chips")
+    tops = [(tree.title(top), colour) for top, colour in top_colours(tree).items() if tree.shown_sizes[top]]
+    safe.show(safe.HTML.chips(tops), kind="chips")
     (st.info if tree.basis.lacking else st.write)(safe.markdown(tree.what_decided()))
     counts = dict.fromkeys(("Categories", "Typical size (items)"), st.column_config.NumberColumn(format="localized"))
     st.dataframe(pd.DataFrame(_levels(tree)), hide_index=True, column_config=counts)

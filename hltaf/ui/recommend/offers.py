@@ -7,15 +7,14 @@ import pandas as pd
 import streamlit as st
 
 from hltaf.display.lettering import shorten
-from hltaf.display.markup import Html, tag
 from hltaf.phrases import counted
 from hltaf.recommend.car import Offer
 from hltaf.recommend.companions import goes_well_with
-from hltaf.tree.categories import CategoryTree
+from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import GREY, top_colours
 from hltaf.ui.shared import frame, safe, state
 
-MOST_TASTES, LEAST_LABELLED = 7, 0.08
+MOST_TASTES = 7
 
 
 def _mix(tree: CategoryTree, bars: dict[str, np.ndarray]) -> None:
@@ -25,47 +24,23 @@ def _mix(tree: CategoryTree, bars: dict[str, np.ndarray]) -> None:
     ).fillna(0)
     named = shares.loc[shares.max(axis=1).nlargest(MOST_TASTES).index].sort_values(list(bars), ascending=False)
     colours = top_colours(tree)
-    parts = [(tree.title(top), colours[top], row) for top, row in named.iterrows()]
-    parts += [("Others", GREY, 1 - named.sum())] * (len(shares) > len(named))
-    rows = [
-        (
-            tag("div", name),
-            tag(
-                "div",
-                *(
-                    tag(
-                        "div",
-                        f"{row[name]:.0%}" if row[name] >= LEAST_LABELLED else "",
-                        title=f"{title}: {row[name]:.0%}",
-                        style=f"flex: {row[name]:.4f}; background: {colour}",
-                    )
-                    for title, colour, row in parts
-                    if row[name] > 1e-6
-                ),
-                kind="bar",
-            ),
-        )
-        for name in bars
-    ]
-    legend = (tag("span", tag("i", style=f"background: {colour}"), title) for title, colour, _ in parts)
-    safe.show(tag("div", *(cell for row in rows for cell in row), kind="mix"), tag("div", *legend, kind="legend"))
+    coloured = [(tree.title(top), colours[top]) for top in named.index]
+    if len(shares) > len(named):
+        coloured, named.loc[ROOT] = [*coloured, ("Others", GREY)], 1 - named.sum()
+    safe.show(safe.HTML.mix(named.to_dict("list"), coloured))
 
 
-def _entry(tree: CategoryTree, rank: int, item: int, badge: str = "", *more: object) -> Html:
-    name = tag("b", f"{rank}. {shorten(tree.data.display_names[item], 200)}")
-    mark = [tag("span", badge, kind=f"badge {badge}")] * bool(badge)
-    colour = top_colours(tree)[tree.assignment[-1, item]]
-    return tag(
-        "div", name, *mark, *more, kind="entry gone" if badge == "dropped" else "entry", style=f"border-color: {colour}"
-    )
+def _entry(tree: CategoryTree, rank: int, item: int, badge: str, *why: str) -> str:
+    name, colour = shorten(tree.data.display_names[item], 200), top_colours(tree)[tree.assignment[-1, item]]
+    return safe.HTML.entry(rank, name, colour, badge, *why)
 
 
 def _with_reasons(tree: CategoryTree, table: pd.DataFrame, old: list[int] | None) -> None:
     with st.container(key="reasons", gap="xsmall"):
         for item, row in zip(tree.data.item_positions(table["item"]).tolist(), table.itertuples(), strict=True):
-            why = tag("div", tag("span", row.reason, kind="quiet"), tag("span", row.category, kind="badge title"))
+            badge = "new" if old is not None and item not in old else ""
             with st.container(horizontal=True, wrap=False, gap="xsmall"):
-                st.html(_entry(tree, row.rank, item, "new" * (old is not None and item not in old), why))
+                safe.show(_entry(tree, row.rank, item, badge, row.reason, row.category))
                 st.page_link(
                     frame.PAGES["Browse"],
                     label="Browse",
@@ -86,15 +61,15 @@ def show(tree: CategoryTree, offer: Offer) -> None:
     varied, plain = st.columns([2, 1], gap="medium")
     with varied:
         safe.show(
-            tag("b", "Varied list", kind="heading"),
+            safe.HTML.heading("Varied list"),
             f" {len(np.setdiff1d(after, before))} of {len(after)} are not in the plain one.",
         )
         _with_reasons(tree, offer.car, before.tolist())
     with plain:
-        safe.show(tag("b", "Plain list", kind="heading"), " The recommender alone.")
+        safe.show(safe.HTML.heading("Plain list"), " The recommender alone.")
         safe.show(
             *(
-                _entry(tree, rank, item, "dropped" * (item not in after))
+                _entry(tree, rank, item, "" if item in after else "dropped")
                 for rank, item in enumerate(before.tolist(), 1)
             ),
             kind="entries",
@@ -103,7 +78,7 @@ def show(tree: CategoryTree, offer: Offer) -> None:
 
 def companions(tree: CategoryTree, item: str, available: dict[str, Any]) -> None:
     table = goes_well_with(tree, item, **available)
-    safe.show(tag("b", f"Goes well with {tree.data.display_names[tree.data.item_positions(item)[0]]}", kind="heading"))
+    safe.show(safe.HTML.heading(f"Goes well with {tree.data.display_names[tree.data.item_positions(item)[0]]}"))
     if table.empty:
         st.info("Nothing is chosen together with this item yet. Try another.")
     _with_reasons(tree, table, None)

@@ -1,16 +1,17 @@
 """Users' text stays text. Whatever came from a file passes through here on its way to the page."""
 
-import html
 import re
 
 import streamlit as st
+from markupsafe import escape
 
-from hltaf.display.markup import tag
+from hltaf.display.markup import macros
 
 PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit acts on these after backslashes are resolved: emoji and icon codes, arrows, dashes and links.
 LIVE = re.compile(r":(?=[\w+/-])|[<>~-](?=[-=>])|(?<=www)\.|@", re.IGNORECASE)
 WORD_JOINER = "\u2060"
+HTML = macros("app.html")
 
 
 def markdown(text: str) -> str:
@@ -21,8 +22,14 @@ def markdown(text: str) -> str:
 
 def plot(text: str) -> str:
     """For Plotly, which reads tags and fills in %{…}."""
-    return html.escape(" ".join(text.split()), quote=False).replace("%{", f"%{WORD_JOINER}{{")
+    return plot_markup(escape(" ".join(text.split())))
 
 
-def show(*children: object, **attributes: str) -> None:
-    st.html(tag("div", *children, **attributes))
+def plot_markup(markup: str) -> str:
+    """Plotly shows these entities as they are written, and quotes do no harm outside a tag."""
+    return str(markup).replace("&#34;", '"').replace("&#39;", "'").replace("%{", f"%{WORD_JOINER}{{")
+
+
+def show(*parts: object, kind: str = "", edge: str = "") -> None:
+    """`parts` are text, or what the macros of `HTML` give."""
+    st.html(str(HTML.box(parts, kind, edge)))
