@@ -222,7 +222,7 @@ def test_the_way_to_net_sales_is_shown_everywhere(home):
             for text in (total, "2025-01-01 to 2025-02-09", "Discount Amount", "Refunded Amount", "cancelled")
         )
     assert f"\nRevenue: {total} USD" in report_text(project.data) and "\nDates: 2025-01-01" in report_text(project.data)
-    sheet = pd.read_excel(io.BytesIO(hltaf.export(project, "xlsx")), "Net sales")
+    sheet = pd.read_excel(io.BytesIO(hltaf.export(project, "xlsx")), "Net sales", engine="openpyxl")
     assert sheet["Amount"].iloc[-1] == pytest.approx(sheet["Amount"][:-1].sum()) == pytest.approx(net(project.data))
 
 

@@ -79,7 +79,7 @@ def test_a_page_opens_by_its_url_on_a_cold_server(page, store, home, path):
     words = {
         "home": "Your projects",
         "data": "How it was read",
-        "learn": "The shape of",
+        "learn": "Your categories",
         "recommend": "Their tastes",
         "evaluate": "Different items shown",
     }

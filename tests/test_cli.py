@@ -19,7 +19,7 @@ def shop(log, tmp_path_factory):
     folder = tmp_path_factory.mktemp("cli")
     log.to_csv(folder / "log.csv", index=False)
     result = run("learn", folder / "log.csv", "--method", "paper", "--seed", 2, "-o", folder / "shop.hltaf")
-    assert (result.exit_code, result.stdout) == (0, "") and "900 users" in result.stderr
+    assert (result.exit_code, result.stdout) == (0, "") and "900 customers" in result.stderr
     return folder / "shop.hltaf"
 
 
@@ -45,7 +45,7 @@ def test_recommend_and_evaluate(shop):
         table("recommend", shop, "--user", "user3", "-k", 4),
         table("recommend", shop, "--all-users", "-k", 4),
     )
-    assert list(one) == ["user", "rank", "item", "name", "category", "reason"] and one["rank"].tolist() == [1, 2, 3, 4]
+    assert ",".join(one) == "user,rank,item,name,category,reason,category_id" and one["rank"].tolist() == [1, 2, 3, 4]
     assert len(everyone) == 3600 and everyone[everyone["user"] == "user3"].reset_index(drop=True).equals(one)
     figures = table("evaluate", shop, "--base", "item-knn", "-k", 5, "--split", "user-time", "--alpha", 3)
     assert ",".join(figures) == "base,level,alpha,precision,recall,ndcg,diversity,personalization,users"

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import hltaf
+from hltaf.text.lexicon import fold
 from tests.conftest import assert_whole
 from tests.planted import purity
 from tests.shops import BAKERY, CHINESE, GERMAN, catalogue, orders, shop
@@ -21,8 +22,8 @@ def test_a_small_shop_gets_its_kinds_and_their_names(words):
     assert_whole(tree)
     assert tree.name_use.weight > 0.3 and purity(tree.assignment[0], kinds) > 0.95
     assert 3 <= len(tree.at_level(tree.depth)) <= 11
-    titles = [" ".join(map(tree.title, tree.path(category))).lower() for category in tree.assignment[0]]
-    assert np.mean([kind.lower() in title for kind, title in zip(kinds, titles, strict=True)]) > 0.9
+    titles = [" ".join(map(tree.title, tree.path(category))) for category in tree.assignment[0]]
+    assert np.mean([fold(kind) in fold(title) for kind, title in zip(kinds, titles, strict=True)]) > 0.9  # Saft, Säfte
 
 
 def test_ids_get_no_weight_but_ids_that_are_words_do():

@@ -126,8 +126,9 @@ def test_a_version_3_file_opens_whole_and_without_a_model(monkeypatch):
     pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(hltaf.export(tree, "categories")))[released.columns], released)
     assert [edit.kind for edit in tree.edits] == ["rename", "hide", "retitle"] and tree.not_in_titles == ("Birch",)
     assert tree.basis.is_by_kind and tree.title(tree.unsold["category"][0]) == "Towels"
-    again = hltaf.update(project, books.export(orders, since="2025-01-10")).data
-    assert statement_of(again).net == pytest.approx(statement_of(project.data).net)
+    assert statement_of(project.data).net == pytest.approx(7755.35, abs=0.005)
+    updated, once = hltaf.update(project, books.export(orders)).data, hltaf.read_interactions(books.export(orders))
+    assert statement_of(updated).net == pytest.approx(statement_of(once).net)
     assert project.data.report.recipe.platform == "Shopify" and len(project.data.lines.exports) == 2
 
 

@@ -192,5 +192,5 @@ def test_empty_columns_make_no_table_of_counts():
         f",{n // 3 + 500},K{n // 3 % 9},{n % 3 + 1},S-{n % 7},{n % 4 + 1},{n % 7 + 20},{(n % 4 + 1) * (n % 7 + 20)},"
         for n in range(90)
     ]
-    data = read("\n".join(["ใบสั่ง,SO Number,Dealer,No.,SKU,จำนวน,ราคา,รวม,Remark", *rows]))
+    data = read("\n".join(["ใบสั่ง,SO Number,Dealer,No.,SKU,จำนวน,ราคา,รวม,Remark", *rows]), user="Dealer")
     assert (data.report.layout, data.report.columns["item"]) == ("events", "SKU")

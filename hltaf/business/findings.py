@@ -85,11 +85,12 @@ def _allies(tree: CategoryTree) -> Finding | None:
 
 
 def _misfit(tree: CategoryTree, own: list[str] | None) -> Finding | None:
-    if not own or tree.basis.is_by_kind or (misfits := comparison_of(tree, own).misfits).empty:
+    if not own or (misfits := comparison_of(tree, own).misfits).empty:
         return None
-    first, who = misfits.iloc[0], f"{tree.data.user_word}s"
-    rest = f"is filed under “{first['filed_under']}”, but {who} put it with “{first['bought_with']}”."
-    others = f" They disagree on {counted(len(misfits) - 1, 'more item')}." if len(misfits) > 1 else ""
+    first = misfits.iloc[0]
+    rival = "the items most like it are under" if tree.basis.is_by_kind else f"{tree.data.user_word}s put it with"
+    rest = f"is filed under “{first['filed_under']}”, but {rival} “{first['bought_with']}”."
+    others = f" The same goes for {counted(len(misfits) - 1, 'more item')}." if len(misfits) > 1 else ""
     return Finding(first["name"], rest + others, int(first["category"]), first["item"])
 
 

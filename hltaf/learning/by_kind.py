@@ -116,7 +116,8 @@ def _given_tops(given: np.ndarray, keys: np.ndarray, matrix: sp.csr_matrix, is_r
     found = pd.Series(given).mask(given == "")
     for steps in (3, 2):
         own, theirs = (column.str.split("/").str[:steps].str.join("/") for column in (pd.Series(keys), known["key"]))
-        found = found.fillna(own.map(known["top"].groupby(theirs).agg(lambda tops: tops.mode().iloc[0])))
+        commonest = known["top"].groupby(theirs).agg(lambda tops: tops.mode().iloc[0])
+        found = found.fillna(own.map(commonest).astype(found.dtype))
     codes, tops = pd.factorize(found, sort=True)
     numbered = Kinds([str(n) for n in range(len(tops))], codes, codes >= 0)
     return settled_by_buyers(matrix, numbered, is_real)

@@ -174,6 +174,7 @@ class Goods:
             yield from self._leading(row)
         if not self.is_by_kind:
             yield self._other(self._telling(row, "")[1])
+            yield title if is_kind(key) else ""
         if (key or self.is_by_kind) and not is_a_rest(parent_title, self.language):
             yield self._other(parent_title)
             yield self._other(title)
