@@ -36,7 +36,7 @@ def migrate(manifest: dict[str, Any], texts: dict[str, Any]) -> None:
 def _recipe(report: dict[str, Any]) -> dict[str, Any]:
     """Those versions said in their notes what a recipe now holds."""
     notes, columns = " ".join(report.setdefault("notes", []) + report.get("warnings", [])), report.pop("columns", {})
-    recipe = {"layout": report.pop("layout", ""), "columns": columns, "options": report.pop("options", {})}
+    recipe = {"layout": report.pop("layout", "events"), "columns": columns, "options": report.pop("options", {})}
     if "The user is the line number" in notes:
         recipe["users"] = LINE_NUMBERS
     elif "No order has a customer" in notes or "There is no customer column" in notes:
