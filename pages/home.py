@@ -10,9 +10,9 @@ with frame.page("Home"):
     with words:
         st.title("The categories hiding in your orders", anchor=False)
         lines = (
-            "Give hltaf a file of who bought, watched or played what.",
-            "In seconds it sorts your catalogue into a tree of categories that you can explore and correct.",
-            "It then uses them to make recommendations more varied, with a reason for each.",
+            "Give hltaf your shop's orders, or any file of who bought, watched or played what.",
+            "In seconds it sorts your catalogue into departments, and shows what each one earns.",
+            "Put them on your shop's menu, and get varied recommendations with a reason for each.",
         )
         safe.show(safe.HTML.paragraphs(lines), kind="lead")
     with picture:

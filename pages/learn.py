@@ -14,7 +14,7 @@ with frame.page("Learn"):
     project = frame.require_project()
     st.header("Learn the categories", anchor=False)
     items = counted(len(project.data.item_ids), "item")
-    st.write(f"From {project.data.headcount}, and {items}. You can leave this page while it runs.")
+    st.write(f"{items}, chosen by {project.data.headcount}. You can leave this page while it runs.")
     if frame.follow(state.job_key(frame.LEARNING), "Learning"):
         st.stop()
 

@@ -20,9 +20,8 @@ with frame.page("Recommend"):
         picker = st.container(horizontal=True, vertical_alignment="bottom", width="content") if kind == KNOWN else None
         if kind != ITEM:
             base, settings = controls.list_controls(project, known_user=kind == KNOWN, with_base=kind != OUTSIDE)
-
+    with st.container(horizontal=True, vertical_alignment="center"):
         available, note = controls.availability(tree.data)
-    if note:
         safe.show(note, kind="quiet")
     if kind == ITEM:
         offers.companions(tree, controls.one_item(tree), available)

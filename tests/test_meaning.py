@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import hltaf
 from hltaf.cli import main
+from hltaf.learning.departments import top_groups
 from hltaf.progress import silent
 from hltaf.text.languages import ENGLISH, language
 from hltaf.text.meaning import models
@@ -284,3 +285,12 @@ def test_the_vocabulary_has_a_menu_title_for_everything(code):
     assert [key for key, title in titles.items() if not fits_a_menu(title)] == []
     departments = [title for key, title in titles.items() if not is_kind(key)]
     assert len(set(departments)) == len(departments)
+
+
+def test_a_small_department_that_sells_keeps_its_place_before_a_large_one_that_does_not():
+    sizes = {"food-drink/bakery/bread": 40, "food-drink/breakfast/cereal": 10, "fashion/shoes/boots": 30}
+    sizes |= {"home-garden/household/laundry": 40, "leisure-family/pets/dog-food": 40, "tools-motoring/diy/paint": 25}
+    keys = np.repeat(np.array(list(sizes), object), list(sizes.values()))
+    users = np.where(np.isin(keys, ["fashion/shoes/boots", "tools-motoring/diy/paint"]), 1, 50)
+    pooled = [set(keys[group]) for group in top_groups(keys, users, 5, True) if len(set(keys[group])) > 1]
+    assert pooled == [{"fashion/shoes/boots", "tools-motoring/diy/paint"}]

@@ -117,3 +117,9 @@ def test_the_command_and_the_app_give_the_same_file(clothes, export, tmp_path, h
     app.session_state["export"] = True
     app = upload(press(app.run(), "To my shop"), "products.csv", products.read_bytes(), "Your product")
     assert found.summary in words(app) and {found.file, found.undo_file} <= set(downloads(app, monkeypatch).values())
+
+
+def test_links_that_the_export_does_not_show_are_not_replaced_in_silence(clothes):
+    whole = store.shopify()
+    summaries = [hltaf.publish(clothes, export).summary for export in (whole, whole.drop(columns=RELATED))]
+    assert ["replaces any" in summary for summary in summaries] == [False, True]

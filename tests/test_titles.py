@@ -40,7 +40,8 @@ def test_titles_are_short_and_differ_from_parent_and_siblings(name):
     assert table["title"].str.len().between(1, 48).all() and not table.duplicated(["parent", "title"]).any()
     has_siblings = table.duplicated("parent", keep=False)
     assert (table["title"] != table["parent"].map(table["title"]))[has_siblings].all()
-    assert min(len(tree.children(top)) for top in tree.children(-1) if not tree.forest.unplaced[top]) >= 3
+    fewest = 2 if tree.basis.is_by_kind else 3  # a department has only the kinds that the shop sells
+    assert min(len(tree.children(top)) for top in tree.children(-1) if not tree.forest.unplaced[top]) >= fewest
 
 
 def test_shouting_colours_and_packs_stay_out_of_titles():

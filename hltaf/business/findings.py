@@ -71,7 +71,7 @@ def _allies(tree: CategoryTree) -> Finding | None:
         (lift, int(top), other)
         for top in _real(tree, np.unique(strongest))
         for other, lift, surprise in related(tree, top, 1)
-        if lift >= LEAST_LIFT and surprise >= LEAST_SURPRISE
+        if lift >= LEAST_LIFT and surprise >= LEAST_SURPRISE and not (tree.is_leftover(top) or tree.is_leftover(other))
     ]
     if not pairs:
         return None

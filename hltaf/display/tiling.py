@@ -1,6 +1,5 @@
 """Laying tiles out. A tile's area is its figure; in the app, those too small for their titles become "12 more"."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -95,11 +94,20 @@ def _boxes(sized: list[Tile], width: float, height: float) -> list[Box]:
     return squarified(np.array([tile.size for tile in sized]), width, height)
 
 
-def _tries(tiles: Tiles, width: float, height: float) -> Iterator[list[Tile]]:
-    """The last box may come out as a sliver, and then needs more room."""
+def _tries(tiles: Tiles, width: float, height: float) -> list[list[Tile]]:
+    """The last box may come out as a sliver, and then needs more room. Those that give it least come first."""
     rest_shares = np.minimum(MORE_SIDE / np.array([width * height / MORE_SIDE, 3 * min(width, height), width]), 0.5)
-    for count in range(len(tiles.first), 0, -1):
-        yield from (with_rest(tiles, count, share) for share in rest_shares[: 1 if count == tiles.number else None])
+    tries = [
+        (count, with_rest(tiles, count, share))
+        for count in range(len(tiles.first), 0, -1)
+        for share in rest_shares[: 1 if count == tiles.number else None]
+    ]
+
+    def cost(count: int, sized: list[Tile]) -> float:
+        left_out = 1 - sum(tile.size for tile in tiles.first[:count]) / tiles.total
+        return max(left_out, sized[-1].size) if count < tiles.number else 0
+
+    return [sized for _, sized in sorted(tries, key=lambda one: round(cost(*one), 6))]
 
 
 def arranged(tiles: Tiles, width: float, height: float) -> list[Placed]:

@@ -137,6 +137,8 @@ def publish(
     by_name = np.count_nonzero((home >= 0) & (members.getnnz(axis=0) == 0))
     summary = f"{platform.name}: {len(set(rows)):,} of {counted(len(old), 'product')} change."
     summary += f" {by_name:,} never sold, and got a category by name." if by_name else ""
+    if not export.headers.keys() >= {key for key, header in headers.items() if header in new}:
+        summary += " The export does not show links between products, so the import replaces any that the shop has."
     files = (table.to_csv(index=False, lineterminator="\n").encode() for table in (new, old))
     return Publication(
         platform.name, next(files), next(files), changes, titles[home < 0].tolist(), unmatched, summary, platform.steps

@@ -150,7 +150,8 @@ def shape_by_kind(
             blocks = [placed[part] for part in shelves.parts_of(pd.factorize(tops[placed], sort=True)[0])]
         else:
             most -= bool(len(lost))
-            blocks = [placed[part] for part in top_groups(keys[placed], most, bool(vocabulary(book.words.language)))]
+            users, has_names = matrix.getnnz(axis=0)[placed], bool(vocabulary(book.words.language))
+            blocks = [placed[part] for part in top_groups(keys[placed], users, most, has_names)]
             blocks.sort(key=len)
             if len(blocks[-1]) > WHOLE_SHOP * len(placed) and len(blocks) < most:
                 blocks += divider.divide(blocks.pop(), 2, min(most - len(blocks), settings.largest_category))

@@ -3,6 +3,7 @@
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 
 from hltaf.text.meaning.vocabulary import OWN, is_kind
 
@@ -12,7 +13,9 @@ FEW_DEPARTMENTS, LARGE = 4, 0.15  # so do the large ones of a shop that has no m
 LEAST_OPENED = 0.015  # of the products, for a kind to stand at the top by itself
 WHOLE_TRADE = 0.75  # in a shop with so much of one department, a few things of another are mostly misread
 MOSTLY = 0.7
-KIND_YIELDS, KIN = 0.4, 4  # a kind gives up its place sooner than a department; two that join differ no more in size
+KIND_YIELDS = 0.4  # a kind gives up its place sooner than a department, and one that the vocabulary lacks sooner still
+KIN = 4  # two departments that join differ no more in size
+DEMAND = 0.75  # how far a place on the menu is earned by buyers, and not by the number of products
 TINY_SHOP = 60  # products; here one product is a department's worth
 
 
@@ -31,21 +34,28 @@ def _totals(entry_of: dict[str, str], sizes: Counter[str]) -> Counter[str]:
     return totals
 
 
-def _folded(entry_of: dict[str, str], sizes: Counter[str], least: float, most: int) -> dict[str, str]:
-    """A kind goes back into its department, and a small department among the rest, "". The smallest go first.
+def _folded(
+    entry_of: dict[str, str], sizes: Counter[str], demand: Counter[str], least: float, most: int
+) -> dict[str, str]:
+    """A kind goes back into its department, and a small department among the rest, "".
 
-    If room is still lacking, two departments of one trade become one.
+    Those with the fewest products and the least `demand` go first. If room is still lacking, two departments of one
+    trade become one.
     """
     while True:
-        totals = _totals(entry_of, sizes)
-        entries = sorted((entry for entry in totals if entry), key=lambda entry: (totals[entry], entry))
-        if not entries or (totals[entries[0]] >= least and len(totals) <= most):
+        totals, chosen = _totals(entry_of, sizes), _totals(entry_of, demand)
+        worth = {entry: size ** (1 - DEMAND) * chosen[entry] ** DEMAND for entry, size in totals.items()}
+        entries = sorted((entry for entry in totals if entry), key=lambda entry: (worth[entry], entry))
+        too_small = [entry for entry in entries if totals[entry] < least]
+        if not entries or (not too_small and len(totals) <= most):
             return entry_of
-        smallest = min(entries, key=lambda entry: totals[entry] * (KIND_YIELDS if is_kind(entry) else 1))
-        smallest = entries[0] if totals[entries[0]] < least else smallest
+        smallest = min(
+            too_small or entries, key=lambda entry: worth[entry] * KIND_YIELDS ** (is_kind(entry) + (OWN in entry))
+        )
         target, moved = _above(smallest), {smallest}
         kin = [entry for entry in entries if entry != smallest and target in (entry, _above(entry))]
-        if not is_kind(smallest) and (totals[smallest] < least or not kin or totals[kin[0]] > KIN * totals[smallest]):
+        is_alone = totals[smallest] < least or not kin or worth[kin[0]] > KIN * worth[smallest]
+        if smallest.startswith(OWN) or (is_alone and not is_kind(smallest)):
             target = ""
         elif target not in totals:
             moved.update(kin[:1] if totals[smallest] >= least else [])
@@ -57,7 +67,7 @@ def _groups(keys: np.ndarray, entry_of: dict[str, str]) -> list[np.ndarray]:
     return [np.flatnonzero(entries == entry) for entry in sorted(set(entry_of.values()))]
 
 
-def top_groups(keys: np.ndarray, most: int, has_names: bool) -> list[np.ndarray]:
+def top_groups(keys: np.ndarray, users: np.ndarray, most: int, has_names: bool) -> list[np.ndarray]:
     """Departments, but a specialist's kinds. Unless the departments `has_names`, kinds stand alone where they can."""
     sizes, departments = Counter(keys.tolist()), Counter(map(_department, keys.tolist()))
     is_narrow = sum(size >= 0.05 * len(keys) for size in departments.values()) <= FEW_DEPARTMENTS
@@ -79,7 +89,8 @@ def top_groups(keys: np.ndarray, most: int, has_names: bool) -> list[np.ndarray]
     totals = _totals(entry_of, sizes)
     entry_of = {key: "" if OWN in entry and totals[entry] < least_opened else entry for key, entry in entry_of.items()}
     entry_of |= {key: "" for key in sizes if key == OWN}
-    return _groups(keys, _folded(entry_of, sizes, fewest, most))
+    demand = Counter(pd.Series(users).groupby(keys).sum().to_dict())
+    return _groups(keys, _folded(entry_of, sizes, demand, fewest, most))
 
 
 def inner_groups(keys: np.ndarray, most: int) -> list[np.ndarray]:

@@ -92,6 +92,8 @@ class Goods:
         yield from self._two_things(row, TERM if self.is_by_kind and title else STANDS_ALONE)
 
     def _two_things(self, row: int, least_merit: float) -> Iterator[str]:
+        if self.is_by_kind and not self.key(row) and len(self._shares(row, 2)) > 1:  # they do not belong together
+            return
         telling = [one for one in self.phrases.of(row) if one.own >= TELLING and one.merit >= least_merit]
         for pair in self.phrases.pairs(row, telling, ALL_BUT_STRAYS):
             yield self._both(*(self.book.write(one.feature) for one in pair))

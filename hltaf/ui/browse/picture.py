@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from hltaf.business.figures import figures_of
@@ -40,7 +41,6 @@ def show(tree: CategoryTree, category: int, view: str) -> None:
         _links(tree)
     else:
         _tiles(tree, category, view)
-        _legend(tree)
 
 
 def _links(tree: CategoryTree) -> None:
@@ -79,9 +79,10 @@ def _tiles(tree: CategoryTree, category: int, view: str) -> None:
             state.go_to(category if branching(tree, category) == home else home, tree.data.item_ids[item])
 
     charts.show(figure, key=key, width=width, selection_mode="points", on_select=state.guarded(follow_click))
+    _legend(tree, figure.data[0])
 
 
-def _legend(tree: CategoryTree) -> None:
+def _legend(tree: CategoryTree, drawn: go.Treemap | go.Sunburst) -> None:
     names = {REVENUE: "Revenue", USERS: tree.data.crowd_word.capitalize(), ITEMS: "Items"}
     choices = {"size": sizings(tree)} | ({"colour": list(COLOURINGS)} if _has_trend(tree) else {})
     with st.container(horizontal=True, key="legend"):
@@ -91,7 +92,12 @@ def _legend(tree: CategoryTree) -> None:
                 url_choice(name, options, label, format_func=(dict(zip(options, options, strict=True)) | names).get)
     if (sales := figures_of(tree)) and style_of(tree).by_trend:
         safe.show(safe.HTML.legend([(name, colour) for _, colour, name in TREND_BANDS], sales.trend_words))
-    st.caption("Only the grey “more” is not to scale. Stripes mark mixed categories and guessed places.")
+    marks = {
+        "The grey “more” is not to scale.": any(tile.startswith(MORE) for tile in drawn.ids),
+        "Stripes mark mixed categories and guessed places.": any(drawn.marker.pattern.shape),
+    }
+    if any(marks.values()):
+        st.caption(" ".join(text for text, is_drawn in marks.items() if is_drawn))
 
 
 def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:

@@ -17,7 +17,7 @@ SAMPLES = {
     "groceries": "A year of shopping by 1,200 households, with what they paid.",
     "movies": "Which of 9,000 films 671 people watched.",
 }
-PICTURE_SHARE, PICTURE_HEIGHT = 0.55, 330
+PICTURE_SHARE, PICTURE_HEIGHT = 0.6, 400
 LEAST_AREA = 160_000
 
 

@@ -18,7 +18,7 @@ from hltaf.text.meaning.embedding import to_download
 from hltaf.text.meaning.models import Model
 from hltaf.tree.build import learn
 from hltaf.tree.carrying import carry_names
-from hltaf.tree.categories import CategoryTree
+from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import top_colours
 from hltaf.ui.shared import frame, pickers, safe, state, warmup, words
 from hltaf.ui.shared.jobs import worker
@@ -171,7 +171,7 @@ def shape(tree: CategoryTree, unmatched_names: list[str]) -> None:
         )
     elif warning := tree.chance_warning():
         st.warning(warning)
-    tops = [(tree.title(top), colour) for top, colour in top_colours(tree).items() if tree.shown_sizes[top]]
+    tops = [(tree.title(top), top_colours(tree)[top]) for top in tree.children(ROOT).tolist()]
     safe.show(safe.HTML.chips(tops), kind="chips")
     (st.info if tree.basis.lacking else st.write)(safe.markdown(tree.what_decided()))
     counts = dict.fromkeys(("Categories", "Typical size (items)"), st.column_config.NumberColumn(format="localized"))

@@ -129,10 +129,9 @@ def availability(data: Interactions) -> tuple[dict[str, Any], str]:
             exclude = gone
             notes.append(f"Left out: {counted(len(gone), 'item')} that the product export had as not for sale.")
     if days:
-        stale = counted(int(stale_items(data, days).sum()), "item")
-        notes.insert(
-            0, f"Only what was sold in the last {counted(days, 'day')} of your data, which leaves out {stale}."
-        )
+        stale = int(stale_items(data, days).sum())
+        effect = f"leaves out {counted(stale, 'item')}" if stale else "is everything"
+        notes.insert(0, f"Only what was sold in the last {counted(days, 'day')} of your data, which {effect}.")
     return {"exclude": exclude, "sold_within": days}, " ".join(notes)
 
 

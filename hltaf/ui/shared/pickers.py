@@ -35,7 +35,7 @@ def user(car: CAR) -> str:
 
     options = list(dict.fromkeys([chosen, *data.user_ids[offered]]))
     st.selectbox(
-        "User", options, key=key, on_change=lambda: pick(st.session_state[key]), accept_new_options=True, width=170
+        "User", options, key=key, on_change=lambda: pick(st.session_state[key]), accept_new_options=True, width=240
     )
     st.button("Someone else", icon=":material/shuffle:", on_click=surprise)
     return chosen
