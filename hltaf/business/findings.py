@@ -40,6 +40,8 @@ def _leader(tree: CategoryTree, sales: Figures | None) -> Finding | None:
     if len(tops) < 2 or shares.max() <= max(LEAST_LEAD * np.sort(shares)[-2], 0):
         return None
     best, share = int(tops[shares.argmax()]), percent(shares.max())
+    if tree.is_leftover(best):
+        return None
     if sales and sales.has_money:
         return Finding(tree.title(best), f"earns most: {sales.money(sales.revenue[best])}, {share} of revenue.", best)
     return Finding(tree.title(best), f"is chosen most: {share} of all {sales.unit_word if sales else 'choices'}.", best)
