@@ -65,7 +65,7 @@ def row(name: str, split: str, folder: Path) -> dict[str, Any]:
     ease = max(shipped(hltaf.CAR(tree, Ease(penalty=penalty)), part, level=0)[0] for penalty in PENALTIES)
     return {
         "set": name + ", by date" * (split == "date"),
-        "auto took": car.base.choice.base + " + recency" * bool(car.base.choice.recency),
+        "auto took": car.base.choice.base + (" + recency" if car.base.choice.recency else ""),
         "in s": seconds,
         "recall": recall,
         "× base": recall / base_recall,

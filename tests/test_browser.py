@@ -88,11 +88,10 @@ def test_a_page_opens_by_its_url_on_a_cold_server(page, store, home, path):
         expect(page.get_by_text(words[path]).first).to_be_visible()
 
 
-def test_names_stay_text_in_the_app(page, markup_tree, home):
+def test_names_stay_text_in_the_app_and_on_the_clipboard(page, markup_tree, home):
     name = "![x](y) :smile: $a$ *b* -> www.a.example"
-    FolderStore(home).put(
-        "odd", hltaf.Project("<b>", markup_tree.data, edits.apply(markup_tree, edits.rename(0, name)))
-    )
+    tree = edits.apply(markup_tree, edits.rename(0, name))
+    FolderStore(home).put("odd", hltaf.Project("<b>", tree.data, tree))
     with server(home) as (url, _):
         page.goto(f"{url}/browse?project=odd&category=0")
         expect(page.locator("g.slice", has_text="Up from")).to_have_count(1)
@@ -101,6 +100,13 @@ def test_names_stay_text_in_the_app(page, markup_tree, home):
         drawn = " ".join(page.locator("g.slice text").all_text_contents())
         assert all(item in drawn for item in markup_tree.data.item_names[markup_tree.items_of(0)])
         expect(page.locator(".project-name")).to_have_text("<b>")
+
+        page.context.grant_permissions(["clipboard-read"])
+        page.goto(f"{url}/browse?project=odd")
+        button(page, "Edit").click()
+        page.get_by_text("Ask an assistant").click()
+        button(page, "Copy the text").click()
+        assert page.evaluate("navigator.clipboard.readText()") == hltaf.assistant_prompt(tree)
 
 
 def test_the_exported_page_drills_down_and_searches_offline(page, tree, markup_tree, tmp_path):

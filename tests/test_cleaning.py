@@ -142,11 +142,11 @@ def test_user_0_of_a_log_that_counts_from_zero_is_ordinary():
 @pytest.mark.parametrize("column", ["", "Parent SKU"])
 def test_sizes_and_colours_are_offered_and_joined(column):
     rows = [
-        f"u{n},{thing}-{n},{thing} - {variant}" + f",P{thing}" * bool(column)
+        f"u{n},{thing}-{n},{thing} - {variant}" + (f",P{thing}" if column else "")
         for thing in ("Tee", "Cap")
         for n, variant in enumerate(["S / Red", "M / Red", "XL / Navy"])
     ]
-    text = "\n".join(["Customer,SKU,Product name" + f",{column}" * bool(column), *rows])
+    text = "\n".join(["Customer,SKU,Product name" + (f",{column}" if column else ""), *rows])
     assert "2 products" in read(text).report.variants and len(read(text).item_ids) == 6
     assert list(read(text, join_variants=True).item_names) == ["Cap", "Tee"]
 

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import hltaf
 from hltaf.cli import main
+from hltaf.data.products import products_of
 from hltaf.learning.departments import top_groups
 from hltaf.progress import silent
 from hltaf.text.languages import ENGLISH, language
@@ -200,6 +201,13 @@ def test_sizes_and_colours_stay_together(meaning):
     names = [f"{name} - {option}" for name in ITEMS["name"] for option in ("S", "XL", "Navy / M")]
     frame = hltaf.learn(general(pd.DataFrame({"sku": names, "name": names})), meaning=meaning).to_frame()
     assert frame.groupby(frame["name"].str.partition(" - ")[0])["level_1"].nunique().eq(1).all()
+
+
+def test_a_few_garments_among_other_goods_are_plain_variants():
+    sized = [f"{name} - {size}" for name in ("Shirt", "Jacket") for size in "SML"]
+    assert products_of(pd.Index(sized + [f"Gift{n}" for n in range(60)], dtype="str")).is_clear
+    films = ["Three Colours: Red", "Three Colours: Blue", "Three Colours: White"]
+    assert not products_of(pd.Index(films + [f"Film{n}" for n in range(20)], dtype="str")).is_clear
 
 
 def test_the_app_joins_plain_variants_at_first(home):

@@ -189,3 +189,14 @@ def test_orders_saved_without_marks_are_known_again_even_if_they_are_alike(log):
     )
     old = hltaf.Project("Old", replace(data, order_times=None, lines=None))
     assert hltaf.update(old, whole).data.orders.shape == data.orders.shape
+
+
+def test_new_guests_are_counted_apart_from_new_customers():
+    def orders(*rows):
+        return pd.DataFrame(rows, columns=["order id", "customer", "item"])
+
+    earlier = orders(*((f"o{n}", f"c{n % 9}", f"i{item}") for n in range(30) for item in (n % 5, n % 7)))
+    tree = hltaf.learn(hltaf.read_interactions(earlier))
+    later = orders(("p1", "newcomer", "i1"), ("p2", "", "i2"), ("p3", "", "i3"))
+    changes = hltaf.update(hltaf.Project("Shop", tree.data, tree), later).changes
+    assert changes.summary().startswith("1 new customer, 2 new guest orders, ")

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from hltaf.text.lexicon import COLOUR, SIZE
 
-LEAST_SAVING, LEAST_JOINED = 0.1, 3  # of the items, for a catalogue to be plainly one of variants
+LEAST_SAVING, LEAST_JOINED = 0.05, 3  # of the items, for a catalogue to be plainly one of variants
 MOST_VARIANTS = 100
 LEAST_FOR_A_HABIT = 20  # names with a size or colour after a dash
 _ONE = f"(?:{SIZE}|{COLOUR})"

@@ -172,7 +172,7 @@ def _names_in(table: Table, item_ids: pa.Array, options: ReadOptions, categories
     def category_merit(at: int) -> float:
         values = table.values(at)
         return (
-            2 * bool(CATEGORY.search(fold(table.names[at])))
+            (2 if CATEGORY.search(fold(table.names[at])) else 0)
             + ("categor" in fold(table.names[at]))
             + (1 < len(set(values)) <= len(values) / 2)
         )

@@ -36,6 +36,7 @@ class Changes:
     notes: list[str] = field(default_factory=list)
     learned_items: int = 0  # when the tree was learned
     learned_pairs: int = 0
+    new_guests: int = 0  # among the new users
 
     def open_moves(self, tree: CategoryTree) -> dict[str, int]:
         moved = moved_items(tree)
@@ -59,7 +60,10 @@ class Changes:
     def summary(self) -> str:
         if not self.new_pairs:
             return "No user has an item that they did not have before."
-        counts = {"new user": self.new_users, "new item": len(self.new_items), "new choice": self.new_pairs}
+        counts = {"new user": self.new_users - self.new_guests}
+        if self.new_guests:
+            counts = {"new customer": counts["new user"], "new guest order": self.new_guests}
+        counts |= {"new item": len(self.new_items), "new choice": self.new_pairs}
         return spoken_list([counted(count, what) for what, count in counts.items()]) + "."
 
 
@@ -160,8 +164,9 @@ def grow(
     ]
     groups.sort(key=lambda group: -data.item_users[group].sum())
     items, pairs = (earlier.learned_items, earlier.learned_pairs) if earlier else (len(old), tree.data.matrix.nnz)
+    is_new_user = ~data.user_ids.isin(tree.data.user_ids)
     return grown, Changes(
-        int(np.count_nonzero(~data.user_ids.isin(tree.data.user_ids))),
+        int(is_new_user.sum()),
         max(data.matrix.nnz - tree.data.matrix.nnz, 0),
         ids[by_users[~np.isin(by_users, old)]].tolist(),
         dict(zip(ids[strays], better[strays].tolist(), strict=True)),
@@ -170,4 +175,5 @@ def grow(
         notes + _hidden_note(grown, new),
         learned_items=items,
         learned_pairs=pairs,
+        new_guests=int(is_new_user.sum() - is_new_user[data.customers].sum()),
     )

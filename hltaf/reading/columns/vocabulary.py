@@ -85,9 +85,9 @@ def _money_scores(words: set[str]) -> dict[str, int]:
         return {}
     if words & (ID | NAME | PLAIN["time"] | STAFF | DESCRIBES - {"price", "value", "total", "amount"}):
         return {}
-    score = (
-        PLAIN_NAME - VAGUE_WORD * bool(words - KNOWN) + 5 * bool(words & (LINE | {"net", "item", "unit", "subtotal"}))
-    )
+    score = PLAIN_NAME - (VAGUE_WORD if words - KNOWN else 0)
+    if words & (LINE | {"net", "item", "unit", "subtotal"}):
+        score += 5
     is_price = (words & PLAIN["price"] and not words & TOTALS) or (words & UNITS and not words & TOTALS)
     return {"price" if is_price else "amount": score}
 
@@ -128,9 +128,10 @@ def _entity_scores(tokens: tuple[str, ...], doubt: int) -> dict[str, int]:
     role = entities[-1]
     if words & ID and "product" not in words and (words & LINE or (role == "item" and "order" in entities)):
         return {"item": FAINT} if role == "item" else {}  # numbers the lines of an order
-    doubt += 8 * bool(words & WEAK_ENTITIES and "code" not in words)  # often beside a better column
+    if words & WEAK_ENTITIES and "code" not in words:  # often beside a better column
+        doubt += 8
     if words & NAME:
-        as_name = {"name": EXACT - SECOND_BEST * bool(words & {"description", "desc"}) - doubt}
+        as_name = {"name": EXACT - (SECOND_BEST if words & {"description", "desc"} else 0) - doubt}
         return {role: NAMED - doubt} | (as_name if role == "item" else {})
     score = (IDENTIFIED + ("unique" in words) if words & ID else PLAIN_NAME) - doubt
     return {role: score} | ({"name": POSSIBLE} if role == "item" and not words & ID else {})
@@ -141,7 +142,7 @@ def name_scores(name: str) -> dict[str, int]:
     """For each role that the name could mean, how surely: 100 for "customer_id", 45 for "loyalty customer"."""
     tokens = header_words(name)
     words = set(tokens)
-    doubt = UNKNOWN_WORD * bool(words - KNOWN)
+    doubt = UNKNOWN_WORD if words - KNOWN else 0
     if is_count(name) or words & STAFF:
         return {}
     if (scores := _measure_scores(words, doubt)) is None:

@@ -93,7 +93,7 @@ def _legend(tree: CategoryTree, drawn: go.Treemap | go.Sunburst) -> None:
     if (sales := figures_of(tree)) and style_of(tree).by_trend:
         safe.show(safe.HTML.legend([(name, colour) for _, colour, name in TREND_BANDS], sales.trend_words))
     marks = {
-        "The grey “more” is not to scale.": any(tile.startswith(MORE) for tile in drawn.ids),
+        "The grey “more” is not always to scale.": any(tile.startswith(MORE) for tile in drawn.ids),
         "Stripes mark mixed categories and guessed places.": any(drawn.marker.pattern.shape),
     }
     if any(marks.values()):

@@ -12,6 +12,7 @@ from hltaf.tree.assistant import as_edits, assistant_prompt, assistant_titles
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
 from hltaf.tree.naming import read_titles
 from hltaf.ui.shared import pickers, safe, state
+from hltaf.ui.shared.clipboard import copy_button
 
 
 def _make(tree: CategoryTree, *made: Edit) -> None:
@@ -35,7 +36,9 @@ def assistant(tree: CategoryTree, category: int) -> None:
     if category != ROOT and tree.level_of(category) == 1:
         category = int(tree.forest.parent[category])
     st.write("**1.** Copy this into any chat assistant. It holds categories and item names, and no customer or money.")
-    st.code(assistant_prompt(tree, category), None, height=110)
+    prompt = assistant_prompt(tree, category)
+    copy_button("Copy the text", prompt)
+    st.code(prompt, None, height=70)
     answer = st.text_area("**2.** Paste its answer here", key=f"answer-{len(tree.edits)}", height=90)
     st.button("Preview")  # leaving the box is what sends it
     if not answer.strip():

@@ -76,7 +76,7 @@ def _quotas(tree: CategoryTree, adopted: dict[str, Any]) -> dict[str, Any]:
 def list_controls(project: Project, known_user: bool, with_base: bool) -> tuple[str, dict[str, Any]]:
     """The base and the list settings. Adopted quotas were measured on known users, and apply only to them."""
     tree, base = project.require_tree(), project.adopted.base if project.adopted else AUTO
-    adopted, slider = project.adopted.settings if project.adopted else {}, st.container(width=280, key="variety")
+    adopted, slider = project.adopted.settings if project.adopted else {}, st.container(width=240, key="variety")
     with st.popover("Settings", icon=":material/tune:"), st.container(width=420):
         with st.container(horizontal=True):
             if with_base:
