@@ -64,7 +64,7 @@ def row(name: str, split: str, folder: Path) -> dict[str, Any]:
     (recall, items), (base_recall, base_items) = shipped(car, part), shipped(car, part, level=0)
     ease = max(shipped(hltaf.CAR(tree, Ease(penalty=penalty)), part, level=0)[0] for penalty in PENALTIES)
     return {
-        "set": name + ", by date" * (split == "date"),
+        "set": f"{name}, by date" if split == "date" else name,
         "auto took": car.base.choice.base + (" + recency" if car.base.choice.recency else ""),
         "in s": seconds,
         "recall": recall,
