@@ -4,6 +4,7 @@ python3 run.py [ARGUMENTS]       the hltaf command; with no arguments, the app
 python3 run.py test [ARGUMENTS]  pytest, on all cores
 """
 
+import compileall
 import hashlib
 import os
 import platform
@@ -41,9 +42,12 @@ def main(arguments: list[str]) -> int:
         sys.exit("On an Intel Mac, numba needs Python 3.11 to 3.13. Install one from python.org, and run this with it.")
     is_test = arguments[:1] == ["test"]
     install("[test]" if is_test else "")
-    command = [str(PYTHON), "-m", *(["pytest", "-n", "auto", *arguments[1:]] if is_test else ["hltaf", *arguments])]
+    module = ["pytest", "-n", "auto", "--dist", "worksteal", *arguments[1:]] if is_test else ["hltaf", *arguments]
+    command = [str(PYTHON), "-m", *module]
     if is_test:
         os.chdir(ROOT)
+        compileall.compile_dir("hltaf", quiet=2)  # once, and not in each of the many processes that the tests start
+        os.environ |= {"OPENBLAS_THREAD_TIMEOUT": "4", "OMP_WAIT_POLICY": "passive"}  # idle threads yield their core
     if os.name != "nt":
         os.execv(PYTHON, command)  # so that stopping this process stops the server
     return subprocess.call(command)

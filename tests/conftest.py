@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import hypothesis
@@ -18,6 +19,10 @@ pytest_plugins = ["tests.browsing"]
 
 ROOT = Path(__file__).parents[1]
 INPUTS = ROOT / "tests" / "inputs"
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every job and property test would have the collector walk through all imported modules
 
 
 @pytest.fixture(autouse=True)

@@ -13,6 +13,12 @@ SCALES = """[...document.querySelectorAll("g.slice text")].filter(text => text.t
 OVERFLOW = "(main => main.scrollWidth - main.clientWidth)(document.querySelector('[data-testid=stMain]'))"
 
 
+@pytest.fixture(scope="module")
+def url(tmp_path_factory):
+    with server(tmp_path_factory.mktemp("demo") / "home") as (url, _):
+        yield url
+
+
 def assert_presentable(page):
     settle(page)
     expect(page.locator("[data-testid=stAlertContentError]")).to_have_count(0)
@@ -21,64 +27,61 @@ def assert_presentable(page):
 
 
 @pytest.mark.parametrize(("sample", "scheme", "width"), [("groceries", "light", 1280), ("movies", "dark", 390)])
-def test_the_demo(page, home, sample, scheme, width):
+def test_the_demo(page, url, tmp_path, sample, scheme, width):
     page.emulate_media(color_scheme=scheme)
     page.set_viewport_size({"width": width, "height": 720})
-    with server(home) as (url, _):
-        page.goto(url)
-        expect(page.locator("g.slice", has_text="$").first).to_be_visible()
+    page.goto(url)
+    expect(page.locator("g.slice", has_text="$").first).to_be_visible()
+    assert_presentable(page)
+    button(page, f"Explore the {sample}").click()
+    expect(page.get_by_text("Click a tile").first).to_be_visible()
+    assert_presentable(page)
+    for steps in (2, 3):
+        click_tile(page, page.locator("g.slice").nth(1))
+        expect(page.locator(".st-key-path button")).to_have_count(steps)
         assert_presentable(page)
-        button(page, f"Explore the {sample}").click()
-        expect(page.get_by_text("Click a tile").first).to_be_visible()
+    page.locator(".st-key-path-0 button").click()
+    page.locator(".st-key-finding-0 button").click()
+    expect(page).to_have_url(re.compile("category="))
+    for name, sight in {
+        "Recommend": "Their tastes",
+        "Evaluate": "The default list",
+        "Data": "Add new orders",
+    }.items():
+        menu(page, name)
+        expect(page.get_by_text(sight).first).to_be_visible()
         assert_presentable(page)
-        for steps in (2, 3):
-            click_tile(page, page.locator("g.slice").nth(1))
-            expect(page.locator(".st-key-path button")).to_have_count(steps)
-            assert_presentable(page)
-        page.locator(".st-key-path-0 button").click()
-        page.locator(".st-key-finding-0 button").click()
-        expect(page).to_have_url(re.compile("category="))
-        for name, sight in {
-            "Recommend": "Their tastes",
-            "Evaluate": "The default list",
-            "Data": "Add new orders",
-        }.items():
-            menu(page, name)
-            expect(page.get_by_text(sight).first).to_be_visible()
-            assert_presentable(page)
 
-        menu(page, "Browse")
-        button(page, "Export").click()
-        with page.expect_download() as download:
-            button(page, "Report to print").click()
-        download.value.save_as(home / "report.html")
+    menu(page, "Browse")
+    button(page, "Export").click()
+    with page.expect_download() as download:
+        button(page, "Report to print").click()
+    download.value.save_as(tmp_path / "report.html")
     page.context.set_offline(True)
-    page.goto((home / "report.html").as_uri())
+    page.goto((tmp_path / "report.html").as_uri())
     expect(page.get_by_text("What the evaluation found")).to_be_visible()
     assert page.evaluate("[...document.querySelectorAll('.map a')].every(a => a.scrollHeight <= a.clientHeight + 2)")
     assert page.pdf().startswith(b"%PDF")
 
 
-def test_the_small_tiles_are_behind_more(page, home):
+def test_the_small_tiles_are_behind_more(page, url):
     page.set_viewport_size({"width": 390, "height": 900})
-    with server(home) as (url, _):
+    page.goto(url)
+    button(page, "Explore the movies").click()
+    expect(page.get_by_text("Click a tile").first).to_be_visible()
+    assert_presentable(page)
+    first = page.locator("g.slice").nth(1).text_content()
+    click_tile(page, page.locator("g.slice", has_text=re.compile(r"^\d+ more")))
+    expect(page.get_by_text("Back to the larger ones").first).to_be_visible()
+    expect(page.locator("g.slice", has_text=first)).to_have_count(0)
+
+
+def test_a_quick_click_on_a_narrow_screen_opens_the_next_page_at_its_top(page, url):
+    page.set_viewport_size({"width": 390, "height": 600})
+    for _ in range(6):  # the click races with the page's report of its width
         page.goto(url)
+        settle(page)
         button(page, "Explore the movies").click()
         expect(page.get_by_text("Click a tile").first).to_be_visible()
         assert_presentable(page)
-        first = page.locator("g.slice").nth(1).text_content()
-        click_tile(page, page.locator("g.slice", has_text=re.compile(r"^\d+ more")))
-        expect(page.get_by_text("Back to the larger ones").first).to_be_visible()
-        expect(page.locator("g.slice", has_text=first)).to_have_count(0)
-
-
-def test_a_quick_click_on_a_narrow_screen_opens_the_next_page_at_its_top(page, home):
-    page.set_viewport_size({"width": 390, "height": 600})
-    with server(home) as (url, _):
-        for _ in range(6):  # the click races with the page's report of its width
-            page.goto(url)
-            settle(page)
-            button(page, "Explore the movies").click()
-            expect(page.get_by_text("Click a tile").first).to_be_visible()
-            assert_presentable(page)
-            expect(page.locator(".st-key-menu")).to_be_in_viewport(timeout=5000)
+        expect(page.locator(".st-key-menu")).to_be_in_viewport(timeout=5000)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
 import hltaf
 from hltaf import cli
@@ -34,10 +35,11 @@ def test_the_python_examples_run(checkout):
     )
 
 
-def test_the_command_examples_run(checkout):
+def test_the_command_examples_run(checkout, monkeypatch):
+    monkeypatch.chdir(checkout)
     for line in examples(REFERENCE, "sh").splitlines():
-        command = [sys.executable, "-m", *shlex.split(line.partition(" > ")[0])]
-        subprocess.run(command, cwd=checkout, check=True, capture_output=True)
+        program, *arguments = shlex.split(line.partition(" > ")[0])
+        assert program == "hltaf" and CliRunner().invoke(cli.main, arguments, catch_exceptions=False).exit_code == 0
     assert all((checkout / name).stat().st_size for name in ("movies.html", "lists.csv", "scores.csv"))
 
 

@@ -28,6 +28,8 @@ def _replaced(names: pd.Index, pattern: str, by: str = "") -> pd.Index:
 
 def stems_of(names: pd.Index) -> pd.Index:
     """Names without their options. Whatever stands where most of a stem's names have a size or colour is one too."""
+    if not names.str.contains(r"[\s,:/(]").any():  # bare ids are spared the long pattern
+        return names
     stems = _replaced(names, ENDING)
     dashed = np.flatnonzero(names.str.contains(" [-–] "))
     if not len(dashed):

@@ -36,7 +36,10 @@ def drop_repeated_headers(rows: LogRows) -> None:
 def hide_addresses(rows: LogRows) -> None:
     """A free text such as “Charge for ann@example.com” must not carry a customer into items and reports."""
     for role in ("item", "name"):
-        if (coded := rows.coded.get(role)) and pc.any(pc.match_substring_regex(coded.texts, ADDRESS)).as_py():
+        coded = rows.coded.get(role)
+        if not coded or not pc.any(pc.match_substring(coded.texts, "@")).as_py():
+            continue
+        if pc.any(pc.match_substring_regex(coded.texts, ADDRESS)).as_py():
             if pc.all(pc.match_substring_regex(coded.texts, f"^{ADDRESS}$")).as_py():
                 continue  # then addresses are what is chosen, as in a log of who wrote to whom
             texts = encode(

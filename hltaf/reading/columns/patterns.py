@@ -22,6 +22,9 @@ def means(texts: pa.Array, pattern: str) -> np.ndarray:
     plain = pc.replace_substring_regex(
         pc.utf8_normalize(pc.utf8_lower(texts.filter(found)), "NFKD"), r"[\x{300}-\x{36f}]", ""
     )
-    plain = pc.replace_substring_regex(pc.utf8_normalize(plain, "NFC"), r"[^\pL\pN\pM]+", " ")
+    is_ascii = pc.all(pc.string_is_ascii(plain), min_count=0).as_py()  # Unicode's classes are slow to compile
+    plain = pc.replace_substring_regex(
+        pc.utf8_normalize(plain, "NFC"), "[^a-zA-Z0-9]+" if is_ascii else r"[^\pL\pN\pM]+", " "
+    )
     found[found] = written_as(pc.utf8_trim_whitespace(plain), pattern)
     return np.asarray(found)
