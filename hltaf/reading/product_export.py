@@ -37,7 +37,7 @@ class ProductExport:
     @cached_property
     def table(self) -> pd.DataFrame:
         found = pd.DataFrame(dict(zip(self.headers, self.cells(list(self.headers.values())), strict=True)), dtype="str")
-        return found.reindex(columns=list(self.platform.columns), fill_value="").astype("str")
+        return found.reindex(columns=list(self.platform.columns)).astype("str").fillna("")
 
     @cached_property
     def variants(self) -> pd.DataFrame:
