@@ -118,7 +118,7 @@ def crowd(browser: Browser, folder: Path) -> Rows:
             waits.append(time.perf_counter() - start)
         was_learning = not store.get("second").tree
         for page in pages[:2]:
-            page.get_by_text("The shape of your tree").wait_for()
+            page.get_by_text("Browse the categories").wait_for()
         yield {
             "sessions": 10,
             "learning throughout": was_learning,
@@ -140,7 +140,7 @@ def uploads(browser: Browser, folder: Path) -> Rows:
             page.get_by_text("How popular the items are").wait_for()
             page.get_by_text("Next: learn").click()
             _press(page, "Learn categories")
-            page.get_by_text("The shape of your tree").wait_for()
+            page.get_by_text("Browse the categories").wait_for()
             page.locator(".st-key-menu-Data a").click()
             page.get_by_text("Add new orders").wait_for()
             settle(page)
