@@ -1,7 +1,7 @@
 """What item names add, beside choices alone and ALS + Ward, and what they cost."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
@@ -13,7 +13,7 @@ from sklearn.metrics import adjusted_mutual_info_score
 
 import hltaf
 from benchmarks import datasets
-from benchmarks.harness import parser, print_table, timed
+from benchmarks.harness import isolated, parser, peak_gigabytes, print_table, timed
 from benchmarks.peers import als_ward, cuts
 from benchmarks.scoring import score
 from hltaf.tree.build import warm_up
@@ -73,15 +73,34 @@ def qualities(name: str, data: hltaf.Interactions) -> dict[str, Any]:
     } | times(data, 3)
 
 
+def with_made_up_names(name: str, names: pd.Index) -> hltaf.Interactions:
+    """A planted log whose middle groups each have a real shop's name, and each item two of its words in front."""
+    words = np.array(sorted({word for real in names for word in re.findall("[A-Za-z]{3,}", real)}), object)
+    data, labels = datasets.read(name), datasets.labels(name)
+    group = labels[labels["label"].str.startswith("64:")].set_index("item")["label"].str[3:].astype(int)
+    first, second = words[np.random.default_rng(0).integers(len(words), size=(2, len(data.item_ids)))]
+    named = first + " " + second + " " + names.to_numpy(object)[group[data.item_ids].to_numpy() % len(names)]
+    return replace(data, item_names=pd.Index(named, dtype="str"))
+
+
+def cost(work: Callable[[hltaf.Interactions], None], name: str, names: pd.Index) -> tuple[int, float, float]:
+    """The items, the seconds and the peak memory in GB."""
+    warm_up()
+    data = with_made_up_names(name, names)
+    return len(data.item_ids), timed(work, data)[1], peak_gigabytes()
+
+
 def growth(names: pd.Index) -> Rows:
-    """Planted logs whose middle groups each have a real shop's name, and each item two of its words in front."""
-    words = np.array(sorted({word for name in names for word in re.findall("[A-Za-z]{3,}", name)}), object)
     for name in ("xing", "xing*10"):
-        data, labels = datasets.read(name), datasets.labels(name)
-        group = labels[labels["label"].str.startswith("64:")].set_index("item")["label"].str[3:].astype(int)
-        first, second = words[np.random.default_rng(0).integers(len(words), size=(2, len(data.item_ids)))]
-        named = first + " " + second + " " + names.to_numpy(object)[group[data.item_ids].to_numpy() % len(names)]
-        yield {"items": f"{len(named):,}"} | times(replace(data, item_names=pd.Index(named, dtype="str")), 1)
+        items, seconds, peak = isolated(cost, learn_and_title, name, names)
+        _, plain_seconds, plain_peak = isolated(cost, without_names, name, names)
+        yield {
+            "items": f"{items:,}",
+            "with names and titles, s": seconds,
+            "without, s": plain_seconds,
+            "with, peak GB": peak,
+            "without, peak GB": plain_peak,
+        }
 
 
 def main(folder: Path) -> None:
