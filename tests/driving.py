@@ -1,12 +1,17 @@
 """Visiting pages with Streamlit's AppTest."""
 
 import time
+from functools import cache
 
 import streamlit as st
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from hltaf.ui.shared.frame import PAGES
 from tests.conftest import INPUTS, ROOT
+
+# Or each AppTest would read the metadata of every installed package again.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 
 def settle(app):

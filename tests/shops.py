@@ -31,10 +31,11 @@ def catalogue(words=BAKERY):
 def orders(words=BAKERY, users=400, seed=0):
     """Each customer favours one of three departments, and one kind in it."""
     items, random, rows = catalogue(words), np.random.default_rng(seed), []
+    family, skus = items["family"].to_numpy(), items["sku"].to_numpy()
     for user in range(users):
         kind = random.integers(9)
-        chance = np.where(items["family"] == kind, 0.25, np.where(items["family"] // 3 == kind // 3, 0.07, 0.012))
-        rows += [(f"c{user}", sku) for sku in items["sku"][random.random(len(items)) < chance]]
+        chance = np.where(family == kind, 0.25, np.where(family // 3 == kind // 3, 0.07, 0.012))
+        rows += [(f"c{user}", sku) for sku in skus[random.random(len(items)) < chance]]
     return pd.DataFrame(rows, columns=["customer", "sku"])
 
 

@@ -1,6 +1,7 @@
 """An invented clothes shop with sizes: its orders, and its products as Shopify and WooCommerce export them."""
 
 import io
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,11 @@ def variants():
 
 def orders(customers=240):
     """Over two years. Each customer favours two kinds of thing."""
+    return _orders(customers).copy()
+
+
+@cache
+def _orders(customers):
     table, random, rows = variants(), np.random.default_rng(0), []
     pair = pd.factorize(table["thing"])[0] // 2
     for order in range(customers * 2):
