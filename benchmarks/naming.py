@@ -58,8 +58,8 @@ def without_names(data: hltaf.Interactions) -> None:
     hltaf.learn(replace(data, item_names=pd.Index(np.arange(len(data.item_ids)).astype(str), dtype="str")))
 
 
-def times(data: hltaf.Interactions, runs: int) -> dict[str, float]:
-    named, plain = (min(timed(work, data)[1] for _ in range(runs)) for work in (learn_and_title, without_names))
+def times(data: hltaf.Interactions) -> dict[str, float]:
+    named, plain = (min(timed(work, data)[1] for _ in range(3)) for work in (learn_and_title, without_names))
     return {"with names and titles, s": named, "without, s": plain, "ratio": named / plain}
 
 
@@ -70,7 +70,7 @@ def qualities(name: str, data: hltaf.Interactions) -> dict[str, Any]:
         "set": name,
         "together": together(data),
         "seeds agree": float(np.mean(agreement)),
-    } | times(data, 3)
+    } | times(data)
 
 
 def with_made_up_names(name: str, names: pd.Index) -> hltaf.Interactions:
