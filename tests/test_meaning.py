@@ -15,7 +15,7 @@ from hltaf.learning.departments import top_groups
 from hltaf.progress import silent
 from hltaf.text.languages import ENGLISH, language
 from hltaf.text.meaning import models
-from hltaf.text.meaning.embedding import Careful, Lacking, embedder_for
+from hltaf.text.meaning.embedding import DownloadPolicy, ModelUnavailable, embedder_for
 from hltaf.text.meaning.vocabulary import is_kind, outline, vocabulary
 from hltaf.tree.matching import compare
 from hltaf.tree.titles.wording import fits_a_menu
@@ -154,8 +154,8 @@ def test_a_server_downloads_no_more_than_it_may(monkeypatch):
     monkeypatch.setattr(models, "cached", lambda model: None)
     monkeypatch.setattr(models, "download", lambda *_: pytest.fail("a download was started"))
     for limit, code in ((0, "en"), (100, "fr")):
-        with pytest.raises(Lacking, match="has not been downloaded"):
-            embedder_for(Careful(limit, False), language(code), silent)
+        with pytest.raises(ModelUnavailable, match="has not been downloaded"):
+            embedder_for(DownloadPolicy(limit, False), language(code), silent)
 
 
 @pytest.mark.parametrize("mode", ["local", "shared"])

@@ -16,7 +16,7 @@ from hltaf.reading.product_export import ProductExport, open_product_export
 from hltaf.recommend.availability import as_ordered
 from hltaf.recommend.companions import surprise
 from hltaf.shops.platform import DEFAULT_PREFIX, Listing, Wishes, platforms
-from hltaf.text.meaning.embedding import AUTOMATIC, Lacking, Meaning, embedder_for
+from hltaf.text.meaning.embedding import AUTOMATIC, Meaning, ModelUnavailable, embedder_for
 from hltaf.text.meaning.kinds import kinds_of_more
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.homes import homes_by_name
@@ -46,7 +46,7 @@ def _homes(
     if tree.kinds and len(names):
         try:
             embed = embedder_for(meaning, tree.data.product_words.language, progress)
-        except Lacking:
+        except ModelUnavailable:
             embed = None
         kinds = kinds_of_more(tree.data.products.names, names, embed)
         keys = np.where(kinds.is_sure, kinds.key_of_item(), "")

@@ -21,7 +21,7 @@ from hltaf.learning.settings import AUTOMATIC, LearnSettings
 from hltaf.learning.stack import fit_shape, shape_of
 from hltaf.progress import Progress, silent, within
 from hltaf.reading.reader import read_interactions
-from hltaf.text.meaning.embedding import Embedder, Lacking, Meaning, chosen, embedder_for
+from hltaf.text.meaning.embedding import Embedder, Meaning, ModelUnavailable, chosen, embedder_for
 from hltaf.text.meaning.kinds import OVERRULED, Kinds, kinds_of_more, no_kinds, sort_names
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.naming import Namer, name_categories
@@ -64,7 +64,7 @@ def learn(
     if wants_meaning(data.product_words, settings):
         try:
             embed = embedder_for(meaning, data.product_words.language, within(progress, 0, 0.25))
-        except Lacking as reason:
+        except ModelUnavailable as reason:
             lacking = str(reason)
         else:
             kinds = sort_names(data.product_words, embed, within(progress, 0.25, NAMES_DONE))

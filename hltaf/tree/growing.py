@@ -9,7 +9,7 @@ from hltaf.learning.placing import place
 from hltaf.learning.stack import fit_shape, shape_of
 from hltaf.phrases import counted, spoken_list
 from hltaf.progress import Progress, within
-from hltaf.text.meaning.embedding import Embedder, Lacking, Meaning, embedder_for
+from hltaf.text.meaning.embedding import Embedder, Meaning, ModelUnavailable, embedder_for
 from hltaf.text.meaning.kinds import Kinds
 from hltaf.tree import edits
 from hltaf.tree.build import with_unsold_kinds
@@ -102,7 +102,7 @@ def _with_new_items(
 def _embedder(tree: CategoryTree, meaning: Meaning, progress: Progress) -> tuple[Embedder | None, list[str]]:
     try:
         return embedder_for(meaning, tree.data.product_words.language, progress), []
-    except Lacking as reason:
+    except ModelUnavailable as reason:
         return None, [f"New items were placed by the words of their names alone. {reason}"]
 
 

@@ -27,17 +27,17 @@ Embed = Callable[[list[str]], Any]
 
 
 @dataclass(frozen=True)
-class Careful:
+class DownloadPolicy:
     """The automatic model, within a server's limits."""
 
     most_megabytes: float  # of a download
     keeps_on_disk: bool  # the vectors of users' names
 
 
-Meaning = str | os.PathLike[str] | Embed | Careful
+Meaning = str | os.PathLike[str] | Embed | DownloadPolicy
 
 
-class Lacking(Exception):
+class ModelUnavailable(Exception):
     """There is no model. The message says why, and what would help."""
 
 
@@ -123,9 +123,9 @@ def _from_function(embed: Embed) -> Embedder:
 
 def chosen(meaning: Meaning) -> Meaning:
     """Checked before any work. Where the choice is left open, HLTAF_MEANING makes it."""
-    if meaning == AUTOMATIC or isinstance(meaning, Careful):
+    if meaning == AUTOMATIC or isinstance(meaning, DownloadPolicy):
         meaning = meaning if (setting := os.environ.get("HLTAF_MEANING") or AUTOMATIC) == AUTOMATIC else setting
-    if meaning in (AUTOMATIC, OFF) or isinstance(meaning, Careful) or callable(meaning):
+    if meaning in (AUTOMATIC, OFF) or isinstance(meaning, DownloadPolicy) or callable(meaning):
         return meaning
     if not isinstance(meaning, str | os.PathLike):
         raise HltafError(f"meaning must be auto, off, a folder or a function, not {meaning!r}.")
@@ -140,20 +140,22 @@ def to_download(language: Language) -> models.Model | None:
 
 
 def embedder_for(meaning: Meaning, language: Language, progress: Progress) -> Embedder:
-    """Raises `Lacking` if there is none to be had."""
-    limits = meaning if isinstance(meaning, Careful) else Careful(np.inf, True)
+    """Raises `ModelUnavailable` if there is none to be had."""
+    limits = meaning if isinstance(meaning, DownloadPolicy) else DownloadPolicy(np.inf, True)
     meaning = chosen(meaning)
     if meaning == OFF:
-        raise Lacking("The sentence model is turned off.")
+        raise ModelUnavailable("The sentence model is turned off.")
     if callable(meaning):
         return _from_function(meaning)
-    if meaning != AUTOMATIC and not isinstance(meaning, Careful):
+    if meaning != AUTOMATIC and not isinstance(meaning, DownloadPolicy):
         return _from_folder(Path(meaning).expanduser(), "the sentence model in your folder", limits.keeps_on_disk)
     model = models.model_for(language)
     about, folder = f"{model.name} sentence model ({model.megabytes} MB)", models.cached(model)
     if not folder and model.megabytes > limits.most_megabytes:
         remedy = "Learn again, and agree to it." if limits.most_megabytes else "Only this server's owner can fetch it."
-        raise Lacking(f"The {about} has not been downloaded. {remedy}")
+        raise ModelUnavailable(f"The {about} has not been downloaded. {remedy}")
     if not (folder := folder or models.download(model, progress)):
-        raise Lacking(f"The {about} could not be downloaded. Learn again with a network, or give --meaning its folder.")
+        raise ModelUnavailable(
+            f"The {about} could not be downloaded. Learn again with a network, or give --meaning its folder."
+        )
     return _from_folder(folder, f"the {model.name} sentence model", limits.keeps_on_disk)

@@ -15,7 +15,7 @@ from hltaf.project.folder import FolderStore, data_folder
 from hltaf.project.model import Project
 from hltaf.project.store import EARLIER, Change, Entry, MemoryStore, new_key
 from hltaf.project.workspaces import Workspaces
-from hltaf.text.meaning.embedding import Careful
+from hltaf.text.meaning.embedding import DownloadPolicy
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.ui.shared import visitor
 from hltaf.ui.shared.jobs import Key, explain
@@ -37,10 +37,10 @@ def can_change() -> bool:
     return mode() != hosting.READ_ONLY
 
 
-def meaning(is_agreed: bool = False) -> Careful:
+def meaning(is_agreed: bool = False) -> DownloadPolicy:
     """Only the machine's own user starts a download, and a large one only when they have agreed."""
     most = 0 if mode() != hosting.LOCAL else math.inf if is_agreed else UNASKED_MEGABYTES
-    return Careful(most, keeps_on_disk=mode() != hosting.PRIVATE)
+    return DownloadPolicy(most, keeps_on_disk=mode() != hosting.PRIVATE)
 
 
 @cache
