@@ -1,4 +1,4 @@
-"""From the `meaning` that a caller chose to vectors for texts, of which none is worked out twice."""
+"""Turns the `meaning` that a caller chose into sentence embeddings, and computes none of them twice."""
 
 import hashlib
 import os
@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -18,9 +18,10 @@ from hltaf.errors import HltafError
 from hltaf.progress import Progress, silent
 from hltaf.text.languages import Language
 from hltaf.text.meaning import models
-from hltaf.text.meaning.encoders import open_encoder, weights_in
+from hltaf.text.meaning.encoders import ModelUnavailable, first_line, load_onnxruntime, open_encoder, weights_in
 
-AUTOMATIC, OFF = "auto", "off"
+AUTOMATIC = "auto"
+OFF = "off"
 MOST_REMEMBERED = 60_000  # vectors of one model: 50 MB
 STEP = 512  # texts between two reports of progress
 Embed = Callable[[list[str]], Any]
@@ -28,7 +29,7 @@ Embed = Callable[[list[str]], Any]
 
 @dataclass(frozen=True)
 class DownloadPolicy:
-    """The automatic model, within a server's limits."""
+    """Asks for the automatic model, within a server's limits."""
 
     most_megabytes: float  # of a download
     keeps_on_disk: bool  # the vectors of users' names
@@ -37,24 +38,21 @@ class DownloadPolicy:
 Meaning = str | os.PathLike[str] | Embed | DownloadPolicy
 
 
-class ModelUnavailable(Exception):
-    """There is no model. The message says why, and what would help."""
-
-
 class Embedder:
-    """Vectors are rounded as they are stored, so that it makes no difference whether they were remembered."""
+    """Embeds texts and remembers the vectors, in memory and perhaps in a file.
 
-    def __init__(self, name: str, opener: Callable[[], Embed], file: Path | None = None) -> None:
-        self.name, self._opener, self._file = name, opener, file
+    Vectors are rounded as they are stored, so that it makes no difference whether they were remembered.
+    """
+
+    def __init__(self, name: str, embed: Embed, file: Path | None = None) -> None:
+        self.name = name
+        self._embed = embed
+        self._file = file
         self._known: dict[bytes, bytes] = {}
         self._lock = threading.Lock()
 
-    @cached_property
-    def _embed(self) -> Embed:
-        return self._opener()
-
     def __call__(self, texts: list[str], progress: Progress = silent) -> np.ndarray:
-        """(texts, dimensions) unit rows."""
+        """Return a (texts, dimensions) array whose rows have unit length."""
         keys = [hashlib.blake2b(text.encode(errors="replace"), digest_size=12).digest() for text in texts]
         with self._lock:
             if len(self._known) > MOST_REMEMBERED:
@@ -86,7 +84,7 @@ class Embedder:
         return database
 
     def _recall(self, keys: list[bytes]) -> None:
-        """The file only saves time, so one that cannot be used is passed over."""
+        """Read vectors from the file. It only saves time, so one that cannot be used is passed over."""
         if self._file and keys:
             with suppress(OSError, sqlite3.Error), closing(self._database()) as database:
                 for key in keys:
@@ -102,7 +100,8 @@ class Embedder:
 @lru_cache(maxsize=2)
 def _of_folder(folder: Path, name: str, stamp: str, cache: str | None) -> Embedder:
     digest = hashlib.sha256(f"{folder} {stamp}".encode(errors="replace")).hexdigest()[:16]
-    return Embedder(name, lambda: open_encoder(folder), Path(cache, f"vectors-{digest}.sqlite") if cache else None)
+    file = Path(cache, f"vectors-{digest}.sqlite") if cache else None
+    return Embedder(name, open_encoder(folder), file)
 
 
 def _from_folder(folder: Path, name: str, keeps_on_disk: bool) -> Embedder:
@@ -116,15 +115,16 @@ _of_functions: list[tuple[Embed, Embedder]] = []  # the last one; a caller's fun
 
 def _from_function(embed: Embed) -> Embedder:
     found = next((one for function, one in _of_functions if function == embed), None)
-    found = found or Embedder("your own embedding function", lambda: embed)
+    found = found or Embedder("your own embedding function", embed)
     _of_functions[:] = [(embed, found)]
     return found
 
 
 def chosen(meaning: Meaning) -> Meaning:
-    """Checked before any work. Where the choice is left open, HLTAF_MEANING makes it."""
+    """Check a `meaning` before any work, and return it. Where it leaves the choice open, HLTAF_MEANING makes it."""
     if meaning == AUTOMATIC or isinstance(meaning, DownloadPolicy):
-        meaning = meaning if (setting := os.environ.get("HLTAF_MEANING") or AUTOMATIC) == AUTOMATIC else setting
+        setting = os.environ.get("HLTAF_MEANING") or AUTOMATIC
+        meaning = meaning if setting == AUTOMATIC else setting
     if meaning in (AUTOMATIC, OFF) or isinstance(meaning, DownloadPolicy) or callable(meaning):
         return meaning
     if not isinstance(meaning, str | os.PathLike):
@@ -134,28 +134,51 @@ def chosen(meaning: Meaning) -> Meaning:
 
 
 def to_download(language: Language) -> models.Model | None:
-    """The model that the automatic choice would have to fetch."""
+    """Return the model that the automatic choice would have to download, if there is one."""
     model = models.model_for(language)
     return model if chosen(AUTOMATIC) == AUTOMATIC and not models.cached(model) else None
 
 
+def _from_public_model(model: models.Model, policy: DownloadPolicy, progress: Progress) -> Embedder:
+    if model.is_onnx:
+        load_onnxruntime()  # before a download that would be of no use
+    folder = models.cached(model)
+    if not folder and model.megabytes > policy.most_megabytes:
+        state = (
+            "is damaged, and has not been downloaded again" if models.is_damaged(model) else "has not been downloaded"
+        )
+        remedy = "Learn again, and agree to it." if policy.most_megabytes else "Only this server's owner can fetch it."
+        raise ModelUnavailable(f"The {model.description} {state}. {remedy}")
+    folder = folder or models.download(model, progress)
+    if not folder:
+        raise ModelUnavailable(f"The {model.description} could not be downloaded: it left the cache. Learn again.")
+    try:
+        return _from_folder(folder, f"the {model.name} sentence model", policy.keeps_on_disk)
+    except HltafError as error:  # the hashes are right, so the fault is not in the files
+        raise ModelUnavailable(
+            f"The {model.description} is sound, but cannot be run here ({first_line(error.__cause__ or error)}). "
+            "Install hltaf again, or give --meaning the folder of another model."
+        ) from error
+
+
 def embedder_for(meaning: Meaning, language: Language, progress: Progress) -> Embedder:
-    """Raises `ModelUnavailable` if there is none to be had."""
-    limits = meaning if isinstance(meaning, DownloadPolicy) else DownloadPolicy(np.inf, True)
+    """Return an embedder whose model is loaded and ready, after downloading that if need be.
+
+    Args:
+        meaning: "auto", "off", a model's folder, a function from texts to vectors, or a `DownloadPolicy`.
+        language: The language of the names, which decides between the two public models.
+        progress: Hears of a download.
+
+    Raises:
+        ModelUnavailable: With the cause, if the work has to go on without a model.
+        HltafError: If the caller's own folder holds no model that can be read.
+    """
+    policy = meaning if isinstance(meaning, DownloadPolicy) else DownloadPolicy(np.inf, keeps_on_disk=True)
     meaning = chosen(meaning)
     if meaning == OFF:
         raise ModelUnavailable("The sentence model is turned off.")
     if callable(meaning):
         return _from_function(meaning)
     if meaning != AUTOMATIC and not isinstance(meaning, DownloadPolicy):
-        return _from_folder(Path(meaning).expanduser(), "the sentence model in your folder", limits.keeps_on_disk)
-    model = models.model_for(language)
-    about, folder = f"{model.name} sentence model ({model.megabytes} MB)", models.cached(model)
-    if not folder and model.megabytes > limits.most_megabytes:
-        remedy = "Learn again, and agree to it." if limits.most_megabytes else "Only this server's owner can fetch it."
-        raise ModelUnavailable(f"The {about} has not been downloaded. {remedy}")
-    if not (folder := folder or models.download(model, progress)):
-        raise ModelUnavailable(
-            f"The {about} could not be downloaded. Learn again with a network, or give --meaning its folder."
-        )
-    return _from_folder(folder, f"the {model.name} sentence model", limits.keeps_on_disk)
+        return _from_folder(Path(meaning).expanduser(), "the sentence model in your folder", policy.keeps_on_disk)
+    return _from_public_model(models.model_for(language), policy, progress)
