@@ -1,5 +1,6 @@
 """The default base. One rule chooses it: plain EASE stands until a challenger finds 2% more of what was held back."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -13,7 +14,7 @@ from hltaf.data.splits import TEST, Stage, sensible_split, split_pairs, stage
 from hltaf.progress import Progress, silent, within
 from hltaf.recommend.base import Base, blocks, scores_of
 from hltaf.recommend.candidates import best_candidates
-from hltaf.recommend.classic import ItemKnn, Wrmf
+from hltaf.recommend.classic import ItemKnn, Wrmf, implicit_problem
 from hltaf.recommend.ease import MOST_SIDE, Ease, usual_penalty
 from hltaf.recommend.fitted import Choice, fitted_to
 from hltaf.recommend.variety import DEFAULT_VARIETY, candidate_count, popularity_only, vary
@@ -28,6 +29,17 @@ RECENT_SHARE = 0.15
 PENALTIES, RECENCIES = ((3.0, 9.0), (1 / 3, 1 / 9)), (0.25, 0.5, 1.0)
 DISCOUNTS, FEWEST_USERS_FOR_DISCOUNT, DISCOUNT_MARGIN = (0.2, 0.4, 0.6), 1000, 1.005
 RIVALS = {"item-knn": ItemKnn, "wrmf": Wrmf}
+
+
+@cache
+def _can_fit(base: str) -> bool:
+    """Return whether this machine can fit a base. If it cannot, say so, once."""
+    problem = implicit_problem() if base == "wrmf" else ""
+    if problem:
+        logging.getLogger("hltaf").warning(
+            "The automatic recommender is chosen without WRMF, because the library implicit %s.", problem
+        )
+    return not problem
 
 
 def made(
@@ -136,9 +148,8 @@ def choose_base(data: Interactions, seed: int = 0, progress: Progress = silent) 
         return trial.merit(model(choice.base, choice.penalty), choice.recency)
 
     best = _winner(Choice(), [[Choice(penalty=penalty) for penalty in ladder] for ladder in PENALTIES], quick_merit)
-    best = _winner(
-        best, [[Choice(name)] for name in RIVALS if name != "wrmf" or data.matrix.nnz <= MOST_PAIRS_FOR_WRMF], merit
-    )
+    rivals = [name for name in RIVALS if name != "wrmf" or data.matrix.nnz <= MOST_PAIRS_FOR_WRMF]
+    best = _winner(best, [[Choice(name)] for name in rivals if _can_fit(name)], merit)
     if split == "time":
         best = _winner(best, [[replace(best, recency=recency) for recency in RECENCIES]], merit)
     return replace(best, discount=trial.spare_discount(model(best.base, best.penalty), best.recency))
@@ -149,7 +160,10 @@ class Auto(Base):
 
     def _fit(self, matrix: sp.csr_matrix) -> None:
         fitted = fitted_to(self.data)
-        self.choice = fitted.choice = fitted.choice or choose_base(self.data, self.seed, within(self.progress, 0, 0.8))
+        # A project may bring a choice from a machine that has more libraries than this one.
+        if fitted.choice is None or not _can_fit(fitted.choice.base):
+            fitted.choice = choose_base(self.data, self.seed, within(self.progress, 0, 0.8))
+        self.choice = fitted.choice
         self.model = made(self.choice, self.data, self.seed, within(self.progress, 0.8, 1))
         self.boost, self.spare_discount = freshness(self.data) ** self.choice.recency, self.choice.discount
 

@@ -1,5 +1,7 @@
 """The paper's base recommenders."""
 
+import importlib
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,23 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.compute import single_threaded_blas
+from hltaf.data.interactions import Interactions
+from hltaf.errors import HltafError
 from hltaf.learning.arrays import arrange
 from hltaf.learning.neighbours import scaled_overlap
 from hltaf.recommend.base import BLOCK_CELLS, Base
+
+
+@cache
+def implicit_problem() -> str:
+    """Say why the library `implicit` cannot be used, or return "" if it can. It has no wheel for some machines."""
+    try:
+        importlib.import_module("implicit.cpu.als")
+        importlib.import_module("implicit.cpu.bpr")
+    except (ImportError, OSError) as error:
+        is_missing = isinstance(error, ModuleNotFoundError) and str(error.name).startswith("implicit")
+        return "is not installed" if is_missing else f"cannot be loaded ({error})"
+    return ""
 
 
 class Popular(Base):
@@ -18,7 +34,17 @@ class Popular(Base):
 
 
 class _Factors(Base):
+    """A matrix factorization that `implicit` fits."""
+
     iterations: int
+
+    def fit(self, data: Interactions) -> None:
+        if problem := implicit_problem():
+            raise HltafError(
+                f"WRMF and BPR need the library implicit, which {problem}. "
+                "Choose another recommender, such as the automatic one (--base auto), or run “pip install implicit”."
+            )
+        super().fit(data)
 
     def _train(self, model: Any, matrix: sp.csr_matrix) -> None:
         model.fit(
