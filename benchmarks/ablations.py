@@ -12,8 +12,10 @@ import hltaf
 from benchmarks import datasets
 from benchmarks.harness import parser, print_table
 from benchmarks.scoring import score
-from hltaf.learning import agglomerate, neighbours, refined, space, stack, vectors
-from hltaf.learning.arrays import Log
+from hltaf.features import interactions as vectors
+from hltaf.learning import agglomerate, refined, space, stack
+from hltaf.matrices import neighbours
+from hltaf.matrices.arrays import Log
 
 SETS, SEEDS = (*datasets.REAL, "dense"), range(3)
 SVD = vectors.SVD_DIMENSIONS

@@ -5,12 +5,13 @@ import pytest
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from hltaf.learning import neighbours
+from hltaf.features.interactions import svd_vectors
 from hltaf.learning.agglomerate import agglomerate, best_links, combine
-from hltaf.learning.arrays import arrange, as_graph, as_matrix, as_rows, members_of, multiply, table_rows
-from hltaf.learning.kernels import products, ward
+from hltaf.learning.kernels import ward
 from hltaf.learning.kernels.tables import count_overlaps, find_leaning
-from hltaf.learning.vectors import svd_vectors
+from hltaf.matrices import neighbours
+from hltaf.matrices.arrays import arrange, as_graph, as_matrix, as_rows, members_of, multiply, table_rows
+from hltaf.matrices.kernels import products
 from hltaf.progress import silent
 
 

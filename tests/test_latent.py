@@ -5,14 +5,14 @@ import pytest
 import scipy.sparse as sp
 
 import hltaf
-from hltaf.learning.arrays import as_matrix, as_rows
 from hltaf.learning.kernels.growth import grow, weigh_cuts
 from hltaf.learning.kernels.latent import PSEUDO_COUNT, count_patterns, fit_class_model, new_tally
-from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.kernels.udtest import ud_test
 from hltaf.learning.model import mutual_information
 from hltaf.learning.settings import LearnSettings
 from hltaf.learning.stack import new_stack
+from hltaf.matrices.arrays import as_matrix, as_rows
+from hltaf.matrices.kernels.sparse import Rows
 
 OFF, ON = np.array([0.02, 0.05, 0.01, 0.1, 0.03]), np.array([0.7, 0.5, 0.6, 0.8, 0.4])
 

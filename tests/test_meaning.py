@@ -16,7 +16,7 @@ from hltaf.progress import silent
 from hltaf.text.languages import ENGLISH, language
 from hltaf.text.meaning import models
 from hltaf.text.meaning.embedding import DownloadPolicy, ModelUnavailable, embedder_for
-from hltaf.text.meaning.vocabulary import is_kind, outline, vocabulary
+from hltaf.text.vocabulary.entries import is_kind, outline, vocabulary
 from hltaf.tree.matching import compare
 from hltaf.tree.titles.wording import fits_a_menu
 from tests.conftest import assert_whole

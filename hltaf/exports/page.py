@@ -4,7 +4,7 @@ import numpy as np
 
 from hltaf.display.markup import render
 from hltaf.display.tiling import squarified
-from hltaf.learning.settings import THIN_USERS
+from hltaf.features.settings import THIN_USERS
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.colours import top_colours
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from hltaf.learning.settings import THIN_USERS
+from hltaf.features.settings import THIN_USERS
 from hltaf.tree.categories import CategoryTree
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from hltaf.compute import over_rows
-from hltaf.learning.arrays import members_of, multiply, renumber, squares, table_rows
-from hltaf.learning.kernels.sparse import Graph, Rows
 from hltaf.learning.kernels.ward import Groups, Limits, Links, absorb_small, best_gains, pair_up, relink, sweep
+from hltaf.matrices.arrays import members_of, multiply, renumber, squares, table_rows
+from hltaf.matrices.kernels.sparse import Graph, Rows
 
 LINKS = 20
 ROUND_SHARE = 0.4  # each round takes the merges that are as cheap as this share of the groups' best

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hltaf.learning.chance import Signal
+from hltaf.features.chance import Signal
 from hltaf.learning.settings import AUTOMATIC, LearnSettings
 from hltaf.text import lexicon
 from hltaf.text.meaning.kinds import Kinds, may_be_goods

@@ -5,21 +5,22 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.compute import single_threaded_blas
+from hltaf.features.chance import Signal
+from hltaf.features.settings import THIN_USERS
 from hltaf.learning import shelves
-from hltaf.learning.arrays import arrange
-from hltaf.learning.chance import Signal
 from hltaf.learning.departments import inner_groups, top_groups
-from hltaf.learning.neighbours import Neighbours
 from hltaf.learning.placing import overruled_by_neighbours, settled_by_buyers
 from hltaf.learning.priming import compiling_ahead
 from hltaf.learning.refined import FILL
-from hltaf.learning.settings import AUTOMATIC, THIN_USERS, LearnSettings
+from hltaf.learning.settings import AUTOMATIC, LearnSettings
 from hltaf.learning.space import item_tastes
 from hltaf.learning.stack import Shape
+from hltaf.matrices.arrays import arrange
+from hltaf.matrices.neighbours import Neighbours
 from hltaf.progress import Progress, within
 from hltaf.text.meaning.kinds import Kinds
-from hltaf.text.meaning.vocabulary import is_kind, title_of, vocabulary
 from hltaf.text.phrases import Phrasebook, gist
+from hltaf.text.vocabulary.entries import is_kind, title_of, vocabulary
 
 HALF_TRUST_USERS = 3  # a product's choices count by half at this many users
 TYPICAL = 0.6  # the tree is deep enough for this share of the products; more would leave many with only children

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from hltaf.text.meaning.vocabulary import OWN, is_kind
+from hltaf.text.vocabulary.entries import OWN, is_kind
 
 LEAST_SHARE = 0.004  # of the products; a smaller department is more often a mistake than a department
 DOMINANT = 0.3  # a department with more of the shop is its speciality, and stands on the menu by its kinds

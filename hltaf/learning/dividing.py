@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hltaf.learning.arrays import renumber, to_unit
 from hltaf.learning.kernels.ward import Groups
+from hltaf.matrices.arrays import renumber, to_unit
 
 DIMENSIONS = 24
 MOST_SAMPLED = 4000  # categories that the search for centres looks at

@@ -7,16 +7,16 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import single_threaded_blas
-from hltaf.learning.arrays import Log, arrange, renumber
-from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.model import Forest
 from hltaf.learning.names import NameUse
-from hltaf.learning.neighbours import contract
 from hltaf.learning.paper import PaperGrouper
 from hltaf.learning.priming import compiling_ahead
 from hltaf.learning.refined import RefinedGrouper
 from hltaf.learning.settings import LearnSettings
 from hltaf.learning.stack import new_stack
+from hltaf.matrices.arrays import Log, arrange, renumber
+from hltaf.matrices.kernels.sparse import Rows
+from hltaf.matrices.neighbours import contract
 from hltaf.progress import Progress, silent, ticks, within
 from hltaf.text.words import Words
 

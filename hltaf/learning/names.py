@@ -7,10 +7,10 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.compute import over_rows
-from hltaf.learning.arrays import as_graph, as_rows, multiply, squares, to_unit
-from hltaf.learning.kernels.neighbours import Cosine, nearest
-from hltaf.learning.neighbours import Neighbours, no_neighbours
 from hltaf.learning.settings import AUTOMATIC, LearnSettings
+from hltaf.matrices.arrays import as_graph, as_rows, multiply, squares, to_unit
+from hltaf.matrices.kernels.neighbours import Cosine, nearest
+from hltaf.matrices.neighbours import Neighbours, no_neighbours
 from hltaf.text.words import Words, read_words
 
 HEAD_WEIGHT, QUALIFIER_WEIGHT = 2.2, 0.5  # against 1 for any other word

@@ -10,13 +10,13 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from hltaf.learning.arrays import Log, arrange, as_matrix
 from hltaf.learning.kernels.growth import grow
 from hltaf.learning.kernels.latent import new_tally
-from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.names import NameUse
-from hltaf.learning.neighbours import plain_cosine, skeleton
 from hltaf.learning.settings import LEAST_APART, LearnSettings
+from hltaf.matrices.arrays import Log, arrange, as_matrix
+from hltaf.matrices.kernels.sparse import Rows
+from hltaf.matrices.neighbours import plain_cosine, skeleton
 from hltaf.progress import Progress
 from hltaf.text.words import Words
 

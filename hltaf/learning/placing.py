@@ -8,15 +8,15 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from hltaf.compute import over_rows, single_threaded_blas
-from hltaf.learning.arrays import arrange, as_graph, as_matrix, as_rows, multiply, squares, to_unit
-from hltaf.learning.kernels.products import link_dots
-from hltaf.learning.neighbours import Neighbours
-from hltaf.learning.settings import THIN_USERS
+from hltaf.features.settings import THIN_USERS
 from hltaf.learning.space import item_space
+from hltaf.matrices.arrays import arrange, as_graph, as_matrix, as_rows, multiply, squares, to_unit
+from hltaf.matrices.kernels.products import link_dots
+from hltaf.matrices.neighbours import Neighbours
 from hltaf.progress import Progress
 from hltaf.text.meaning.evidence import member_matrix
 from hltaf.text.meaning.kinds import CERTAIN, Kinds
-from hltaf.text.meaning.vocabulary import OWN, is_kind
+from hltaf.text.vocabulary.entries import OWN, is_kind
 from hltaf.text.words import Words
 
 ROUNDS = 3  # a new item may know only other new items

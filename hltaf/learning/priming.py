@@ -7,12 +7,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import is_uncompiled, start_python, thread_count
-from hltaf.learning.arrays import as_rows
 from hltaf.learning.kernels.growth import weigh_cuts
 from hltaf.learning.kernels.latent import new_tally
 from hltaf.learning.kernels.tables import count_overlaps
 from hltaf.learning.settings import LearnSettings
 from hltaf.learning.stack import new_stack
+from hltaf.matrices.arrays import as_rows
 
 
 def is_first_run() -> bool:

@@ -7,15 +7,16 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from hltaf.compute import over_rows
+from hltaf.features.settings import THIN_USERS
 from hltaf.learning.agglomerate import LINKS, agglomerate, best_links, combine
-from hltaf.learning.arrays import Log, as_matrix, as_rows, members_of, renumber, squares, starts, table_rows
 from hltaf.learning.dividing import Bounds, divide
 from hltaf.learning.kernels.growth import weigh_cuts
 from hltaf.learning.kernels.latent import MOST_BITS, new_tally
-from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.kernels.ward import Groups, Limits, bisect
-from hltaf.learning.settings import LEAST_APART, THIN_USERS, LearnSettings
+from hltaf.learning.settings import LEAST_APART, LearnSettings
 from hltaf.learning.space import item_space
+from hltaf.matrices.arrays import Log, as_matrix, as_rows, members_of, renumber, squares, starts, table_rows
+from hltaf.matrices.kernels.sparse import Rows
 from hltaf.progress import Progress
 from hltaf.text.words import Words
 

@@ -10,7 +10,6 @@ METHODS = ("refined", "paper")
 SOURCES = ("users", "orders")
 AUTOMATIC = "auto"
 LEAST_APART = 0.25  # of an even share of the items, for a part that nothing connects to the rest to be a top category
-THIN_USERS = 5  # an item with fewer users than this is thinly supported
 RANGES = {"seed": (0, 2**32 - 1), "largest_category": (4, 20), "most_top_categories": (2, 100), "em_steps": (1, 200)}
 
 

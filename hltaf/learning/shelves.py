@@ -5,7 +5,7 @@ import scipy.sparse as sp
 from scipy.cluster.hierarchy import linkage
 from scipy.spatial.distance import squareform
 
-from hltaf.learning.arrays import renumber, squares, to_unit
+from hltaf.matrices.arrays import renumber, squares, to_unit
 from hltaf.text.phrases import OPENING, TERM, Phrasebook, gist
 
 FEWEST = 3  # products in a part; a term of the vocabulary needs one less, and a word from mid-name one more

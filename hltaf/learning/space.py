@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from hltaf.features.interactions import SVD_DIMENSIONS, core_size, item_vectors, svd_vectors
 from hltaf.learning import names
-from hltaf.learning.arrays import Log, as_rows, reordered, squares, table_rows
-from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.kernels.ward import Groups
-from hltaf.learning.neighbours import Neighbours, corrected_cosine, nearby_order, skeleton
 from hltaf.learning.settings import AUTOMATIC
-from hltaf.learning.vectors import SVD_DIMENSIONS, core_size, item_vectors, svd_vectors
+from hltaf.matrices.arrays import Log, as_rows, reordered, squares, table_rows
+from hltaf.matrices.kernels.sparse import Rows
+from hltaf.matrices.neighbours import Neighbours, corrected_cosine, nearby_order, skeleton
 from hltaf.progress import Progress, within
 from hltaf.text.words import Words
 

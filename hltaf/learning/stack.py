@@ -10,12 +10,12 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import over_rows
-from hltaf.learning.arrays import as_matrix, as_rows, members_of, starts
 from hltaf.learning.kernels.latent import MOST_BITS, PSEUDO_COUNT, new_tally
-from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.kernels.tables import Switches, close_gaps, count_overlaps, find_leaning, fit_categories
 from hltaf.learning.model import Forest, mutual_information, smoothed_rates
 from hltaf.learning.settings import LearnSettings
+from hltaf.matrices.arrays import as_matrix, as_rows, members_of, starts
+from hltaf.matrices.kernels.sparse import Rows
 
 
 class _Level(NamedTuple):

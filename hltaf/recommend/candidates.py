@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from hltaf.compute import over_rows
 from hltaf.data.interactions import Interactions
-from hltaf.learning.arrays import as_rows
+from hltaf.matrices.arrays import as_rows
 from hltaf.progress import Progress, silent
 from hltaf.recommend.base import Recommender, blocks, scores_of
 from hltaf.recommend.fitted import fitted_to

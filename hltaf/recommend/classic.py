@@ -11,8 +11,8 @@ import scipy.sparse as sp
 from hltaf.compute import single_threaded_blas
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
-from hltaf.learning.arrays import arrange
-from hltaf.learning.neighbours import scaled_overlap
+from hltaf.matrices.arrays import arrange
+from hltaf.matrices.neighbours import scaled_overlap
 from hltaf.recommend.base import BLOCK_CELLS, Base
 
 

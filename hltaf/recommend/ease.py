@@ -6,7 +6,7 @@ import scipy.sparse as sp
 from scipy.linalg import lapack
 
 from hltaf.compute import over_rows, single_threaded_blas
-from hltaf.learning.arrays import as_rows
+from hltaf.matrices.arrays import as_rows
 from hltaf.progress import Progress, silent
 from hltaf.recommend.base import Base
 from hltaf.recommend.kernels.overlaps import add_rows, fill_gram, mirror, quadratic_forms

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 from hltaf.compute import over_rows
 from hltaf.data.interactions import Interactions
-from hltaf.learning.arrays import as_rows
+from hltaf.matrices.arrays import as_rows
 from hltaf.reading.columns.vocabulary import sure_roles
 from hltaf.recommend.kernels.quotas import AGAIN, BASE_ORDER, QUOTA, TASTE, TOUCHED, Lists
 from hltaf.recommend.kernels.witnesses import Witnesses, find_witnesses

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from hltaf.arguments import several
 from hltaf.compute import in_threads, thread_count
 from hltaf.errors import HltafError
-from hltaf.learning.arrays import as_rows
+from hltaf.matrices.arrays import as_rows
 from hltaf.recommend.availability import excluded_items, stale_items
 from hltaf.recommend.candidates import best_candidates
 from hltaf.recommend.kernels.quotas import TASTE, Lists, Rules, choose

@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from hltaf.compute import over_rows
 from hltaf.data.interactions import Interactions
-from hltaf.learning.arrays import as_rows
+from hltaf.matrices.arrays import as_rows
 from hltaf.recommend.base import Recommender
 from hltaf.recommend.candidates import Candidates, exposure
 from hltaf.recommend.kernels.soft import Tastes, spread

@@ -10,9 +10,9 @@ import pandas as pd
 import scipy.sparse as sp
 
 from hltaf.text import lexicon
-from hltaf.text.meaning.spotting import lexicon_of, spot
-from hltaf.text.meaning.vocabulary import DECISIVE, outline
 from hltaf.text.tokens import GLUED, HYPHEN, SPACE
+from hltaf.text.vocabulary.entries import DECISIVE, outline
+from hltaf.text.vocabulary.spotting import lexicon_of, spot
 from hltaf.text.words import Words
 
 LONGEST = 3

@@ -11,9 +11,9 @@ from hltaf.data.catalogue import DEPARTMENT
 from hltaf.data.interactions import Interactions
 from hltaf.data.products import Products, without_bare_options
 from hltaf.errors import HltafError
+from hltaf.features.chance import Signal, signal_in
 from hltaf.learning.basis import Basis, are_enough, names_places, wants_meaning
 from hltaf.learning.by_kind import shape_by_kind
-from hltaf.learning.chance import Signal, signal_in
 from hltaf.learning.forest import learn_forest
 from hltaf.learning.model import Forest
 from hltaf.learning.names import NameUse

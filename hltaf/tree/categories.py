@@ -11,10 +11,11 @@ import pandas as pd
 
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
+from hltaf.features.settings import THIN_USERS
 from hltaf.learning.basis import Basis
 from hltaf.learning.model import Forest, mutual_information
 from hltaf.learning.names import NameUse
-from hltaf.learning.settings import THIN_USERS, LearnSettings
+from hltaf.learning.settings import LearnSettings
 from hltaf.reading.advice import thinness
 from hltaf.text.meaning.kinds import Kinds
 from hltaf.tree.cohesion import LEAST_COHESION, cohesion

@@ -7,9 +7,9 @@ import pandas as pd
 
 from hltaf.data.products import stems_of
 from hltaf.learning.names import closest_by_name
-from hltaf.learning.neighbours import most_voted
-from hltaf.text.meaning.vocabulary import title_of
+from hltaf.matrices.neighbours import most_voted
 from hltaf.text.phrases import gist
+from hltaf.text.vocabulary.entries import title_of
 from hltaf.tree.titles.wording import is_a_rest
 
 if TYPE_CHECKING:

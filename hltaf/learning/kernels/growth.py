@@ -4,8 +4,8 @@ import numpy as np
 
 from hltaf.compute import kernel
 from hltaf.learning.kernels.latent import PatternScratch, count_patterns, fit_class_model
-from hltaf.learning.kernels.sparse import Rows
 from hltaf.learning.kernels.udtest import ud_test
+from hltaf.matrices.kernels.sparse import Rows
 
 SETTLING_STEPS = 40  # the model that progressive EM freezes has to be close to converged
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learning.kernels.sparse import Rows, prefetch_entry
+from hltaf.matrices.kernels.sparse import Rows, prefetch_entry
 
 MOST_BITS = 20
 PSEUDO_COUNT = 0.05  # keeps every probability off 0 and 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from hltaf.compute import kernel
 from hltaf.learning.kernels.latent import MOST_BITS, PatternScratch, count_patterns, fit_class_model, smoothed
-from hltaf.learning.kernels.sparse import Rows, prefetch_entry
+from hltaf.matrices.kernels.sparse import Rows, prefetch_entry
 
 DOUBT = 6.0  # strength is halved when only this many users have two of a category's children
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learning.kernels.sparse import Graph, Rows, dot, offer, prefetch_row, root_of
+from hltaf.matrices.kernels.sparse import Graph, Rows, dot, offer, prefetch_row, root_of
 
 
 class Groups(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learning.kernels.sparse import Rows
+from hltaf.matrices.kernels.sparse import Rows
 
 TILE = 64
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learning.kernels.sparse import Rows, offer
+from hltaf.matrices.kernels.sparse import Rows, offer
 
 QUOTA, TOUCHED, BASE_ORDER, TASTE, AGAIN = range(5)  # how an item got its place
 FIRST_QUOTA_HEAP = 2

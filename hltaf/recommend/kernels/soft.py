@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learning.kernels.sparse import Rows, offer
+from hltaf.matrices.kernels.sparse import Rows, offer
 
 HALF_A_PLACE = 0.5  # what a category outside the history deserves
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel
-from hltaf.learning.kernels.sparse import Rows
+from hltaf.matrices.kernels.sparse import Rows
 
 # A witness is chosen by its fame, less these.
 LEVEL_COST, USE_COST = np.float32(1.0), np.float32(1.5)

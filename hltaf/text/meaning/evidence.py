@@ -7,8 +7,8 @@ import scipy.sparse as sp
 from hltaf.progress import Progress, within
 from hltaf.text.languages import ENGLISH
 from hltaf.text.meaning.embedding import Embedder
-from hltaf.text.meaning.spotting import LOAN, Spotted, lexicon_of
-from hltaf.text.meaning.vocabulary import DECISIVE, PLAIN, outline, vocabulary
+from hltaf.text.vocabulary.entries import DECISIVE, PLAIN, outline, vocabulary
+from hltaf.text.vocabulary.spotting import LOAN, Spotted, lexicon_of
 from hltaf.text.words import Words
 
 FURTHER_TERMS = 0.12  # what a kind's other terms in a name add to its best

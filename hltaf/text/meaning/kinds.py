@@ -11,8 +11,8 @@ from hltaf.progress import Progress, silent
 from hltaf.text.meaning.embedding import Embedder
 from hltaf.text.meaning.evidence import Meanings, from_other_names, from_terms, member_matrix
 from hltaf.text.meaning.own_kinds import alike_in_meaning, own_heads, own_keys
-from hltaf.text.meaning.spotting import Spotted, lexicon_of, spot
-from hltaf.text.meaning.vocabulary import lenders, outline, vocabulary
+from hltaf.text.vocabulary.entries import lenders, outline, vocabulary
+from hltaf.text.vocabulary.spotting import Spotted, lexicon_of, spot
 from hltaf.text.words import Words, read_words
 
 # Scores are in units of one plain term at the head of a name.

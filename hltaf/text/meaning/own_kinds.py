@@ -6,9 +6,9 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 from hltaf.text import lexicon
 from hltaf.text.meaning.evidence import MOST_WORDS, gists
-from hltaf.text.meaning.vocabulary import OWN
 from hltaf.text.phrases import is_foreign, written
 from hltaf.text.tokens import SPACE
+from hltaf.text.vocabulary.entries import OWN
 from hltaf.text.words import Words
 
 FEWEST_NAMES, LEAST_SHARE, ENOUGH_NAMES = 3, 0.005, 15  # that differ by more than a size or a year

@@ -8,8 +8,8 @@ import scipy.sparse as sp
 
 from hltaf.text.meaning.evidence import member_matrix
 from hltaf.text.meaning.kinds import Kinds
-from hltaf.text.meaning.vocabulary import is_kind, title_of, vocabulary
 from hltaf.text.phrases import HEAD, TERM, Phrasebook, gist, written
+from hltaf.text.vocabulary.entries import is_kind, title_of, vocabulary
 from hltaf.tree.titles.tally import NEARLY_ALL, Held, Tally
 from hltaf.tree.titles.wording import MENU_WORDS, capitalized, fits_a_menu, inside, is_a_rest
 

@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from hltaf.business.figures import figures_of
-from hltaf.learning.settings import THIN_USERS
+from hltaf.features.settings import THIN_USERS
 from hltaf.phrases import counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 

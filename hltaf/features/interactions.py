@@ -8,10 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import aligned_zeros, in_threads, over_rows
-from hltaf.learning.arrays import Log, as_graph, as_matrix, multiply, table_rows, to_unit
-from hltaf.learning.kernels.products import BLOCK, link_dots, through_users
-from hltaf.learning.neighbours import Neighbours
-from hltaf.learning.settings import THIN_USERS
+from hltaf.features.settings import THIN_USERS
+from hltaf.matrices.arrays import Log, as_graph, as_matrix, multiply, table_rows, to_unit
+from hltaf.matrices.kernels.products import BLOCK, link_dots, through_users
+from hltaf.matrices.neighbours import Neighbours
 from hltaf.progress import Progress
 
 SVD_PROBES, SVD_DIMENSIONS, SVD_PASSES = 2 * BLOCK, 48, 3

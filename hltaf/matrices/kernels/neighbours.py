@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.compute import kernel, prefetch
-from hltaf.learning.kernels.sparse import Rows, offer, root_of
+from hltaf.matrices.kernels.sparse import Rows, offer, root_of
 
 LOOK_AHEAD = 32
 TIE_BREAK = 1e-7

@@ -6,8 +6,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import aligned_zeros, over_rows
-from hltaf.learning.kernels.products import weighted_sums
-from hltaf.learning.kernels.sparse import Graph, Rows
+from hltaf.matrices.kernels.products import weighted_sums
+from hltaf.matrices.kernels.sparse import Graph, Rows
 
 
 def _unsigned(indices: np.ndarray) -> np.ndarray:

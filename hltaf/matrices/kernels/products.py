@@ -3,7 +3,7 @@
 import numpy as np
 
 from hltaf.compute import kernel, prefetch
-from hltaf.learning.kernels.sparse import Graph, Rows, dot, prefetch_row
+from hltaf.matrices.kernels.sparse import Graph, Rows, dot, prefetch_row
 
 BLOCK = 32  # columns handled by one call of `through_users`
 

@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import over_rows
-from hltaf.learning.arrays import Log, as_matrix
-from hltaf.learning.kernels.neighbours import WINDOW, Cosine, nearest, spanning_links, spread_labels
-from hltaf.learning.kernels.sparse import Rows
+from hltaf.matrices.arrays import Log, as_matrix
+from hltaf.matrices.kernels.neighbours import WINDOW, Cosine, nearest, spanning_links, spread_labels
+from hltaf.matrices.kernels.sparse import Rows
 
 TOTAL_BUDGET = 900_000_000  # history entries read in all; past it, the most popular items' users are sampled
 LEAST_BUDGET, MOST_BUDGET = 1500, 2_000_000  # for one item

@@ -11,8 +11,8 @@ import scipy.sparse as sp
 from hltaf.remembering import attached
 from hltaf.text.languages import ENGLISH, Language
 from hltaf.text.lexicon import fold
-from hltaf.text.meaning.vocabulary import DECISIVE, outline, vocabulary
 from hltaf.text.tokens import CLAUSE, GLUED
+from hltaf.text.vocabulary.entries import DECISIVE, outline, vocabulary
 from hltaf.text.words import Words, read_words
 
 LONGEST = 4  # words in a term

@@ -1,0 +1,1 @@
+"""Sparse matrices as the compiled kernels take them, and the search for nearest neighbours."""

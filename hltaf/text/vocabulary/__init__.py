@@ -1,0 +1,1 @@
+"""The retail vocabulary: its entries, and how they are found in names."""
