@@ -64,7 +64,7 @@ class CAR:
     def _lists(
         self, scores: np.ndarray, histories: sp.csr_matrix, users: np.ndarray | None, chosen: ListSettings, rules: Rules
     ) -> Lists:
-        sizes, had, again = sizes_in(self.tree), histories, None
+        sizes, had, again = sizes_in(self.tree.data), histories, None
         if chosen.buy_again and users is not None:  # then another size will do, unless the product heads the list
             again = to_buy_again(self.tree.data, users, rules.allowed, sizes, chosen.k)
             had = binary_matrix(np.nonzero(again >= 0)[0], again[again >= 0], histories.shape)
@@ -114,7 +114,9 @@ class CAR:
         )
         lists, plain = (
             self._lists(scores, history, position, chosen, rules),
-            select(sizes_in(self.tree).best_only(scores, rules.allowed, history), history, base_alone(rules), chosen.k),
+            select(
+                sizes_in(self.tree.data).best_only(scores, rules.allowed, history), history, base_alone(rules), chosen.k
+            ),
         )
         _, picked, columns = self.explainer.columns(lists, history)
         car = pd.DataFrame({"user": who} | columns)

@@ -38,7 +38,7 @@ def goes_well_with(
     """
     data, settings = tree.data, ListSettings(k, only=only, without=without, exclude=exclude, sold_within=sold_within)
     (position,), baskets = data.item_positions([item]), data.matrix if data.orders is None else data.orders
-    product, by_item = sizes_in(tree).product, data.baskets_by_item
+    product, by_item = sizes_in(tree.data).product, data.baskets_by_item
     own = np.flatnonzero(product == product[position])
     allowed = settings.rules(tree).allowed & (product != product[position])
     together = baskets[np.unique(by_item[own].indices)].getnnz(axis=0)

@@ -142,7 +142,7 @@ def rerank(
         histories.sort_indices()
         scores, block = np.full((len(rows), width), -np.inf, np.float32), offered[rows].tocoo()
         scores[block.row, block.col] = (block.data + 10.0) ** -0.5  # falling off as a recommender's do
-        scores[:, :known] = sizes_in(tree).best_only(scores[:, :known], rules.allowed[:known], histories)
+        scores[:, :known] = sizes_in(tree.data).best_only(scores[:, :known], rules.allowed[:known], histories)
         lists = make_lists(scores, histories, rules, chosen, leaning)
         at, _, columns = explainer.columns(
             lists._replace(items=np.where(lists.items < known, lists.items, -1)), histories

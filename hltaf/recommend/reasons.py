@@ -50,8 +50,7 @@ class Explainer:
 
     @cached_property
     def _is_leftover(self) -> np.ndarray:
-        marks = np.zeros(len(self.tree.sizes), bool)
-        return np.array([self.tree.is_leftover(one) for one in range(len(marks))]) if self.tree.kinds else marks
+        return np.array([self.tree.is_leftover(category) for category in range(len(self.tree.sizes))])
 
     @cached_property
     def _telling_level(self) -> np.ndarray:
