@@ -18,15 +18,21 @@ import pyarrow.csv as arrow_csv
 import hltaf
 from benchmarks.harness import WORK, isolated, parser, peak_gigabytes, print_table, timed
 
-RELEASE_2, RUNS = "311630c", 3
-ROWS, MONTHS, LINES_AN_ORDER, LINES_A_CUSTOMER, ITEMS = 20_000_000, 36, 4, 40, 27_000
+RELEASE_2 = "311630c"
+RUNS = 3
+ROWS = 20_000_000
+MONTHS = 36
+LINES_AN_ORDER = 4
+LINES_A_CUSTOMER = 40
+ITEMS = 27_000
 MONTH = 30 * 86_400
 CHECKOUT = Path(__file__).parents[1]
 
 
 def write_orders(path: Path, rows: int, months: range, is_bare: bool = False) -> None:
     """Some months of a shop that has `rows` lines in its first three years."""
-    random, a_month = np.random.default_rng(months.start), rows // MONTHS // LINES_AN_ORDER
+    random = np.random.default_rng(months.start)
+    a_month = rows // MONTHS // LINES_AN_ORDER
     order = np.arange(a_month * months.start, a_month * months.stop).repeat(LINES_AN_ORDER)
     item = (ITEMS * random.random(len(order)) ** 3).astype(int)
     customer = random.integers(rows // LINES_A_CUSTOMER, size=len(order) // LINES_AN_ORDER).repeat(LINES_AN_ORDER)

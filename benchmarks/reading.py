@@ -12,7 +12,8 @@ import pyarrow.csv as arrow_csv
 import hltaf
 from benchmarks.harness import WORK, isolated, parser, peak_gigabytes, print_table, timed
 
-ROWS, RUNS = 20_000_000, 3
+ROWS = 20_000_000
+RUNS = 3
 LAYOUTS = {
     "two columns": ("user", "item"),
     "with rating and time": ("user", "item", "rating", "timestamp"),

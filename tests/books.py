@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 PRODUCTS = [f"{line} {thing}" for thing in ("tea", "mug", "soap", "towel") for line in ("Aster", "Birch", "Cove")]
-TAX, SHIPPING, NEVER = 0.08, 4.9, pd.Timestamp("2100-01-01")
+TAX = 0.08
+SHIPPING = 4.9
+NEVER = pd.Timestamp("2100-01-01")
 END = NEVER - pd.Timedelta(days=1)
 
 
@@ -43,7 +45,8 @@ def price(product):
 
 
 def history(seed, days=40, per_day=4):
-    random, orders = np.random.default_rng(seed), []
+    random = np.random.default_rng(seed)
+    orders = []
     for n in range(days * per_day):
         placed = pd.Timestamp("2025-01-01") + pd.Timedelta(hours=24 * n / per_day + 5 * random.random() + 0.5).round(
             "s"
@@ -52,7 +55,8 @@ def history(seed, days=40, per_day=4):
             int(one): int(random.integers(1, 4)) for one in random.choice(12, random.integers(1, 4), replace=False)
         }
         order = Order(1001 + n, placed, f"c{random.integers(25)}@example.com", lines)
-        order.share_off, order.first_line_off = random.choice([0, 0, 0.1, 0.25]), random.choice([0, 0, 2.0])
+        order.share_off = random.choice([0, 0, 0.1, 0.25])
+        order.first_line_off = random.choice([0, 0, 2.0])
         order.has_free_shipping = not (order.share_off or order.first_line_off) and random.random() < 0.2
         order.on_delivery = random.random() < 0.1
         later = placed + pd.Timedelta(days=int(random.integers(1, 25)))
@@ -66,7 +70,8 @@ def history(seed, days=40, per_day=4):
 
 
 def _head(order, now, includes_tax):
-    gross, subtotal = sum(units * price(product) for product, units in order.lines.items()), order.amounts().sum()
+    gross = sum(units * price(product) for product, units in order.lines.items())
+    subtotal = order.amounts().sum()
     tax = subtotal * TAX / (1 + TAX * includes_tax)
     total = subtotal + SHIPPING * (not order.has_free_shipping) + tax * (not includes_tax)
     refunds = {

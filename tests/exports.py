@@ -21,9 +21,11 @@ class Line(NamedTuple):
 
 
 def shop_lines(seed=0, orders=40):
-    random, lines = np.random.default_rng(seed), []
+    random = np.random.default_rng(seed)
+    lines = []
     for order in range(1001, 1001 + orders):
-        user, undone = int(random.integers(41, 53)), order % 9 == 0
+        user = int(random.integers(41, 53))
+        undone = order % 9 == 0
         for place, item in enumerate(random.choice(len(PRODUCTS), random.integers(1, 5), replace=False).tolist(), 1):
             lines.append(
                 Line(len(lines) + 1, place, order, user, item, int(random.integers(1, 4)), 1 + order % 28, undone)
@@ -52,7 +54,8 @@ def fields(line, lines):
 
 def written(form, lines, separator=","):
     """`form` is "Header={field};…". A cell "a//b" is b for an undone order; "a^" stands once an order."""
-    columns, out = dict(part.split("=", 1) for part in form.split(";")), io.StringIO()
+    columns = dict(part.split("=", 1) for part in form.split(";"))
+    out = io.StringIO()
     writer = csv.writer(out, delimiter=separator)
     writer.writerow(columns)
     for line in lines:

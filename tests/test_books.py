@@ -70,12 +70,14 @@ def test_revenue_is_net_sales_by_the_shops_books(now, includes_tax):
 @settings(max_examples=12)
 @given(st.integers(0, 10_000), st.lists(st.integers(3, 60), min_size=1, max_size=3, unique=True), st.randoms())
 def test_overlapping_exports_give_the_final_state_in_any_order(seed, days, random):
-    orders, start = books.history(seed), pd.Timestamp("2025-01-01")
+    orders = books.history(seed)
+    start = pd.Timestamp("2025-01-01")
     moments = [start + pd.Timedelta(days=day) for day in sorted(days)] + [END]
     # Each export reaches back as far as an order may still have changed since the one before.
     sinces = [start, *(min(moment, orders[-1].placed) - pd.Timedelta(days=26) for moment in moments[:-1])]
     files = [books.export(orders, now, since) for now, since in zip(moments, sinces, strict=True)]
-    final, shuffled = facts(hltaf.read_interactions(books.export(orders))), random.sample(files, len(files))
+    final = facts(hltaf.read_interactions(books.export(orders)))
+    shuffled = random.sample(files, len(files))
     assert facts(added(*files)) == final
     assert facts(added(*shuffled, *files[:2])) == final
     assert facts(hltaf.read_interactions(shuffled)) == final
@@ -87,7 +89,8 @@ def test_receipt_numbers_may_restart_each_day(frequency, without):
     log = flat(last="2025-01-06" if frequency == "D" else "2025-03-10").assign(order=lambda rows: rows["order"].str[-1])
     log = log.assign(customer=log["customer"].where(log["customer"].str[1] == "1", "")).drop(columns=without)
     log = log.assign(sku=[f"S{n % 4}" for n in log.index]).drop(columns="product")
-    files, once = [part for _, part in log.groupby(log["date"].dt.to_period(frequency))], hltaf.read_interactions(log)
+    files = [part for _, part in log.groupby(log["date"].dt.to_period(frequency))]
+    once = hltaf.read_interactions(log)
     assert (
         net(once) == 10 * len(log)
         and np.diff(once.matrix.indptr)[
@@ -211,7 +214,8 @@ def test_a_sale_is_on_the_day_that_is_written(written):
 def test_the_way_to_net_sales_is_shown_everywhere(home):
     file = books.export(books.history(0))
     project = learned(file)
-    steps, total = statement_of(project.data).steps, f"{net(project.data):,.2f}"
+    steps = statement_of(project.data).steps
+    total = f"{net(project.data):,.2f}"
     assert sum(step.amount for step in steps) == pytest.approx(figures_of(project.tree).revenue[ROOT])
     for shown in (
         report_text(project.data),
@@ -263,7 +267,8 @@ def test_amounts_with_no_currency_are_added_only_when_asked(store):
 
 def test_an_update_keeps_names_from_the_items_file_and_the_newest_of_the_others():
     log = flat()
-    old, new = log[:200], log[200:].replace({"product": {"Aster tea": "Aster chai", "Birch tea": "Birch chai"}})
+    old = log[:200]
+    new = log[200:].replace({"product": {"Aster tea": "Aster chai", "Birch tea": "Birch chai"}})
     first = hltaf.read_interactions(new, pd.DataFrame({"sku": ["S1"], "name": ["Our own"]}))
     for data in (
         hltaf.update(hltaf.Project("Shop", first), old).data,
@@ -318,7 +323,8 @@ def test_an_earlier_table_of_titles_renames_only_what_was_changed_in_it(bakery, 
 
 
 def test_a_version_2_project_keeps_its_sums_and_counts_nothing_twice(tmp_path):
-    old, log = hltaf.load(CHECKOUT / "tests/fixtures/version-2-orders.hltaf"), flat()
+    old = hltaf.load(CHECKOUT / "tests/fixtures/version-2-orders.hltaf")
+    log = flat()
     assert net(old.data) == 3000 and pairs_of(old.data) == pairs_of(added(log[:300]))
     for part in (log[200:400], log):
         hltaf.save(hltaf.update(old, part), tmp_path / "new.hltaf")

@@ -64,7 +64,8 @@ EXPORTS = PROFILED | UNPROFILED
 
 @pytest.mark.parametrize("platform", EXPORTS)
 def test_an_export_reads_right_with_no_options(platform):
-    form, lines = EXPORTS[platform], shop_lines()
+    form = EXPORTS[platform]
+    lines = shop_lines()
     data = read(written(form, lines, ";" if platform == "JTL" else ","))
     standing = [line for line in lines if not (line.undone and "//" in form)]
     expected = {}

@@ -32,7 +32,8 @@ def zipped(members):
 
 
 def workbook(**sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    buffer = io.BytesIO()
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
@@ -241,7 +242,8 @@ def test_limits(monkeypatch):
     for before in (0, 6000):
         with pytest.raises(hltaf.HltafError, match="100,000 characters"):
             read("user,item\n" + "u,i\n" * before + "u," + "x" * 100_001)
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    buffer = io.BytesIO()
     book.active["A1"] = book.active["XFD1000000"] = "far apart"
     book.save(buffer)
     with pytest.raises(hltaf.HltafError, match="30,000,000 cells"):

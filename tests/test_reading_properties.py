@@ -43,7 +43,8 @@ def through_pandas(method, **options):
 
 
 def old_excel(rows):
-    book, buffer = xlwt.Workbook(), io.BytesIO()
+    book = xlwt.Workbook()
+    buffer = io.BytesIO()
     sheet = book.add_sheet("Sales")
     for r, row in enumerate([HEADER, *rows]):
         for c, cell in enumerate(row):

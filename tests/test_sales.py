@@ -22,7 +22,8 @@ def learned(log, **options):
 
 
 def assert_sums_match(tree, log):
-    rows, found = log.merge(tree.to_frame(), left_on="sku", right_on="item"), table(tree)
+    rows = log.merge(tree.to_frame(), left_on="sku", right_on="item")
+    found = table(tree)
     rows["revenue"], rows["units"] = rows["price"] * rows["quantity"], rows["quantity"]
     for level in range(1, tree.depth + 1):
         expected = rows.groupby(f"level_{level}")[["units", "revenue"]].sum()
@@ -83,7 +84,8 @@ def test_a_season_is_compared_with_the_year_before():
 def test_fans_have_the_category_and_prospects_are_its_neighbours(data, method):
     tree = hltaf.learn(data, method, most_top_categories=6, name_weight=0)
     for category in (tree.at_level(1)[0], tree.at_level(2)[0]):
-        people, items = hltaf.audience(tree, category), tree.items_of(category)
+        people = hltaf.audience(tree, category)
+        items = tree.items_of(category)
         held = data.matrix[data.user_positions(people["user"])][:, items].getnnz(axis=1)
         is_fan = (people["kind"] == "fan").to_numpy()
         assert list(people) == ["user", "kind", "score"] and people["user"].is_unique

@@ -10,8 +10,11 @@ from hltaf.errors import HltafError
 from hltaf.tree.categories import CategoryTree
 
 PROSPECT_SHARE = 0.1
-MOST_FEATURES, MOST_NEIGHBOURS, MOST_EXAMPLES = 250, 60, 20_000
-PENALTY, NEWTON_STEPS = 30.0, 6
+MOST_FEATURES = 250
+MOST_NEIGHBOURS = 60
+MOST_EXAMPLES = 20_000
+PENALTY = 30.0
+NEWTON_STEPS = 6
 SURE = 1e-9
 
 
@@ -25,10 +28,12 @@ def _counts(tree: CategoryTree, group_of_item: np.ndarray, groups: int) -> sp.cs
 
 def fan_chances(tree: CategoryTree, category: int) -> np.ndarray:
     """(users,) P(on | user), from the evidence that the category was fitted to: its items, or its children."""
-    data, level = tree.data, tree.level_of(category)
+    data = tree.data
+    level = tree.level_of(category)
     if level == 1:
         items = np.flatnonzero(tree.assignment[0] == category)
-        evidence, table = data.by_item[items].T, tree.forest.item_table[0, items]
+        evidence = data.by_item[items].T
+        table = tree.forest.item_table[0, items]
     else:
         children = tree.children(category, with_hidden=True)
         table = tree.forest.table[children]
@@ -49,7 +54,8 @@ def fan_chances(tree: CategoryTree, category: int) -> np.ndarray:
 def _features(tree: CategoryTree, category: int, inside: np.ndarray) -> sp.csr_matrix:
     """What each user has outside the category: by broad categories, and by finer ones close to it."""
     broad = next((n for n in range(1, tree.depth) if len(tree.at_level(n)) <= MOST_FEATURES), tree.depth)
-    groups, path = [tree.assignment[-1], tree.assignment[broad - 1]], tree.path(category)
+    groups = [tree.assignment[-1], tree.assignment[broad - 1]]
+    path = tree.path(category)
     for level in range(1, broad):
         near = (
             np.where(tree.assignment[tree.level_of(above) - 1] == above, tree.assignment[level - 1], -1)
@@ -62,16 +68,20 @@ def _features(tree: CategoryTree, category: int, inside: np.ndarray) -> sp.csr_m
 
 def prospect_chances(tree: CategoryTree, category: int) -> np.ndarray:
     """(users,) by logistic regression, how likely someone with their other items is to have any of the category."""
-    data, inside = tree.data, tree.assignment[tree.level_of(category) - 1] == category
+    data = tree.data
+    inside = tree.assignment[tree.level_of(category) - 1] == category
     held = np.bincount(data.by_item[inside].indices, minlength=len(data.user_ids))
     activity = np.log1p(np.diff(data.matrix.indptr) - held)
     free = np.column_stack((np.ones(len(held)), activity))
-    features, step = sp.hstack((free, _features(tree, category, inside)), "csr"), 1 + len(held) // MOST_EXAMPLES
+    features = sp.hstack((free, _features(tree, category, inside)), "csr")
+    step = 1 + len(held) // MOST_EXAMPLES
     # All who have it and a sample of the others, who then weigh more.
     rows = np.flatnonzero((np.arange(len(held)) % step == 0) | ((held > 0) & (np.count_nonzero(held) < MOST_EXAMPLES)))
     weight = np.where((held[rows] > 0) & (np.count_nonzero(held) < MOST_EXAMPLES), 1.0, step)
-    examples, has = features[rows].toarray().astype(np.float32), held[rows] > 0
-    penalty, weights = np.append([1e-3, 1e-1], np.full(features.shape[1] - 2, PENALTY)), np.zeros(features.shape[1])
+    examples = features[rows].toarray().astype(np.float32)
+    has = held[rows] > 0
+    penalty = np.append([1e-3, 1e-1], np.full(features.shape[1] - 2, PENALTY))
+    weights = np.zeros(features.shape[1])
     weights[0] = logit(np.clip(np.mean(held > 0), 1e-6, 1 - 1e-6))
 
     def loss(trial: np.ndarray) -> float:
@@ -92,12 +102,14 @@ def prospect_chances(tree: CategoryTree, category: int) -> np.ndarray:
 
 def audience(tree: CategoryTree, category: int, prospects: float = PROSPECT_SHARE) -> pd.DataFrame:
     """`user, kind, score`: the fans, then that share of the customers who have none of it, the surest first."""
-    data, category = tree.data, tree.check(category)
+    data = tree.data
+    category = tree.check(category)
     if not 0 <= prospects <= 1:
         raise HltafError(f"prospects is a share from 0 to 1, not {prospects!r}.")
     has = np.zeros(len(data.user_ids), bool)
     has[data.by_item[tree.items_of(category, with_hidden=True)].indices] = True
-    holders, others = data.customers[has[data.customers]], data.customers[~has[data.customers]]
+    holders = data.customers[has[data.customers]]
+    others = data.customers[~has[data.customers]]
     keenness = fan_chances(tree, category)[holders]
     likelihood = prospect_chances(tree, category)[others] if len(others) else np.zeros(0)
     fans = np.argsort(-keenness, kind="stable")[: np.count_nonzero(keenness >= min(0.5, keenness.max(initial=0)))]

@@ -11,7 +11,8 @@ from hltaf.remembering import attached
 from hltaf.tree.categories import ROOT, CategoryTree
 
 LEAST_UNITS = 5  # in the earlier stretch, for a trend
-MOST_UNPRICED, LEAST_OURS = 0.05, 0.25  # of a period's units; of the usual share in the currency of the revenue
+MOST_UNPRICED = 0.05
+LEAST_OURS = 0.25  # of a period's units; of the usual share in the currency of the revenue
 MOST_CHARTED = 36
 SHORT_FORMS = ((1e4, 1e3, "k"), (999_500, 1e6, "M"))
 SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "INR": "₹"}
@@ -22,10 +23,16 @@ class Figures:
 
     def __init__(self, tree: CategoryTree, sales: Sales, counted: np.ndarray) -> None:
         """`counted` marks the items to sum. Which periods the data covers goes by them all."""
-        self.assignment, self.count, rows = tree.assignment, len(tree.sizes), sales.rows
-        self.has_money, self.currency, self.periods = sales.has_money, sales.currencies[0], whole_periods(sales)
-        self.item, self.period = rows["item"].to_numpy(), self.periods.of(rows["day"].to_numpy())
-        self.row_units, amount = rows["units"].to_numpy(), rows["amount"].where(rows["currency"] == 0)
+        self.assignment = tree.assignment
+        self.count = len(tree.sizes)
+        rows = sales.rows
+        self.has_money = sales.has_money
+        self.currency = sales.currencies[0]
+        self.periods = whole_periods(sales)
+        self.item = rows["item"].to_numpy()
+        self.period = self.periods.of(rows["day"].to_numpy())
+        self.row_units = rows["units"].to_numpy()
+        amount = rows["amount"].where(rows["currency"] == 0)
         self.row_values = amount.fillna(0).to_numpy() if self.has_money else self.row_units
         self.unit_word = "units" if self.has_money or "quantity" in tree.data.report.columns else "choices"
         self.value_word = "revenue" if self.has_money else self.unit_word
@@ -41,7 +48,8 @@ class Figures:
             self.periods = self.periods._replace(days=self.periods.days * (is_priced | (units <= 0)))
         self.compared = stretches(self.periods, units)
         is_counted = counted[self.item]
-        self.row_units, self.row_values = self.row_units * is_counted, self.row_values * is_counted
+        self.row_units = self.row_units * is_counted
+        self.row_values = self.row_values * is_counted
         self.units = self._by_category(self.row_units)
         has_amounts = self._by_category(rows["amount"].notna().to_numpy() & is_counted) > 0
         self.revenue = np.where(has_amounts, self._by_category(self.row_values), np.nan)
@@ -121,6 +129,7 @@ def figures_with_hidden(tree: CategoryTree) -> Figures | None:
 
 def category_sales(tree: CategoryTree) -> pd.DataFrame:
     """A row per category, indexed by its number: `units, revenue, share, trend`. NaN is what the data cannot tell."""
-    live, found = np.flatnonzero(tree.sizes), figures_with_hidden(tree)
+    live = np.flatnonzero(tree.sizes)
+    found = figures_with_hidden(tree)
     columns = {name: getattr(found, name)[live] if found else np.nan for name in ("units", "revenue", "share", "trend")}
     return pd.DataFrame(columns, index=pd.Index(live, name="category"))

@@ -10,7 +10,8 @@ from hltaf.data.sales import WEEK, Sales
 
 YEAR = 12
 CLOSED_DAYS = 2  # a month is whole although the shop was shut on this many of its first or last days
-COMPARED_MONTHS, COMPARED_WEEKS = 3, 4
+COMPARED_MONTHS = 3
+COMPARED_WEEKS = 4
 ENOUGH_FOR_A_QUARTER = 5000  # units; with fewer, whole years are compared where there are two
 
 
@@ -53,7 +54,8 @@ def whole_periods(sales: Sales) -> Periods:
     """Weeks are counted back from the last day. A stray sale long after the others is not that day."""
     if not sales.is_dated:
         return Periods(np.zeros(1, int), np.zeros(0, int), False)
-    first, end = sales.first_day, sales.last_day + 1
+    first = sales.first_day
+    end = sales.last_day + 1
     for start, last in sales.gaps[::-1]:
         end = start if 0 < end - last <= WEEK else end
     if sales.is_monthly:
@@ -76,7 +78,8 @@ def _latest(periods: Periods, width: int, lag: int) -> Stretches | None:
     stop = start = int(np.flatnonzero(is_fine)[-1]) + 1
     while start and is_fine[start - 1] and stop - start < width:
         start -= 1
-    now, before = slice(start + lag, stop + lag), slice(start, stop)
+    now = slice(start + lag, stop + lag)
+    before = slice(start, stop)
     is_yearly = periods.is_monthly and lag == YEAR
     return Stretches(
         now, before, 1.0 if is_yearly else periods.days[now].sum() / periods.days[before].sum(), not is_yearly

@@ -29,7 +29,8 @@ def _file(data: Interactions) -> Path:
 @contextmanager
 def remembering_the_choice(data: Interactions) -> Iterator[None]:
     """Only a saving of time, so a cache that cannot be used is passed over."""
-    fitted, file = fitted_to(data), _file(data)
+    fitted = fitted_to(data)
+    file = _file(data)
     with suppress(OSError, ValueError, LookupError, checks.Damaged):
         fitted.choice = fitted.choice or checks.checked_choice(json.loads(file.read_bytes()))
     known: Choice | None = fitted.choice

@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 
 KIND, MAKER, YEAR = DESCRIBING = ("kind", "maker", "year")  # these title categories, but never shape them
-DEPARTMENT, PARENT = "department", "parent"  # the top level that the owner asked for; the product of a variant
+DEPARTMENT = "department"
+PARENT = "parent"  # the top level that the owner asked for; the product of a variant
 STOCK = "stock"  # as a product export had it
-IN_STOCK, OUT_OF_STOCK, GONE = "in", "out", "gone"  # the last if no size of the product is for sale
+IN_STOCK = "in"
+OUT_OF_STOCK = "out"
+GONE = "gone"  # the last if no size of the product is for sale
 DETAIL_ROLES = (*DESCRIBING, DEPARTMENT, PARENT, STOCK)
-UNNAMED, FROM_THE_ITEMS_FILE = -np.inf, np.inf  # as values of `named_at`
+UNNAMED = -np.inf
+FROM_THE_ITEMS_FILE = np.inf  # as values of `named_at`
 
 
 class Detail(NamedTuple):
@@ -48,11 +52,14 @@ class Catalogue:
     def joined(self, new: "Catalogue") -> tuple["Catalogue", np.ndarray, np.ndarray]:
         """With the places there of both sides' items."""
         ids, first, second = union(self.ids, new.ids)
-        names, named_at, lacks_id = ids.to_numpy(object, copy=True), np.full(len(ids), UNNAMED), np.ones(len(ids), bool)
+        names = ids.to_numpy(object, copy=True)
+        named_at = np.full(len(ids), UNNAMED)
+        lacks_id = np.ones(len(ids), bool)
         columns: dict[tuple[str, str], np.ndarray] = {}
         for side, place in ((self, first), (new, second)):
             wins = (side.named_at >= named_at[place]) & (side.named_at > UNNAMED)
-            names[place[wins]], named_at[place[wins]] = side.names[wins], side.named_at[wins]
+            names[place[wins]] = side.names[wins]
+            named_at[place[wins]] = side.named_at[wins]
             lacks_id[place] &= side.lacks_id
             for role, column, values in side.details:
                 same = next((key for key in columns if key[0] == role and role not in DESCRIBING), (role, column))

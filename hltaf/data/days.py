@@ -2,7 +2,8 @@
 
 import numpy as np
 
-DAY, UNDATED = 86400, -(2**31)
+DAY = 86400
+UNDATED = -(2**31)
 REAL_SECONDS = (1e8, 5e9)  # smaller numbers only put events in order
 
 
@@ -26,7 +27,9 @@ def day_and_month_swapped(seconds: np.ndarray) -> np.ndarray:
     """For dates that were read in the wrong order. One whose day is no month stays."""
     days = days_of(seconds, len(seconds))
     dates = np.maximum(days, 0).astype("datetime64[D]")
-    years, months = dates.astype("datetime64[Y]"), dates.astype("datetime64[M]")
-    day, month = (dates - months).astype(int), (months - years).astype(int)
+    years = dates.astype("datetime64[Y]")
+    months = dates.astype("datetime64[M]")
+    day = (dates - months).astype(int)
+    month = (months - years).astype(int)
     swapped = ((years.astype("datetime64[M]") + day).astype("datetime64[D]") + month).astype(np.int64)
     return np.where((days != UNDATED) & (day < 12), seconds + (swapped - days) * float(DAY), seconds)

@@ -65,7 +65,8 @@ class Interactions:
     @cached_property
     def display_names(self) -> np.ndarray:
         """(items,) names that differ from each other: one that is shared is followed by its id."""
-        names, ids = self.name_array.copy(), self.item_ids.to_numpy(object)
+        names = self.name_array.copy()
+        ids = self.item_ids.to_numpy(object)
         while (shared := pd.Index(names).duplicated(keep=False)).any():
             names[shared] = names[shared] + " [" + ids[shared] + "]"
         return np.asarray(names)
@@ -159,7 +160,8 @@ class Interactions:
         order, item = self.orders.nonzero()
         keys = self.pair_users().astype(np.int64) * len(self.item_ids) + self.matrix.indices
         pair = np.searchsorted(keys, self.order_user[order].astype(np.int64) * len(self.item_ids) + item)
-        once, times = np.bincount(pair)[pair] == 1, np.full(len(self.order_user), np.inf)
+        once = np.bincount(pair)[pair] == 1
+        times = np.full(len(self.order_user), np.inf)
         times[order[once]] = self.times[pair[once]]
         return times
 
@@ -168,7 +170,8 @@ class Interactions:
 
         Items left without users go; every user keeps their row.
         """
-        users, columns = self.pair_users()[pairs], self.matrix.indices[pairs]
+        users = self.pair_users()[pairs]
+        columns = self.matrix.indices[pairs]
         matrix = binary_matrix(users, columns, self.matrix.shape)
         items = np.flatnonzero(np.bincount(columns, minlength=len(self.item_ids)))
         orders = None
@@ -179,7 +182,8 @@ class Interactions:
                 known &= ~(self.times_of_orders() > orders_until[self.order_user])[order]
             orders = binary_matrix(order[known], item[known], self.orders.shape)[:, items]
         times = None if self.times is None else self.times[pairs]
-        ids, names = self.item_ids[items], self.item_names[items]
+        ids = self.item_ids[items]
+        names = self.item_names[items]
         details = tuple(detail._replace(values=detail.values[items]) for detail in self.details)
         return replace(
             self,

@@ -13,7 +13,8 @@ from hltaf.data.days import UNDATED, days_of
 GUEST = "guest:"  # and the order's id
 # What a line counts as. An open sale is not paid yet, but will be on delivery. A return is a sale only.
 CHOICE_ONLY, SALE, OPEN_SALE, SALE_ONLY, UNPAID, FAILED, UNDONE, CHARGE, NO_ITEM, IGNORED = range(10)
-NO_CATEGORY, LEFT_OUT = -1, -2  # as values of `counted_as`
+NO_CATEGORY = -1
+LEFT_OUT = -2  # as values of `counted_as`
 COLUMNS = {
     "user": np.int32,  # into `users`, or -1
     "item": np.int32,  # into `catalogue`, or -1
@@ -115,12 +116,14 @@ def numbers_restart(order: np.ndarray, days: np.ndarray, customer: np.ndarray | 
     """As a till's receipt numbers do each day. One customer's cart or playlist may grow over many days too."""
     counted = among & (order >= 0) & (days != UNDATED)
     at = slice(None) if counted.all() else counted
-    order, days = order[at], days[at]
+    order = order[at]
+    days = days[at]
     some_line = np.full(order.max(initial=0) + 1, -1, np.int32)
     some_line[order] = np.arange(len(order), dtype=np.int32)
     later = np.flatnonzero(days != days[some_line[order]]) if len(order) else order
     if customer is not None and (customer >= 0).any():
-        own, other = customer[at][later], customer[at][some_line[order[later]]]
+        own = customer[at][later]
+        other = customer[at][some_line[order[later]]]
         later = later[(own != other) | (own < 0)]
     elif len(later):
         days_with = np.bincount(pd.unique(order.astype(np.int64) << 32 | days) >> 32)

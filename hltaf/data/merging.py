@@ -19,7 +19,8 @@ PAID = 2
 
 def stacked(old: Lines, new: Lines) -> Lines:
     """All lines of both, with common tables."""
-    (users, *user_places), (catalogue, *item_places) = union(old.users, new.users), old.catalogue.joined(new.catalogue)
+    (users, *user_places) = union(old.users, new.users)
+    (catalogue, *item_places) = old.catalogue.joined(new.catalogue)
     order_places, marks = pd.factorize(np.append(old.order_marks, new.order_marks))
     currencies = list(dict.fromkeys(name for side in (old, new) if "gross" in side for name in side.currencies)) or [""]
     places = {
@@ -51,7 +52,8 @@ def _keys(lines: Lines, by_order: bool, by_time: bool) -> np.ndarray:
 
     A return is a document of its own, even under the number of its sale.
     """
-    user, item = lines["user"].astype(np.uint64), np.append(lines.catalogue.same_as(), -1)[lines["item"]]
+    user = lines["user"].astype(np.uint64)
+    item = np.append(lines.catalogue.same_as(), -1)[lines["item"]]
     is_return = (lines["state"] == states.SALE_ONLY) & (lines["units"] < 0)
     day = lines.days().astype(np.uint64) * by_time
     moment = time_marks(lines["time"]) * by_time
@@ -68,7 +70,8 @@ def _keys(lines: Lines, by_order: bool, by_time: bool) -> np.ndarray:
 
 def _cut_orders_by_item(lines: Lines, keys: np.ndarray, item: np.ndarray) -> np.ndarray:
     """A file may begin or end inside an order. A mere piece of an order replaces no more than itself."""
-    export, state = lines["export"], lines["state"]
+    export = lines["export"]
+    state = lines["state"]
     ends = np.flatnonzero(np.diff(export))
     edges = np.unique(np.concatenate(([0, len(keys) - 1], ends, ends + 1)))
     rows = np.flatnonzero(pd.Index(keys).isin(keys[edges]))
@@ -83,7 +86,8 @@ def _cut_orders_by_item(lines: Lines, keys: np.ndarray, item: np.ndarray) -> np.
 
 def _winners(lines: Lines, keys: np.ndarray) -> np.ndarray:
     """(lines,) whether each is of the version of its order that has come furthest, or else of the latest export."""
-    order, export = pd.factorize(keys)[0], lines["export"]
+    order = pd.factorize(keys)[0]
+    export = lines["export"]
     version, versions = pd.factorize(order * len(lines.exports) + export)
     order_of, export_of = np.divmod(versions, len(lines.exports))
     stage = np.array([STAGE.get(state, PAID) for state in range(states.IGNORED)])[lines["state"]]
@@ -125,7 +129,8 @@ def latest(lines: Lines, by_order: bool = True, by_time: bool = True) -> Lines:
     asked = _may_recur(lines, asked) if by_time else asked
     if not asked.any():
         return lines
-    some, kept = lines.where(asked), np.ones(len(lines), bool)
+    some = lines.where(asked)
+    kept = np.ones(len(lines), bool)
     kept[asked] = _winners(some, _keys(some, by_order, by_time))
     return lines.where(kept)
 
@@ -138,7 +143,8 @@ def with_guests_named(lines: Lines) -> Lines:
 def content_marks(group: np.ndarray, user: np.ndarray, item: np.ndarray, lines: Lines) -> np.ndarray:
     """(groups,) the same for orders with one user and the same items. Equal ones are numbered."""
     cells = pd.DataFrame({"group": group, "item": item}).drop_duplicates()
-    sums, owner = np.zeros(group.max(initial=-1) + 1, np.uint64), np.zeros(group.max(initial=-1) + 1, int)
+    sums = np.zeros(group.max(initial=-1) + 1, np.uint64)
+    owner = np.zeros(group.max(initial=-1) + 1, int)
     np.add.at(sums, cells["group"], text_marks(lines.catalogue.ids)[cells["item"]])
     owner[group] = user
     content = mixed(text_marks(lines.users)[owner], sums)

@@ -15,23 +15,26 @@ from hltaf.phrases import counted
 
 
 def _over(data: Interactions, columns: dict[str, np.ndarray], export: Export, marks: np.ndarray) -> Lines:
-    named_at, items = np.where(data.item_names == data.item_ids, UNNAMED, 0.0), len(data.item_ids)
+    named_at = np.where(data.item_names == data.item_ids, UNNAMED, 0.0)
+    items = len(data.item_ids)
     catalogue = Catalogue(data.item_ids, data.item_names, named_at, np.zeros(items, bool), data.details, data.unsold)
     is_guest = np.zeros(len(data.user_ids), bool) if data.guests is None else data.guests
     return Lines(columns, data.user_ids, is_guest, catalogue, marks, [""], [export], np.arange(items, dtype=np.int32))
 
 
 def _choices(data: Interactions, export: Export, state: int) -> Lines:
-    user, item, time, columns = data.pair_users(), data.matrix.indices, data.times, {}
+    user = data.pair_users()
+    item = data.matrix.indices
+    time = data.times
+    columns = {}
     if data.orders is not None and data.order_user is not None:
         order, item = data.orders.nonzero()
         pairs = user.astype(np.int64) * len(data.item_ids) + data.matrix.indices
-        user, columns = data.order_user[order].astype(np.int32), {"order": order.astype(np.int32)}
+        user = data.order_user[order].astype(np.int32)
+        columns = {"order": order.astype(np.int32)}
         if time is not None:
-            first, ordered = (
-                time[np.searchsorted(pairs, user * np.int64(len(data.item_ids)) + item)],
-                data.times_of_orders(),
-            )
+            first = time[np.searchsorted(pairs, user * np.int64(len(data.item_ids)) + item)]
+            ordered = data.times_of_orders()
             time = np.where(np.isfinite(ordered[order]), ordered[order], first)
     columns |= {"user": user, "item": item.astype(np.int32), "state": np.full(len(user), state, np.int8)}
     count = 0 if data.order_user is None else len(data.order_user)
@@ -41,7 +44,8 @@ def _choices(data: Interactions, export: Export, state: int) -> Lines:
 
 def balance(data: Interactions, sums: pd.DataFrame, currencies: list[str], opening: Opening) -> Lines:
     """Version 2's sums by item, period and currency, and its pairs, as lines of an export that nothing replaces."""
-    export, count = Export(is_opening=True), len(sums)
+    export = Export(is_opening=True)
+    count = len(sums)
     columns = {
         "user": np.full(count, -1, np.int32),
         "item": sums["item"].to_numpy(),
@@ -84,13 +88,15 @@ def _is_in_the_balance(old: Lines, new: Lines, opening: Opening) -> np.ndarray:
             text_marks(guests.str[len(GUEST) :])
         )
     else:
-        occasion, pairs = mixed(user, time_marks(new["time"])), old.where(old["state"] == CHOICE_ONLY)
+        occasion = mixed(user, time_marks(new["time"]))
+        pairs = old.where(old["state"] == CHOICE_ONLY)
         had = mixed(text_marks(old.users)[pairs["user"]], text_marks(old.catalogue.ids)[pairs["item"]])
         is_known = (
             pd.Index(mixed(user, item)).isin(had) | (new["user"] < 0) | (new.days() != UNDATED) & ("order" in new)
         )
     is_known = (is_known & ~is_return) | pd.Index(mixed(occasion, item) + is_return).isin(opening.line_marks)
-    day, slack = new.days(), int("order" in new and bool(len(opening.order_marks)))  # version 2's days were in UTC
+    day = new.days()
+    slack = int("order" in new and bool(len(opening.order_marks)))  # version 2's days were in UTC
     is_within = (day >= opening.first_day - slack) & (day <= opening.last_day + slack)
     return np.asarray(is_known & (is_within | (day == UNDATED) | (opening.last_day == UNDATED)))
 
@@ -111,10 +117,8 @@ def beside_the_opening(old: Lines, new: Lines) -> tuple[Lines, Lines, list[str]]
     if not (is_opening.any() and "order" in old and "order" in new):
         return old, new, []
     # Version 1 has neither sums nor marks. Its orders give way to new ones with the same user and items.
-    before, again = (
-        old.where(is_opening),
-        new.where(new.is_choice() & ~(new["time"] > np.nanmax(old["time"], initial=0))),
-    )
+    before = old.where(is_opening)
+    again = new.where(new.is_choice() & ~(new["time"] > np.nanmax(old["time"], initial=0)))
     groups = [pd.factorize(mixed(side["order"].astype(np.uint64), side["user"]))[0] for side in (before, again)]
     own, other = (
         content_marks(group, side["user"], side["item"], side)

@@ -22,7 +22,9 @@ def pairs_of(
     del by_item
     is_repeat = np.append(False, by_user.indices[1:] == by_user.indices[:-1])
     is_repeat[by_user.indptr[:-1][by_user.indptr[:-1] < rows]] = False
-    repeats, columns, first_times = np.flatnonzero(is_repeat), by_user.indices[~is_repeat], None
+    repeats = np.flatnonzero(is_repeat)
+    columns = by_user.indices[~is_repeat]
+    first_times = None
     if times is not None:
         first_times = times[by_user.data[~is_repeat]]
         np.fmin.at(first_times, repeats - np.arange(1, len(repeats) + 1), times[by_user.data[repeats]])

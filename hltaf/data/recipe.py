@@ -3,8 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-PROVED, GUESSED, CHOSEN = "proved", "guessed", "chosen"
-CUSTOMERS, ORDERS, LINE_NUMBERS = "customers", "orders", "line numbers"
+PROVED = "proved"
+GUESSED = "guessed"
+CHOSEN = "chosen"
+CUSTOMERS = "customers"
+ORDERS = "orders"
+LINE_NUMBERS = "line numbers"
 
 
 @dataclass

@@ -50,10 +50,8 @@ def active_days(lines: Lines) -> np.ndarray:
     is_sum = lines.is_opening() if lines.opening else np.False_
     days = _active(lines.days()[lines.is_sold() & ~is_return & ~is_sum])
     if lines.opening and lines.opening.last_day != UNDATED:
-        span, summed = (
-            np.arange(lines.opening.first_day, lines.opening.last_day + 1),
-            lines.days()[is_sum & lines.is_sold()],
-        )
+        span = np.arange(lines.opening.first_day, lines.opening.last_day + 1)
+        summed = lines.days()[is_sum & lines.is_sold()]
         days = np.union1d(days, span[np.isin(month_starts(span) if len(span) > MOST_DAILY else span, summed)])
     return days
 
@@ -86,20 +84,24 @@ def summed(
     """Without `units` each line is one. Lines outside the `active` days count, but in no period."""
     active = _active(day) if active is None else active
     first, last = (int(active[0]), int(active[-1])) if len(active) else (UNDATED, UNDATED)
-    is_monthly, calendar = last - first >= MOST_DAILY, np.arange(first, last + 1 if len(active) else first)
+    is_monthly = last - first >= MOST_DAILY
+    calendar = np.arange(first, last + 1 if len(active) else first)
     starts, period_of = np.unique(month_starts(calendar) if is_monthly else calendar, return_inverse=True)
     opening = int(starts[0]) if len(starts) else 0  # an opening balance's month begins before its first sale
     period_of = np.concatenate((np.zeros(max(first - opening, 0), int), period_of, [len(starts)]))
-    periods, kinds = len(starts) + 1, len(currencies or [""])
+    periods = len(starts) + 1
+    kinds = len(currencies or [""])
     key = period_of[np.where((day < opening) | (day > last), -1, np.maximum(day, opening) - opening)]
     key += item * np.int64(periods)
     key = key * kinds + (0 if currency is None else currency) if kinds > 1 else key
     if key.max(initial=0) < 2 * len(key):  # then a table is quicker than hashing
         is_used = np.bincount(key) > 0
-        cell, keys = np.take(np.cumsum(is_used) - 1, key, out=key, mode="clip"), np.flatnonzero(is_used)
+        cell = np.take(np.cumsum(is_used) - 1, key, out=key, mode="clip")
+        keys = np.flatnonzero(is_used)
     else:
         cell, keys = pd.factorize(key, sort=True)
-    money, sold = np.full(len(keys), np.nan), np.bincount(cell, units, len(keys)).astype(float)
+    money = np.full(len(keys), np.nan)
+    sold = np.bincount(cell, units, len(keys)).astype(float)
     unpriced = sold
     if amount is not None:
         is_unknown = np.isnan(amount)

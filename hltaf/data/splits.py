@@ -9,9 +9,12 @@ from hltaf.data.interactions import Interactions, binary_matrix
 from hltaf.errors import HltafError
 
 SPLITS = {"time": "by date", "user-time": "by date within each user", "random": "at random"}
-TRAINING, VALIDATION, TEST = 0, 1, 2
+TRAINING = 0
+VALIDATION = 1
+TEST = 2
 BOUNDS = (0.7, 0.85)
-LEAST_USERS_BY_TIME, LEAST_SHARE_BY_TIME = 100, 0.1
+LEAST_USERS_BY_TIME = 100
+LEAST_SHARE_BY_TIME = 0.1
 
 
 class Stage(NamedTuple):
@@ -67,7 +70,8 @@ def _cut_times(data: Interactions, is_known: np.ndarray, split: str) -> np.ndarr
 
 def stage(data: Interactions, parts: np.ndarray, held_out: int, split: str = "random") -> Stage:
     """Learn from every part before `held_out`."""
-    known, rows = data.keeping(parts < held_out, _cut_times(data, parts < held_out, split)), parts == held_out
+    known = data.keeping(parts < held_out, _cut_times(data, parts < held_out, split))
+    rows = parts == held_out
     items = known.item_ids.get_indexer(data.item_ids)[data.matrix.indices[rows]]
     matrix = binary_matrix(data.pair_users()[rows][items >= 0], items[items >= 0], known.matrix.shape)
     users = np.flatnonzero((np.diff(matrix.indptr) > 0) & (np.diff(known.matrix.indptr) > 0))

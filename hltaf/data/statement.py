@@ -48,10 +48,12 @@ def dates_of(data: Interactions) -> str:
 @attached
 def statement_of(data: Interactions) -> Statement | None:
     """In the currency that revenue is given in. None if the data has no money."""
-    lines, columns = data.lines, data.report.recipe.money
+    lines = data.lines
+    columns = data.report.recipe.money
     if lines is None or "gross" not in lines or np.isnan(lines["gross"]).all():
         return None
-    is_priced, item = ~np.isnan(lines["gross"]), np.append(lines.counted_as, np.int32(0))[lines["item"]]
+    is_priced = ~np.isnan(lines["gross"])
+    item = np.append(lines.counted_as, np.int32(0))[lines["item"]]
     is_ours = is_priced & (lines["currency"] == 0)
     is_sum = lines.is_opening()
     is_sold = lines.is_sold() & (item != LEFT_OUT)
@@ -70,7 +72,8 @@ def statement_of(data: Interactions) -> Statement | None:
     steps += [Step(f"Left out: {why}", -total(among)) for why, among in left_out.items()]
     steps += [Step(what, -total(is_sold, name), source(name)) for name, what in DEDUCTIONS.items()]
     steps += [Step("Returned lines", total(is_return))]
-    net, remarks = lines.net(), []
+    net = lines.net()
+    remarks = []
     if apart := round(float(np.sum(net, where=is_sold & is_ours & (item == NO_CATEGORY))), 2):
         remarks.append(f"Of this, {apart:,.2f} is in no category: its items were only returned, or were filtered out.")
     if count := np.count_nonzero(is_sold & ~is_priced & ~is_sum):

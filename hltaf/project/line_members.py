@@ -26,7 +26,8 @@ def details_from(lists: list[list[Any]], items: int) -> tuple[Detail, ...]:
 def texts_of(lines: Lines | None) -> dict[str, Any] | None:
     if lines is None:
         return None
-    catalogue, opening = lines.catalogue, lines.opening
+    catalogue = lines.catalogue
+    opening = lines.opening
     return {
         "users": lines.users.tolist(),
         "item_ids": catalogue.ids.tolist(),
@@ -76,7 +77,8 @@ def lines_from(archive: Archive, texts: dict[str, Any], items: int) -> Lines:
         details_from(texts["details"], len(ids)),
         checks.typed(texts["unsold"], dict[str, str], "unsold items"),
     )
-    count, opening = len(array("state", np.int8)), None
+    count = len(array("state", np.int8))
+    opening = None
     columns = {name: array(name, kind, count) for name, kind in COLUMNS.items() if archive.has(f"lines/{name}")}
     if span := checks.typed(texts["opening"], list[int] | None, "lines"):
         marks = array("opening_orders", np.uint64), array("opening_lines", np.uint64)
@@ -105,7 +107,8 @@ def _check(lines: Lines, items: int) -> None:
     }
     for name, (low, high) in ranges.items():
         checks.whole_numbers(lines[name], (len(lines),), low, high, "lines")
-    is_choice, catalogue = lines.is_choice(), lines.catalogue
+    is_choice = lines.is_choice()
+    catalogue = lines.catalogue
     checks.require(all((lines[name][is_choice] >= 0).all() for name in ("user", "item")), "lines")
     checks.require(all(np.isfinite(lines[name]).all() for name in ("units", *DEDUCTIONS) if name in lines), "lines")
     checks.require(not np.isinf(lines["gross"]).any() and len(catalogue.names) == len(catalogue.ids), "lines")

@@ -7,8 +7,8 @@ import pandas as pd
 
 from hltaf.progress import Progress, silent, within
 from hltaf.project.model import Project
+from hltaf.reading.incremental import read_more
 from hltaf.reading.options import ReadChoices
-from hltaf.reading.sequel import read_more
 from hltaf.text.meaning.embedding import AUTOMATIC, Meaning, chosen
 from hltaf.tree.growing import grow
 from hltaf.tree.renaming import with_items_renamed

@@ -12,12 +12,15 @@ from hltaf.reading.currencies import currency_warnings
 from hltaf.reading.options import LAYOUTS, ROLES, RULES
 
 FEW_UNPRICED = 0.02
-FEW_USERS, FEW_ITEMS, ENOUGH_USERS_PER_ITEM = 50, 10, 5
+FEW_USERS = 50
+FEW_ITEMS = 10
+ENOUGH_USERS_PER_ITEM = 5
 
 
 def thinness(data: Interactions) -> list[str]:
     users, items = data.matrix.shape
-    lengths, found = np.diff(data.matrix.indptr), []
+    lengths = np.diff(data.matrix.indptr)
+    found = []
     if lengths.max() < 2:
         found.append(
             "No user has more than one item, so nothing shows which items go together. "
@@ -46,7 +49,9 @@ def thinness(data: Interactions) -> list[str]:
 
 
 def warnings_about(data: Interactions) -> list[str]:
-    items, lengths, found = len(data.item_ids), np.diff(data.matrix.indptr), thinness(data)
+    items = len(data.item_ids)
+    lengths = np.diff(data.matrix.indptr)
+    found = thinness(data)
     if items < FEW_ITEMS:
         found.append(
             f"{items} item{'s are' if items > 1 else ' is'} too few for a tree. Check that the item column is "
@@ -112,7 +117,8 @@ def question_warnings(report: ReadReport) -> list[str]:
 
 def notes_about(data: Interactions) -> list[str]:
     """Those of the reading, and what the recipe and the data say now."""
-    report, notes = data.report, list(data.report.notes)
+    report = data.report
+    notes = list(data.report.notes)
     if report.recipe.users == ORDERS and "order" in report.columns:
         notes.append(f"No order has a customer, so each “{report.columns['order']}” counts as a user.")
     if data.guests is not None:
@@ -137,7 +143,8 @@ def example_lines(data: Interactions, count: int = 3, most_items: int = 5) -> li
     """Some users of middling length with their items, which is how an owner spots a misreading."""
     lengths = np.diff(data.matrix.indptr)[data.customers]
     ranked = data.customers[np.argsort(np.abs(lengths - max(np.median(lengths), 3)), kind="stable")[:count]]
-    lines, named = [], list[int]()
+    lines = []
+    named = list[int]()
     for user in ranked.tolist():
         items = data.history(user)
         shown = items[np.lexsort((-data.item_users[items], np.isin(items, named)))[:most_items]]

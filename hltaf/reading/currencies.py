@@ -39,7 +39,8 @@ def in_chosen_currency(lines: Lines, options: ReadOptions) -> Lines:
 
 
 def currency_warnings(currencies: list[str]) -> list[str]:
-    named, found = sorted(filter(None, currencies)), []
+    named = sorted(filter(None, currencies))
+    found = []
     if len(named) > 1:
         found.append(
             f"The amounts are in {spoken_list(named)}, which are never added up. Revenue is given in one of "

@@ -32,10 +32,14 @@ class Items(NamedTuple):
 
 def _items(catalogue: Catalogue, options: ReadOptions, report: ReadReport) -> Items:
     of_entry, first = compact(catalogue.same_as(), len(catalogue.ids))
-    ids, names, parent = catalogue.ids[first], catalogue.names[first], catalogue.detail(PARENT)
+    ids = catalogue.ids[first]
+    names = catalogue.names[first]
+    parent = catalogue.detail(PARENT)
     parents, basis = (parent.values[first], f"“{parent.column}”") if parent else (None, "their names")
     products = products_of(names, parents)
-    before, after, report.variants = len(names), len(products.names), ""
+    before = len(names)
+    after = len(products.names)
+    report.variants = ""
     if not options.join_variants:
         if products.is_clear:
             report.variants = f"By {basis}, the {before:,} items look like sizes and colours of {after:,} products."
@@ -50,7 +54,8 @@ def _items(catalogue: Catalogue, options: ReadOptions, report: ReadReport) -> It
 
 def _users(lines: Lines) -> tuple[np.ndarray, pd.Index, np.ndarray]:
     """Each line's user, their ids, and who is a guest. Where numbers restart, a guest is one of one day."""
-    user, ids = lines["user"], lines.users
+    user = lines["user"]
+    ids = lines.users
     is_order = lines.is_guest | (not lines.has_customers)
     if not (is_order.any() and lines.numbers_restart):
         return user, ids, lines.is_guest
@@ -58,8 +63,10 @@ def _users(lines: Lines) -> tuple[np.ndarray, pd.Index, np.ndarray]:
     place, visits = pd.factorize(user[rows].astype(np.int64) << 32 | np.maximum(lines.days()[rows], 0))
     dates = pd.Index((visits & 0xFFFFFFFF).astype("datetime64[D]").astype(str), dtype="str")
     codes, distinct = pd.factorize(ids.append(ids[visits >> 32] + " " + dates), sort=True)
-    is_guest, user = np.zeros(len(distinct), bool), np.append(codes[: len(ids)], -1).astype(np.int32)[user]
-    user[rows], is_guest[codes] = codes[len(ids) + place], np.append(lines.is_guest, lines.is_guest[visits >> 32])
+    is_guest = np.zeros(len(distinct), bool)
+    user = np.append(codes[: len(ids)], -1).astype(np.int32)[user]
+    user[rows] = codes[len(ids) + place]
+    is_guest[codes] = np.append(lines.is_guest, lines.is_guest[visits >> 32])
     return user, distinct, is_guest
 
 
@@ -67,7 +74,9 @@ class _Choices:
     """The lines that become pairs, while the user's filters are applied."""
 
     def __init__(self, lines: Lines, options: ReadOptions, report: ReadReport) -> None:
-        self.report, self.items, self.keep = report, _items(lines.catalogue, options, report), lines.is_choice()
+        self.report = report
+        self.items = _items(lines.catalogue, options, report)
+        self.keep = lines.is_choice()
         self.user, self.user_ids, self.is_guest = _users(lines)
         is_same = np.array_equal(self.items.of_entry, np.arange(len(self.items.of_entry)))
         self.item = lines["item"] if is_same else np.append(self.items.of_entry, -1).astype(np.int32)[lines["item"]]
@@ -80,7 +89,8 @@ class _Choices:
             self.report.dropped.append(Dropped(reason, len(found), examples, rule, is_of_all=True))
 
     def leave_out(self, unwanted: set[str]) -> None:
-        ids, names = self.items.ids, self.items.names.str.lower()
+        ids = self.items.ids
+        names = self.items.names.str.lower()
         by_name = {text.lower() for text in unwanted - set(ids[ids.isin(unwanted)])}
         self.is_left_out = np.asarray(ids.isin(unwanted) | names.isin(by_name))
         self.drop(self.is_left_out[self.item], "an item that was left out")
@@ -91,13 +101,17 @@ class _Choices:
         """Dropping users thins items and the other way round, so repeat until both rules hold."""
         shape = len(self.user_ids), len(self.items.ids)
         users, items = binary_matrix(self.user[self.keep], self.item[self.keep], shape).nonzero()
-        rare_users, rare_items = np.zeros(shape[0], bool), np.zeros(shape[1], bool)
+        rare_users = np.zeros(shape[0], bool)
+        rare_items = np.zeros(shape[1], bool)
         while True:
-            thin_item, thin_user = np.bincount(items)[items] < least_users, np.bincount(users)[users] < least_items
-            rare_items[items[thin_item]], rare_users[users[thin_user]] = True, True
+            thin_item = np.bincount(items)[items] < least_users
+            thin_user = np.bincount(users)[users] < least_items
+            rare_items[items[thin_item]] = True
+            rare_users[users[thin_user]] = True
             if (stay := ~(thin_item | thin_user)).all():
                 break
-            users, items = users[stay], items[stay]
+            users = users[stay]
+            items = items[stay]
         self.drop(rare_items[self.item], f"an item with fewer than {least_users} users")
         self.drop(rare_users[self.user], f"a user with fewer than {least_items} items")
 
@@ -106,7 +120,8 @@ def _with_orders(
     data: Interactions, lines: Lines, at: slice | np.ndarray, users: np.ndarray, items: np.ndarray
 ) -> Interactions:
     """An order number that two customers share is two orders; lines with none form one for their customer."""
-    order, times = lines["order"][at], lines["time"][at] if "time" in lines else None
+    order = lines["order"][at]
+    times = lines["time"][at] if "time" in lines else None
     if lines.numbers_restart:
         order = pd.factorize(order.astype(np.int64) << 32 | np.maximum(lines.days()[at], 0), sort=True)[0]
     width = int(order.max()) + 2
@@ -139,22 +154,23 @@ def derive(
             f"No rows of {', '.join(report.files[:3])} are left to use: {reasons}. Check the columns and "
             "loosen the filters."
         )
-    at, found = slice(None) if choices.keep.all() else choices.keep, choices.items
+    at = slice(None) if choices.keep.all() else choices.keep
+    found = choices.items
     users, used_users = compact(choices.user[at], len(choices.user_ids))
     is_used = np.zeros(len(found.ids), bool)
     is_used[choices.item[at]] = is_used[found.of_entry[[] if standing is None else standing]] = True
     place = np.where(is_used, np.cumsum(is_used) - 1, np.where(choices.is_left_out, LEFT_OUT, NO_CATEGORY)).astype(
         np.int32
     )
-    items, times = (
-        choices.item[at] if is_used.all() else place[choices.item[at]],
-        lines["time"][at] if "time" in lines else None,
-    )
+    items = choices.item[at] if is_used.all() else place[choices.item[at]]
+    times = lines["time"][at] if "time" in lines else None
     matrix, first_times = pairs_of(users, items, (len(used_users), int(is_used.sum())), times)
-    report.kept, report.repeated = matrix.nnz, len(users) - matrix.nnz
+    report.kept = matrix.nnz
+    report.repeated = len(users) - matrix.nnz
     if first_times is not None and (count := np.count_nonzero(np.isnan(first_times))):
         report.warnings.append(f"Kept {counted(count, 'pair')} with no readable date. Such pairs count as the oldest.")
-    guests, catalogue = choices.is_guest[used_users], lines.catalogue
+    guests = choices.is_guest[used_users]
+    catalogue = lines.catalogue
     data = Interactions(
         matrix,
         choices.user_ids[used_users],

@@ -12,7 +12,8 @@ import pyarrow as pa
 
 from hltaf.reading import limits
 
-SAMPLE_ROWS, SAMPLE_CELLS = 5000, 400_000
+SAMPLE_ROWS = 5000
+SAMPLE_CELLS = 400_000
 EXPONENT = re.compile(r"-?\d(?:\.(\d{1,40}))?[eE]\+(\d\d)")
 Row = list[str]
 
@@ -61,7 +62,8 @@ def without_exponent(text: str) -> str:
 
 
 def take_sample(name: str, rows: Iterable[Row]) -> list[Row]:
-    sample, cells = [], 0
+    sample = []
+    cells = 0
     for row in rows:
         limits.check_columns(name, len(row))
         if max(map(len, row), default=0) > limits.MOST_CELL_CHARACTERS:

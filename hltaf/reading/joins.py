@@ -37,13 +37,15 @@ def _squashed(name: str) -> str:
 
 
 def _refers(lines: Table, column: int, side: Table, key: int) -> bool:
-    name, other = lines.names[column], side.names[key]
+    name = lines.names[column]
+    other = side.names[key]
     table = PurePosixPath(table_name(side)).name.partition(".")[0]
     if declared := lines.grid.references.get(name):
         return fold(declared[0]) == fold(side.grid.part) and (
             fold(declared[1]) == fold(other) or (not declared[1] and key == 0)
         )
-    roles, is_id = sure_roles([name]) & {"order", "user", "item"}, bool(ID.intersection(header_words(name)))
+    roles = sure_roles([name]) & {"order", "user", "item"}
+    is_id = bool(ID.intersection(header_words(name)))
     if _squashed(other) in ("id", "entityid"):
         stem = re.sub("id$", "", _squashed(name))
         return bool(stem) and (
@@ -77,7 +79,8 @@ def links_from(lines: Table, sides: list[Table]) -> Iterator[Link]:
 
 def wanted_columns(lines: Table, link: Link) -> list[int]:
     """From an order all but its sums; from a customer only a better id; from a product only a missing price."""
-    side, present = link.sides[0], set(map(fold, lines.names))
+    side = link.sides[0]
+    present = set(map(fold, lines.names))
     free = [at for at, name in enumerate(side.names[:MOST_BROUGHT]) if at != link.key and fold(name) not in present]
     if link.role == "order":
         return [at for at in free if not OWN_ROLES & name_scores(side.names[at]).keys()]
@@ -100,7 +103,9 @@ def joined(lines: Table, link: Link, columns: list[int]) -> Table | None:
         )
         for found in zip(*parts, strict=True)
     )
-    known, name, width = encode(keys, table_name(lines)).column(), table_name(lines), len(lines.names)
+    known = encode(keys, table_name(lines)).column()
+    name = table_name(lines)
+    width = len(lines.names)
 
     def places(column: pa.ChunkedArray) -> pa.Array:
         coded = encode(column, name)

@@ -162,7 +162,8 @@ class Unclear(HltafError):
 
 class UnclearLayout(Unclear):
     def __init__(self, file: str, reasons: dict[str, str]) -> None:
-        self.question, self.option = "How is this file laid out?", "layout"
+        self.question = "How is this file laid out?"
+        self.option = "layout"
         self.readings = {LAYOUTS[layout].capitalize(): layout for layout in reasons}
         ways = " or ".join(f"{LAYOUTS[layout]} (--layout {layout}), as {why}" for layout, why in reasons.items())
         super().__init__(
@@ -174,8 +175,11 @@ class UnclearColumn(Unclear):
     """Several columns could play a role, and the user has to say which."""
 
     def __init__(self, file: str, role: str, candidates: list[str]) -> None:
-        self.role, self.candidates, self.option = role, candidates, role
-        self.question, self.readings = f"Which column holds the {ROLES[role]}?", {name: name for name in candidates}
+        self.role = role
+        self.candidates = candidates
+        self.option = role
+        self.question = f"Which column holds the {ROLES[role]}?"
+        self.readings = {name: name for name in candidates}
         shown = ", ".join(f"“{name}”" for name in candidates[:12]) + (" …" if len(candidates) > 12 else "")
         super().__init__(
             f"It is not clear which column of {file} holds the {ROLES[role]}: it could be {shown}. "

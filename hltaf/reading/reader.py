@@ -110,7 +110,8 @@ def finished(
 def read_lines(
     opened: Opened, items: Any, options: ReadOptions, lines_before: int = 0, earlier: Recipe | None = None
 ) -> tuple[Lines, ReadReport]:
-    tables, events = opened.tables, _all_events(opened.tables, options, lines_before)
+    tables = opened.tables
+    events = _all_events(opened.tables, options, lines_before)
     files = list(dict.fromkeys(table.grid.name for table in tables))
     recipe = Recipe(
         tables[0].layout, events.names, options.given(), events.platform, events.users, questions=events.questions

@@ -75,7 +75,8 @@ def _named(grids: list[Grid], options: ReadOptions) -> list[Grid]:
 
 def _rank(table: Table, plain: list[Table]) -> tuple[bool, bool, int, int]:
     """Order lines name who and what, have quantities and refer to other tables. Of a workbook's logs the first wins."""
-    sides, roles = [side for side in plain if side.names != table.names], sure_roles(table.names[:200])
+    sides = [side for side in plain if side.names != table.names]
+    roles = sure_roles(table.names[:200])
     links = {link.role for link in joins.links_from(table, sides)} if table.layout in OF_COLUMNS else set()
     is_log = (
         names_a_log(table.names)
@@ -95,7 +96,8 @@ def _choose(grids: list[Grid], options: ReadOptions, plain: list[Table]) -> list
     """Of one file's tables, the likeliest log and all that continue it."""
     if len(grids) == 1:
         return [find_table(grids[0], options)]
-    tables, errors = list[Table](), list[HltafError]()
+    tables = list[Table]()
+    errors = list[HltafError]()
     for grid in grids:
         try:
             table = find_table(grid, options)
@@ -140,13 +142,15 @@ def _join(opened: Opened, sides: list[Table]) -> list[Table]:
             for link in joins.links_from(first, sides)
             if link.role == role and not any(link.sides[0] is one for one in used)
         ):
-            columns, key = joins.wanted_columns(first, link), first.names[link.column]
+            columns = joins.wanted_columns(first, link)
+            key = first.names[link.column]
             found = [
                 joins.joined(table, link._replace(column=list(map(fold, table.names)).index(fold(key))), columns)
                 for table in opened.tables
             ]
             if all(found):
-                opened.tables, used = [table for table in found if table], used + link.sides
+                opened.tables = [table for table in found if table]
+                used = used + link.sides
                 opened.notes.append(f"Joined “{table_name(first)}” to “{table_name(link.sides[0])}” by “{key}”.")
                 if role == "item":
                     opened.products = link.sides[0].grid

@@ -55,7 +55,9 @@ def clean(
     apply_filters(rows)
     currency, currencies = _currencies(rows)
     rows.release()
-    money, order, users = Money(rows), rows.order_ids, _index(rows.coded["user"].texts)
+    money = Money(rows)
+    order = rows.order_ids
+    users = _index(rows.coded["user"].texts)
     report.recipe.money = money.used
     columns = {"user": rows.coded["user"].codes, "item": item.codes, "state": rows.state} | money.columns
     optional = {"time": rows.times, "order": order and order.codes, "currency": currency, "export": rows.part_of()}
@@ -68,7 +70,9 @@ def clean(
 
 
 def _exports(rows: LogRows, columns: dict[str, np.ndarray]) -> list[Export]:
-    order, starts, found = rows.report.recipe.date_order, [*rows.events.part_starts, len(rows.state)], []
+    order = rows.report.recipe.date_order
+    starts = [*rows.events.part_starts, len(rows.state)]
+    found = []
     ids = [rows.coded[role].texts[:200].to_pylist() for role in ("user", "item")]
     for part in map(slice, starts, starts[1:]):
         sums = [(name, np.nansum(values[part], dtype=float)) for name, values in columns.items() if name != "export"]
@@ -80,8 +84,11 @@ def _exports(rows: LogRows, columns: dict[str, np.ndarray]) -> list[Export]:
 
 def _names_in_the_log(rows: LogRows) -> tuple[pd.Series, np.ndarray]:
     """The commonest name of each item, unless another has since taken its place; and when each was last used."""
-    item, name, count = rows.coded["item"].codes, rows.coded["name"], len(rows.coded["item"].texts)
-    names, last = commonest_names(item, name, count), np.zeros(count + 1)
+    item = rows.coded["item"].codes
+    name = rows.coded["name"]
+    count = len(rows.coded["item"].texts)
+    names = commonest_names(item, name, count)
+    last = np.zeros(count + 1)
     if rows.times is None:
         return names, last[:-1]
     is_usual = np.append(_index(name.texts).get_indexer(names), -1).astype(np.int32)[item] == name.codes
@@ -99,10 +106,12 @@ def _names_in_the_log(rows: LogRows) -> tuple[pd.Series, np.ndarray]:
 
 def _catalogue(rows: LogRows, listed: Names | None) -> Catalogue:
     ids = _index(rows.coded["item"].texts)
-    names, named_at = pd.Series(ids), np.full(len(ids), UNNAMED)
+    names = pd.Series(ids)
+    named_at = np.full(len(ids), UNNAMED)
     if "name" in rows.coded:
         found, times = _names_in_the_log(rows)
-        names, named_at = found.fillna(names), np.where(found.notna(), times, UNNAMED)
+        names = found.fillna(names)
+        named_at = np.where(found.notna(), times, UNNAMED)
     catalogue = Catalogue(ids, pd.Index(names), named_at, ids.isin(rows.unnumbered), tuple(_details_in_the_log(rows)))
     return replace(catalogue.with_names(listed.names, listed.details), unsold=listed.unsold) if listed else catalogue
 
@@ -124,7 +133,8 @@ def _currencies(rows: LogRows) -> tuple[np.ndarray | None, list[str]]:
     if coded is None or not 0 < len(coded.texts) <= MOST_CURRENCIES:
         return None, [""]
     same, names = pd.factorize(np.array([*map(code_of, coded.texts.to_pylist()), ""], object))
-    codes, unnamed = same.astype(np.int16)[coded.codes], same[-1]
+    codes = same.astype(np.int16)[coded.codes]
+    unnamed = same[-1]
     if (is_blank := codes == unnamed).any() and rows.order_of is not None:
         of_order = np.full(rows.order_of.max() + 2, unnamed, np.int16)
         of_order[rows.order_of[~is_blank]] = codes[~is_blank]

@@ -16,7 +16,8 @@ from hltaf.reading.values import distinct, parse_number, plain_numbers
 SHORT_DATE = r"^(?P<a>\d\d?)(?P<mark>[-/.]) ?(?P<b>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)\b,?(?P<rest>.*)$"
 ZONE = r" ?(Z|(UTC|GMT)? ?[-+]\d\d(:?\d\d)?|[A-Z]{1,3}S?T|UTC)( \(.*\))?$"
 WITH_ZONE = rf"^\d{{4}}-\d\d-\d\d[ T]\d\d:\d\d:\d\d{ZONE}"
-SPREADSHEET_EPOCH, DAY = 25569, 86400
+SPREADSHEET_EPOCH = 25569
+DAY = 86400
 MONTHS = (
     *("jan|ene|gen|янв|sty|oca", "f[eé][bv]|фев|lut|şub", "mar|mär|maa|mrt|мар", "a[pbv]r|апр|kwi|nis"),
     *("ma[iygj]|mei|ма[яй]", "jun|juin|giu|июн|cze|haz", "jul|juil|lug|июл|lip|tem", "aug|ago|agu|ao[uû]|авг|sie|ağu"),
@@ -94,7 +95,9 @@ def _from_texts(texts: pa.Array, day_first: bool | None) -> Dates:
     numeric = pc.match_substring_regex(texts, r"^\d+([.,]\d+)?([eE]\+?\d+)?$")
     if 2 * (pc.sum(numeric).as_py() or 0) >= len(texts):
         return _from_numbers(np.array([parse_number(text) for text in texts.to_pylist()]))
-    style, doubt, order = "year-month-day or named months", "", None
+    style = "year-month-day or named months"
+    doubt = ""
+    order = None
     texts = pc.replace_substring_regex(texts, rf"(:\d\d(\.\d+)?( ?[AaPp][Mm])?){ZONE}", r"\1")
     texts = pc.replace_substring_regex(_in_digits(texts), r"^(\d{4})[./] ?(\d\d?)[./] ?(\d\d?)\.?", r"\1-\2-\3")
     parts = pc.extract_regex(texts, SHORT_DATE)

@@ -23,10 +23,8 @@ def apply_filters(rows: LogRows) -> None:
         rows.report.event_counts = {kind: int(n) for kind, n in zip(event.texts.to_pylist(), counts, strict=True) if n}
     if options.events is not None:
         rows.require("event")
-        kinds, wanted = (
-            [fold(kind) for kind in rows.coded["event"].texts.to_pylist()],
-            set(map(fold, options.events)),
-        )
+        kinds = [fold(kind) for kind in rows.coded["event"].texts.to_pylist()]
+        wanted = set(map(fold, options.events))
         if unknown := wanted - set(kinds):
             raise HltafError(f"There is no event type “{min(unknown)}”. Choose from: {', '.join(kinds[:20])}.")
         rows.drop(~rows.coded["event"].where(np.isin(kinds, list(wanted))), "an event type that does not count")

@@ -50,7 +50,8 @@ def hide_addresses(rows: LogRows) -> None:
 
 
 def name_unnumbered_items(rows: LogRows) -> None:
-    item, name = rows.coded["item"], rows.coded.get("name")
+    item = rows.coded["item"]
+    name = rows.coded.get("name")
     if name and (count := np.count_nonzero((item.codes < 0) & (name.codes >= 0) & rows.keep)):
         both = (item.codes >= 0) & (name.codes >= 0)
         pairs = pd.DataFrame({"name": name.codes[both], "item": item.codes[both]}).drop_duplicates()
@@ -82,10 +83,12 @@ def open_packs(rows: LogRows) -> None:
 
 def _orders_in_files(rows: LogRows, order: np.ndarray) -> np.ndarray:
     """A number is another order in each file that it does not run on into, and each day if numbers restart."""
-    keys, part = order.astype(np.int64), rows.part_of()
+    keys = order.astype(np.int64)
+    part = rows.part_of()
     if part is not None:
         for start in (start for start in rows.events.part_starts if 0 < start < len(order)):
-            is_it, item = order == order[start], rows.coded["item"].codes
+            is_it = order == order[start]
+            item = rows.coded["item"].codes
             before, after = (is_it & (part == part[at]) for at in (start - 1, start))
             if order[start - 1] == order[start] and not np.isin(item[after], item[before]).any():
                 part[after] = part[start - 1]
@@ -165,7 +168,8 @@ def _stands_for_guests(user: Coded, order: Coded, text: str) -> bool:
 
 
 def blank_stand_ins(rows: LogRows) -> None:
-    user, order = rows.coded["user"], rows.coded.get("order")
+    user = rows.coded["user"]
+    order = rows.coded.get("order")
     found = means(user.texts, PATTERNS["guest"])
     if order:
         found |= np.asarray(
@@ -184,11 +188,13 @@ def blank_stand_ins(rows: LogRows) -> None:
 
 def name_guests(rows: LogRows) -> None:
     """An order with no customer is a user of its own."""
-    user, order = rows.coded["user"], rows.coded.get("order")
+    user = rows.coded["user"]
+    order = rows.coded.get("order")
     if order is None or not (blank := (user.codes < 0) & (order.codes >= 0)).any():
         return
     if not (user.codes[rows.keep] >= 0).any():
-        rows.coded["user"], rows.report.recipe.users = order._replace(codes=order.codes.copy()), ORDERS
+        rows.coded["user"] = order._replace(codes=order.codes.copy())
+        rows.report.recipe.users = ORDERS
     else:
         orders, place = np.unique(order.codes[blank], return_inverse=True)
         rows.guests = pc.binary_join_element_wise(GUEST, order.texts.take(orders), "")

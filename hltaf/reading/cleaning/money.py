@@ -27,7 +27,9 @@ class Money:
     """`columns` become those of `Lines`, and `used` names the file's columns behind each."""
 
     def __init__(self, rows: LogRows) -> None:
-        self.rows, self.columns, self.used = rows, dict[str, np.ndarray](), dict[str, list[str]]()
+        self.rows = rows
+        self.columns = dict[str, np.ndarray]()
+        self.used = dict[str, list[str]]()
         are_negative = rows.sales_are_negative
         quantity, price, amount = (rows.measured.pop(role, None) for role in ("quantity", "price", "amount"))
         names = rows.events.names
@@ -79,7 +81,9 @@ class Money:
 
     def _of_lines(self, listed: np.ndarray | None, is_listed: bool) -> None:
         """`listed` is price × quantity where there is a line total too. If there is none, the gross `is_listed`."""
-        discount, tax, names = self.figure(sums.LINE_DISCOUNT), self.figure(sums.LINE_TAX), self.rows.events.names
+        discount = self.figure(sums.LINE_DISCOUNT)
+        tax = self.figure(sums.LINE_TAX)
+        names = self.rows.events.names
         discount = discount if discount and np.nansum(discount.values) else None
         if before := self.figure(sums.LINE_GROSS):
             listed = before.values
@@ -110,7 +114,8 @@ class Money:
         self, listed: np.ndarray, discount: Figure | None, tax: Figure | None, before: Figure | None
     ) -> None:
         """The line total may be before or after its discount, and with or without its tax."""
-        names, total = self.rows.events.names, self.gross
+        names = self.rows.events.names
+        total = self.gross
         taxes = np.nan_to_num(tax.values) if tax else np.zeros(1)
         offs = [np.zeros(1), *(self._forms(discount, listed) if discount else [])]
         telling = (taxes > 0) | (offs[-1] > 0) | np.zeros(len(total), bool)
@@ -146,7 +151,8 @@ class _Orders:
     """What a file states once for a whole order is spread over its lines. Arrays have an entry per order."""
 
     def __init__(self, money: Money) -> None:
-        self.money, rows = money, money.rows
+        self.money = money
+        rows = money.rows
         self.of_row = np.arange(len(money.gross)) if rows.order_of is None else rows.order_of
         self.is_line = (rows.state != IGNORED) & ~money.is_return & (self.of_row >= 0)
         self.is_goods = self.is_line & (rows.state != CHARGE) & (rows.state != NO_ITEM)
@@ -155,7 +161,8 @@ class _Orders:
     def stated(self, kind: str, blank: float = 0.0) -> np.ndarray:
         found = np.full(self.of_row.max() + 2, blank)
         if figure := self.money.figure(kind):
-            is_stated, self.names[kind] = ~np.isnan(figure.values) & ~self.money.is_return, figure.name
+            is_stated = ~np.isnan(figure.values) & ~self.money.is_return
+            self.names[kind] = figure.name
             found[self.of_row[is_stated][::-1]] = figure.values[is_stated][::-1]
         return found
 
@@ -172,7 +179,9 @@ class _Orders:
         self._discount_lines()
         if not any(map(self.money.figure, (sums.DISCOUNT, sums.REFUND, sums.TAX))):
             return
-        total, shipping, tax = self.stated(sums.TOTAL, np.nan), self.stated(sums.SHIPPING), self.stated(sums.TAX)
+        total = self.stated(sums.TOTAL, np.nan)
+        shipping = self.stated(sums.SHIPPING)
+        tax = self.stated(sums.TAX)
         self.spread("discount", self._discount(total, shipping, tax), self.is_goods | self._is_all(), sums.DISCOUNT)
         lines, goods = (self.summed(self.money.net(), among) for among in (self.is_line, self.is_goods))
         is_waived = (self.stated(sums.DISCOUNT) >= shipping - CENTS) & ~_agree(lines + shipping, total)
@@ -180,7 +189,8 @@ class _Orders:
         is_included = (tax > 0) & (_agree(lines + shipping, total) | (self.money.rows.events.amounts_hold_tax))
         rate = self._tax_rate(tax, lines, shipping, is_included)
         self.spread("tax", np.where(is_included, goods * rate / (1 + rate), 0), self.is_goods, sums.TAX)
-        refund, fees = self.stated(sums.REFUND), lines - goods
+        refund = self.stated(sums.REFUND)
+        fees = lines - goods
         with_tax = np.where(is_included, 1, 1 + rate)
         is_no_goods = _agree(refund, tax) & (tax > 0)
         for other in (shipping, fees, shipping + fees):
@@ -197,7 +207,8 @@ class _Orders:
 
     def _discount_lines(self) -> None:
         """A line such as “Discount” is no product, but its order's products sold for that much less."""
-        rows, money = self.money.rows, self.money
+        rows = self.money.rows
+        money = self.money
         if not (rows.state == CHARGE).any() or rows.order_of is None:
             return
         is_off = rows.coded["item"].where(means(rows.name_texts(), PATTERNS["discount"]))
@@ -205,13 +216,15 @@ class _Orders:
             is_off |= kind.where(means(kind.texts, "(discount|coupon)( line)?"))
         is_off &= (rows.state == CHARGE) & (self.summed(money.net(), self.is_goods) > 0)[self.of_row]
         if is_off.any():
-            self.names[sums.LINE_DISCOUNT], self.is_line = "lines such as Discount", self.is_line & ~is_off
+            self.names[sums.LINE_DISCOUNT] = "lines such as Discount"
+            self.is_line = self.is_line & ~is_off
             self.spread("discount", self.summed(np.nan_to_num(money.gross), is_off), self.is_goods, sums.LINE_DISCOUNT)
             money.gross[is_off] = 0
 
     def _discount(self, total: np.ndarray, shipping: np.ndarray, tax: np.ndarray) -> np.ndarray:
         """What the lines do not show yet. An order's discount may repeat theirs, or be one on shipping."""
-        stated, subtotal = self.stated(sums.DISCOUNT), self.stated(sums.SUBTOTAL, np.nan)
+        stated = self.stated(sums.DISCOUNT)
+        subtotal = self.stated(sums.SUBTOTAL, np.nan)
         lines = self.summed(self.money.net(), self.is_line)
         shown = self.summed(np.nan_to_num(self.money.gross), self.is_line) - lines
         rest = np.maximum(stated - shown, 0)

@@ -29,7 +29,9 @@ class LogRows:
     """`keep` marks the rows that become pairs, and `state` says what each counts as."""
 
     def __init__(self, events: Events, options: ReadOptions, report: ReadReport) -> None:
-        self.events, self.options, self.report = events, options, report
+        self.events = events
+        self.options = options
+        self.report = report
         self.file = ", ".join(report.files[:3])
         self.keep = np.ones(len(events.columns["item"]), bool)
         self.state = np.full(len(self.keep), SALE, np.int8)

@@ -60,7 +60,8 @@ def _unpaid(rows: LogRows) -> np.ndarray | None:
     unpaid, pending = _awaits_payment(rows)
     if not (unpaid.any() or pending.any()):
         return None
-    has_method, is_due = np.zeros(len(unpaid), bool), _with_status(rows, [PATTERNS["delivered"]]) & ~unpaid
+    has_method = np.zeros(len(unpaid), bool)
+    is_due = _with_status(rows, [PATTERNS["delivered"]]) & ~unpaid
     for method in rows.texts(signals.PAYMENT):
         has_method |= rows.in_orders_with(method.codes >= 0)
         is_due |= rows.in_orders_with(method.where(means(method.texts, PATTERNS["on_delivery"])))

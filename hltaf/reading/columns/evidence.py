@@ -32,9 +32,11 @@ EVENT = re.compile(
     r"(page_?|product_?)?(view|click|purchase|buy|cart|add_?to_?cart|transaction|like|play|fav|pv|remove_from_cart)(e?d)?",
     re.I,
 )
-HANDFUL, MANY_ROWS = 5, 30  # so few values in so many rows are a kind of thing, and no ids
+HANDFUL = 5
+MANY_ROWS = 30  # so few values in so many rows are a kind of thing, and no ids
 SENTENCE_WORDS = 8
-ENOUGH_ROWS, ENOUGH_GROUPS = 10, 3  # to tell anything from repetition
+ENOUGH_ROWS = 10
+ENOUGH_GROUPS = 3  # to tell anything from repetition
 
 
 def is_prose(values: list[str]) -> bool:
@@ -46,7 +48,8 @@ def is_prose(values: list[str]) -> bool:
 
 class Evidence:
     def __init__(self, table: Table) -> None:
-        self.table, self.values = table, [table.values(at) for at in range(len(table.names))]
+        self.table = table
+        self.values = [table.values(at) for at in range(len(table.names))]
 
     def mostly(self, column: int, pattern: re.Pattern[str], share: float = 0.9) -> bool:
         values = self.values[column][:500]

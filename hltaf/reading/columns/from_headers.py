@@ -36,7 +36,8 @@ def all_by_name(guess: Guess, *roles: str) -> None:
 
 
 def by_name(guess: Guess, role: str) -> None:
-    names, free = guess.table.names, guess.free()
+    names = guess.table.names
+    free = guess.free()
     scores: dict[int, float] = {}
     for at in guess.among:
         if (score := name_scores(names[at]).get(role, 0)) and at in free:
@@ -126,7 +127,8 @@ def place_bare_name(guess: Guess) -> None:
 
 def prefer_net(guess: Guess) -> None:
     """Of a sum that was due and one that was received, the second."""
-    names, taken = guess.table.names, guess.roles.get("amount")
+    names = guess.table.names
+    taken = guess.roles.get("amount")
     if "amount" in guess.settled or (taken is not None and sums.is_net(names[taken])):
         return
     for at in guess.free():

@@ -70,7 +70,8 @@ def identify_by_values(guess: Guess) -> None:
         if guess.roles["item"] == named:
             del guess.roles["name"]
         return
-    names, candidates = guess.table.names, identifying_columns(guess, len(missing), missing[0])
+    names = guess.table.names
+    candidates = identifying_columns(guess, len(missing), missing[0])
     if len(candidates) < len(missing):
         raise HltafError(
             f"{guess.table.grid.name} has no column for the {missing[-1]}; its columns are: "
@@ -86,7 +87,9 @@ def identify_by_values(guess: Guess) -> None:
 
 def identifying_columns(guess: Guess, needed: int, role: str) -> list[int]:
     """Free columns that could hold ids. Each kind of unlikely column is set aside while enough remain."""
-    names, has_header, rows = guess.table.names, guess.table.has_header, len(guess.table.body)
+    names = guess.table.names
+    has_header = guess.table.has_header
+    rows = len(guess.table.body)
 
     def numbers_the_rows(at: int) -> bool:
         is_unnamed = has_header and ROW_NUMBER.fullmatch(fold(names[at]))
@@ -154,7 +157,8 @@ def _moments_as_users(guess: Guess) -> bool:
 
 
 def describe_by_values(guess: Guess) -> None:
-    unnamed, item = not guess.table.has_header, guess.roles.get("item")
+    unnamed = not guess.table.has_header
+    item = guess.roles.get("item")
     for at in guess.free():
         if guess.mostly(at, DATE) or (unnamed and guess.mostly(at, EPOCH)):
             role = "time"
@@ -178,7 +182,8 @@ def describe_by_values(guess: Guess) -> None:
 
 def prefer_words(guess: Guess) -> None:
     """A name has words, whatever its column is called: not codes, and not sentences."""
-    item, name = guess.roles["item"], guess.roles.get("name")
+    item = guess.roles["item"]
+    name = guess.roles.get("name")
     if name is None or "name" in guess.settled:
         return
     if not guess.mostly(item, structure.CODE) and (guess.mostly(name, structure.CODE) or guess.is_prose(name)):

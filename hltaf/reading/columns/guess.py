@@ -14,7 +14,8 @@ YES_OR_NO = re.compile("yes|no|true|false|sim|n[aã]o|s[ií]|oui|non|ja|nein|是
 class Guess(Evidence):
     def __init__(self, table: Table, options: ReadOptions, among: list[int] | None = None) -> None:
         super().__init__(table)
-        self.notes, self.among = list[str](), range(len(table.names)) if among is None else among
+        self.notes = list[str]()
+        self.among = range(len(table.names)) if among is None else among
         self.settled = {role for role in ROLES if getattr(options, role) is not None}
         chosen = {role: column for role in ROLES if (column := getattr(options, role)) not in (None, "")}
         self.roles = {role: find_column(table, column) for role, column in chosen.items()}

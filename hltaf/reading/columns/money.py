@@ -26,7 +26,8 @@ def behaves_as(evidence: Evidence, roles: dict[str, int], column: int) -> str | 
         (row[roles["item"]], parse_number(row[roles["quantity"]]), parse_number(row[column]))
         for row in evidence.table.body[:2000]
     ]
-    single, votes = {item: value for item, quantity, value in lines if quantity == 1 and value > 0}, Counter[str]()
+    single = {item: value for item, quantity, value in lines if quantity == 1 and value > 0}
+    votes = Counter[str]()
     for item, quantity, value in lines:
         if quantity > 1 and item in single:
             ratio = value / single[item]

@@ -38,7 +38,8 @@ def is_known_header(row: list[str]) -> bool:
 def platform_of(table: Table) -> OrderExport | None:
     if not table.has_header or not (profile := _profile(table.names)):
         return None
-    names, roles = list(map(plain, table.names)), dict[str, int | None]()
+    names = list(map(plain, table.names))
+    roles = dict[str, int | None]()
     for role in ROLES:
         listed = profile.get("name_column" if role == "name" else role)
         filled = {names.index(name): len(table.values(names.index(name))) for name in listed or () if name in names}

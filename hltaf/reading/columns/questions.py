@@ -7,7 +7,8 @@ from hltaf.reading.columns.money import behaves_as, is_order_total
 from hltaf.reading.columns.vocabulary import is_aside, name_scores
 from hltaf.reading.options import ReadOptions
 
-MOST_OFFERED, SAMPLES = 4, 3
+MOST_OFFERED = 4
+SAMPLES = 3
 FEW_PRICES = 1.5  # for an item, on average
 
 
@@ -49,7 +50,8 @@ def open_questions(
     evidence: Evidence, roles: dict[str, int], options: ReadOptions, has_customers: bool
 ) -> list[Question]:
     """One at a time, the weightiest first. A role that the user has settled, even as absent, is not asked about."""
-    free, found = _unclaimed(evidence, roles), list[Question]()
+    free = _unclaimed(evidence, roles)
+    found = list[Question]()
     if not evidence.table.has_header or "rating" in roles:
         return found
     counts = [at for at in free if _looks_like_a_count(evidence, at)]

@@ -10,7 +10,12 @@ from hltaf.reading.columns.patterns import PATTERNS, means
 from hltaf.reading.columns.platforms import plain
 from hltaf.reading.columns.table import Table
 
-STATUS, UNDONE_MARK, LINE_TYPE, CHOSEN, WEIGHT, PAYMENT = "status", "undone", "line type", "chosen", "weight", "payment"
+STATUS = "status"
+UNDONE_MARK = "undone"
+LINE_TYPE = "line type"
+CHOSEN = "chosen"
+WEIGHT = "weight"
+PAYMENT = "payment"
 FLAG = re.compile(r"-?[01]([.,]0+)?|true|false|yes|no|[ynft]", re.I)
 _OF = r"(order|financial|payment|item|line|line ?item|transaction|invoice|sales?|fulfil?lment|current|document)s?"
 _STATUS = (
@@ -62,7 +67,8 @@ def find_signals(table: Table, roles: dict[str, int]) -> list[tuple[str, int]]:
     """Each kind with a column of it. The name is enough, since a cancelled order may lie far down."""
     if not table.has_header:
         return []
-    evidence, identifying = Evidence(table), {roles.get(role) for role in ("user", "item", "name", "order")}
+    evidence = Evidence(table)
+    identifying = {roles.get(role) for role in ("user", "item", "name", "order")}
     names = {
         at: plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
         for at, name in enumerate(table.names)

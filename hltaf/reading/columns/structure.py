@@ -8,8 +8,10 @@ import numpy as np
 from hltaf.reading.columns.evidence import CLOCK, DATE, EMAIL, ENOUGH_ROWS, EPOCH, FRACTION, MONEY, Evidence
 from hltaf.reading.columns.vocabulary import is_aside, name_scores
 
-MOST_NUMERIC, ROWS_MULTIPLIED = 16, 400
-MOSTLY, FEWEST_PROOFS = 0.8, 3
+MOST_NUMERIC = 16
+ROWS_MULTIPLIED = 400
+MOSTLY = 0.8
+FEWEST_PROOFS = 3
 FEW_PRICES = 3  # for an item, on average
 CODE = re.compile(r"\S*\d\S*")
 
@@ -20,7 +22,8 @@ def product_of_two(evidence: Evidence, among: list[int], roles: dict[str, int]) 
     numeric = [
         at for at in among if evidence.mostly(at, MONEY) and not evidence.mostly(at, DATE) and not is_aside(names[at])
     ]
-    values, found = {at: np.abs(evidence.numbers(at)[:ROWS_MULTIPLIED]) for at in numeric[:MOST_NUMERIC]}, []
+    values = {at: np.abs(evidence.numbers(at)[:ROWS_MULTIPLIED]) for at in numeric[:MOST_NUMERIC]}
+    found = []
     for columns in permutations(values, 3):
         quantity, price, total = (values[at] for at in columns)
         is_known = (quantity > 0) & (price > 0) & (total > 0)

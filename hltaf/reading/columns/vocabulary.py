@@ -9,10 +9,19 @@ from pathlib import Path
 from hltaf.text.lexicon import fold
 
 # What a name is worth as evidence of a role.
-IDENTIFIED, EXACT, PLAIN_NAME, LIKELY, NAMED, SURE = 100, 95, 90, 85, 75, 70  # customer_id, sku, customer, email, …
-POSSIBLE, FAINT, LEAST = 50, 30, 20
+IDENTIFIED = 100
+EXACT = 95
+PLAIN_NAME = 90
+LIKELY = 85
+NAMED = 75
+SURE = 70  # customer_id, sku, customer, email, …
+POSSIBLE = 50
+FAINT = 30
+LEAST = 20
 # And what is taken off.
-UNKNOWN_WORD, VAGUE_WORD, SECOND_BEST = 45, 15, 10
+UNKNOWN_WORD = 45
+VAGUE_WORD = 15
+SECOND_BEST = 10
 
 PLAIN_LETTERS = str.maketrans("đłıøæ", "dlioa")  # these have no accent to take off
 _FILE = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
@@ -25,8 +34,10 @@ def _words(text: str) -> frozenset[str]:
 ENTITIES, PLAIN = ({role: _words(text) for role, text in _FILE[part].items()} for part in ("entities", "plain"))
 ID, NAME, PRODUCT_CODES, EMAIL = (_words(_FILE[name]) for name in ("id", "name", "product_codes", "email"))
 FILLER, DESCRIBES, STAFF, LINE = (_words(_FILE[name]) for name in ("filler", "describes", "staff", "line"))
-TOTALS, UNITS = _words(_FILE["totals"]), _words(_FILE["units"])
-SIDE_TIMES, SIDE_MONEY = _words(_FILE["side_times"]), _words(_FILE["side_money"])
+TOTALS = _words(_FILE["totals"])
+UNITS = _words(_FILE["units"])
+SIDE_TIMES = _words(_FILE["side_times"])
+SIDE_MONEY = _words(_FILE["side_money"])
 KNOWN = frozenset().union(
     *ENTITIES.values(), ID, NAME, PRODUCT_CODES, EMAIL, *PLAIN.values(), FILLER, DESCRIBES, STAFF, LINE, TOTALS, UNITS
 )

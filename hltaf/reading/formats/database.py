@@ -14,7 +14,8 @@ from hltaf.reading.formats.files import File
 from hltaf.reading.formats.write_ahead import may_lack_rows
 from hltaf.reading.grid import Grid, Loaded, Row, cell_text, pick_columns, take_sample
 
-MOST_TABLES, BATCH = 200, 50_000
+MOST_TABLES = 200
+BATCH = 50_000
 ALLOWED = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ}
 
 
@@ -30,7 +31,8 @@ def _authorize(action: int, first: str | None, second: str | None, database: str
 class _Database:
     def __init__(self, file: File) -> None:
         limits.check_size(file.name, len(file.content), limits.MOST_PARSED_BYTES)
-        self.name, self.connection = file.name, sqlite3.connect(":memory:", check_same_thread=False)
+        self.name = file.name
+        self.connection = sqlite3.connect(":memory:", check_same_thread=False)
         # Bytes 18 and 19 may ask for a write-ahead log, which a copy in memory cannot have.
         self.connection.deserialize(file.content[:18] + b"\1\1" + file.content[20:])
         self.connection.text_factory = lambda raw: raw.decode("utf-8", "replace")
@@ -41,7 +43,8 @@ class _Database:
 
     def batches(self, query: str) -> Iterator[list[Any]]:
         """A damaged file can lead in circles, so rows and time are both bounded."""
-        deadline, cells = time.monotonic() + limits.MOST_QUERY_SECONDS, 0
+        deadline = time.monotonic() + limits.MOST_QUERY_SECONDS
+        cells = 0
         self.connection.set_progress_handler(lambda: time.monotonic() > deadline, 100_000)
         try:
             cursor = self.connection.execute(query)

@@ -26,7 +26,8 @@ QUOTED = rb'"[^"]*+(?:""[^"]*+)*+"'
 
 def text_grid(name: str, text: bytes, separator: str | None) -> Grid:
     if hint := re.match(rb'"?sep=([^\r\n"])"?[^\r\n]*[\r\n]+', text, re.IGNORECASE):
-        text, separator = text[hint.end() :], separator or hint[1].decode("utf-8", "replace")
+        text = text[hint.end() :]
+        separator = separator or hint[1].decode("utf-8", "replace")
     if len(text) > limits.MOST_LINE_BYTES and not re.search(rb"[\r\n]", text[: limits.MOST_LINE_BYTES]):
         raise limits.cell_too_long(name)
     is_chosen = bool(separator) and not hint
@@ -135,7 +136,8 @@ def _settle_quotes(text: bytes, separator: bytes) -> tuple[bytes, bool]:
 
 class _Reader:
     def __init__(self, name: str, text: bytes, separator: bytes) -> None:
-        self.name, self.separator = name, separator.decode()
+        self.name = name
+        self.separator = separator.decode()
         self.text, self.quoted = _settle_quotes(text, separator)
 
     def _lines(self) -> Iterator[str]:
@@ -169,7 +171,8 @@ class _Reader:
 
     def load(self, skip: int, width: int, positions: Sequence[int]) -> Loaded:
         body = pa.py_buffer(self.text)[self._offset_after(skip) :]
-        wanted, uneven = [str(at) for at in dict.fromkeys(positions)], []
+        wanted = [str(at) for at in dict.fromkeys(positions)]
+        uneven = []
 
         def set_aside(row: arrow_csv.InvalidRow) -> str:
             uneven.append(row.text)

@@ -57,7 +57,8 @@ def as_one_value(content: bytes, kind: pa.DataType) -> pa.Array:
 
 def to_utf8(file: File, encoding: str | None) -> tuple[bytes, list[str]]:
     """The text, and a note if the encoding had to be guessed."""
-    content, notes = file.content.removeprefix(codecs.BOM_UTF8), list[str]()
+    content = file.content.removeprefix(codecs.BOM_UTF8)
+    notes = list[str]()
     encoding = encoding or _declared(content)
     if encoding is None:
         if _is_binary(content[:65536]):
@@ -91,7 +92,8 @@ def _declared(content: bytes) -> str | None:
         if content.startswith(mark):
             return encoding
     head = content[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 8 and min(even, odd) <= max(even, odd) / 10:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None

@@ -21,7 +21,8 @@ DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tar
 WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 NOT_TABLES = (".md", ".pdf", ".png", ".jpg", ".jpeg", ".gif", ".html", ".doc", ".docx")
 PIECE = 16 * 1024**2
-MOST_NESTING, MOST_MEMBERS = 3, 2000
+MOST_NESTING = 3
+MOST_MEMBERS = 2000
 
 
 class File(NamedTuple):
@@ -70,7 +71,8 @@ def unpack(file: File) -> list[File]:
 
 class _Unpacker:
     def __init__(self, name: str) -> None:
-        self.name, self.unpacked = name, 0
+        self.name = name
+        self.unpacked = 0
 
     def spend(self, size: int) -> None:
         self.unpacked += size

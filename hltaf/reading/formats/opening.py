@@ -56,7 +56,9 @@ def grids_in(file: File, options: ReadOptions) -> list[Grid]:
 def open_grids(source: Any, options: ReadOptions) -> list[Grid]:
     if isinstance(source, pd.DataFrame):
         return [frame_grid(source)]
-    files, grids, errors = unpack(open_file(source)), [], []
+    files = unpack(open_file(source))
+    grids = []
+    errors = []
     for file in files:
         try:
             found = grids_in(file, options)

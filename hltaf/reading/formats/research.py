@@ -20,7 +20,8 @@ def matrix_market_grid(name: str, text: bytes) -> Grid:
     if max(body.count(b"\n"), body.count(b"\r")) + 1 < int(head[2]):
         raise HltafError(f"{name} has fewer entries than it declares, so it was cut short. Export it again.")
     grid = text_grid(name, (b"user item\n" if b"pattern" in head[1].lower() else b"user item weight\n") + body, " ")
-    grid.form, grid.layout = "MatrixMarket", "events"
+    grid.form = "MatrixMarket"
+    grid.layout = "events"
     return grid
 
 
@@ -32,7 +33,8 @@ def is_spmf(text: bytes) -> bool:
 def spmf_grid(name: str, text: bytes) -> Grid:
     """The marks that end an itemset or a sequence, and utilities after a colon, are left out."""
     grid = text_grid(name, re.sub(rb"(?<![^\r\n])\s*[@#%][^\r\n]*|-[12]\b|:[^\r\n]*", b"", text), " ")
-    grid.form, grid.layout = "SPMF", "baskets"
+    grid.form = "SPMF"
+    grid.layout = "baskets"
     grid.item_names = {
         item.decode(): title.decode().strip() for item, title in re.findall(rb"@ITEM=(\d+)=([^\r\n]*)", text)
     }

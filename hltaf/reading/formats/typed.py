@@ -61,7 +61,8 @@ def _has_ids_in_index(frame: pd.DataFrame) -> bool:
 
 def sparse_frame(matrix: Any, user_ids: Any, item_ids: Any) -> pd.DataFrame:
     """A SciPy matrix of users by items as a row per entry. Without ids, rows and columns count from 0."""
-    entries, columns = matrix.tocoo(), {}
+    entries = matrix.tocoo()
+    columns = {}
     for role, given, codes, count in zip(
         ("user", "item"), (user_ids, item_ids), entries.coords, entries.shape, strict=True
     ):

@@ -25,7 +25,9 @@ PADDING = {"", "NA", "nan", "NaN", "None"}  # what R and pandas fill short lines
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
-    first, cells, has_names = _basket_start(scan.rows), scan.cells, scan.grid.has_names
+    first = _basket_start(scan.rows)
+    cells = scan.cells
+    has_names = scan.grid.has_names
     is_headed = _heads_baskets(cells[first], cells[first + 1 :])
     has_header = has_names or is_headed
     if not (
@@ -43,7 +45,8 @@ def _heads_baskets(row: Row, below: list[Row]) -> bool:
         return bool(is_list) and any(filled(other) > row.index(named[0]) + 1 for other in below[:200])
     is_led = len(named) > 2 and not named[0][-1].isdigit()  # by the name of a column of ids
     parts = [found for cell in named[is_led:] if (found := re.fullmatch(r"(\D{0,20})(\d{1,5})", cell))]
-    numbers, stems = [int(part[2]) for part in parts], {part[1] for part in parts}
+    numbers = [int(part[2]) for part in parts]
+    stems = {part[1] for part in parts}
     if (
         len(parts) < max(2, len(named) - is_led)
         or len(stems) > 1
@@ -70,7 +73,8 @@ def _table(scan: Scan, first: int, has_header: bool) -> Table:
 
 def _lead_with_ids(baskets: list[Row]) -> bool:
     """The first cells all differ, and either count upwards or are never an item."""
-    leading, later = [row[0] for row in baskets], {cell for row in baskets for cell in row[1:] if cell}
+    leading = [row[0] for row in baskets]
+    later = {cell for row in baskets for cell in row[1:] if cell}
     if len(set(leading)) < max(len(leading), 3) or any(filled(row) < 2 for row in baskets):
         return False
     if all(cell.isdecimal() and len(cell) < 19 for cell in leading) and all(
@@ -120,8 +124,11 @@ def _are_baskets(rows: list[Row]) -> bool:
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
-    has_ids, is_padded = table.user_column is not None, table.has_header and table.names[-1][-1].isdigit()
-    users, owners, items = list[str](), list[int](), list[str]()
+    has_ids = table.user_column is not None
+    is_padded = table.has_header and table.names[-1][-1].isdigit()
+    users = list[str]()
+    owners = list[int]()
+    items = list[str]()
     for row in islice(table.grid.rows(), table.skip, None):
         if "".join(row).strip():
             basket = [cell for cell in row[has_ids:] if cell.strip() and not (is_padded and cell in PADDING)]

@@ -20,7 +20,8 @@ OF_COLUMNS = ("events", "lists", "grouped")  # the layouts in which each role ha
 
 
 def find_table(grid: Grid, options: ReadOptions) -> Table:
-    scan, chosen = Scan(grid, options), options.layout or grid.layout
+    scan = Scan(grid, options)
+    chosen = options.layout or grid.layout
     # A column that is called "items" is a list, whatever the layout is said to be.
     names = {None: list(DETECTORS), "events": ["lists", "events"]}.get(chosen, [str(chosen)])
     fits: dict[str, Fit] = {name: fit for name in names if (fit := DETECTORS[name].fit(scan, name == chosen))}

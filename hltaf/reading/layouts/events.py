@@ -50,10 +50,8 @@ class Events:
         self.columns = {role: column.take(rows) for role, column in self.columns.items()}
 
     def forget(self, *roles: str) -> None:
-        self.columns, self.names = (
-            {role: column for role, column in self.columns.items() if role not in roles},
-            {role: name for role, name in self.names.items() if role not in roles},
-        )
+        self.columns = {role: column for role, column in self.columns.items() if role not in roles}
+        self.names = {role: name for role, name in self.names.items() if role not in roles}
 
 
 def wide_events(
@@ -67,10 +65,8 @@ def wide_events(
         )
     events = Events(dict(columns), {role: table.names[at] for role, at in roles.items()}, users=users)
     if "user" not in roles:
-        events.columns["user"], events.lines = (
-            pa.chunked_array([np.arange(rows) + lines_before + 1]),
-            lines_before + rows,
-        )
+        events.columns["user"] = pa.chunked_array([np.arange(rows) + lines_before + 1])
+        events.lines = lines_before + rows
     who = f"“{events.names['user']}”" if "user" in roles else "the line number"
     events.notes.append(f"The user is {who}, and each {what} counts as a row.")
     return events
@@ -90,7 +86,8 @@ def fit(scan: Scan, is_chosen: bool) -> Fit:
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     roles, notes, is_without_customers = assign_roles(table, options)
     wanted = roles | {f"{kind}:{table.names[at]}": at for kind, at in find_signals(table, roles)}
-    platform, evidence = platform_of(table), Evidence(table)
+    platform = platform_of(table)
+    evidence = Evidence(table)
     if roles.keys() & {"price", "amount"}:
         found = find_sums(evidence, roles, platform)
         wanted |= {f"{kind}:{table.names[at]}": at for kind, at in found.items()}
@@ -118,11 +115,13 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
 
 def _cut_totals(events: Events, first_column: pa.ChunkedArray) -> None:
     """A totals row is looked for only at the very end, since "Total" is also a brand."""
-    columns, end = events.columns, len(first_column)
+    columns = events.columns
+    end = len(first_column)
     for row in range(end - 1, max(end - 6, 0), -1):
         cells = {role: cell_text(column[row].as_py()).strip() for role, column in columns.items()}
         label = next(filter(None, [cell_text(first_column[row].as_py()).strip(), *cells.values()]), "")
-        user, item = cells["user"], cells["item"]
+        user = cells["user"]
+        item = cells["item"]
         if TOTAL.fullmatch(label) and (not user or not item or (user == label and not np.isnan(parse_number(item)))):
             events.set_aside["a totals row"] = [[cells[role] for role in events.names]]
             events.columns = {

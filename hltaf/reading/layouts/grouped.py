@@ -53,7 +53,9 @@ def _heading_column(table: Table) -> int | None:
 
 def _is_carried(table: Table, roles: dict[str, int]) -> bool:
     """No customer stands twice, or the date is blank on just the same rows. Guests' rows look like neither."""
-    user, order, time = roles["user"], roles.get("order"), roles.get("time")
+    user = roles["user"]
+    order = roles.get("order")
+    time = roles.get("time")
     body = [row for row in table.body if row[roles["item"]]]
     stated = [row[user] for row in body if row[user]]
     if not body or not body[0][user] or not 1 < len(stated) <= (1 - LEAST_BLANK) * len(body):
@@ -69,9 +71,12 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
         return None
     table = scan.plain
     if table.has_header and (column := _heading_column(table)) is not None:
-        why, has_headings = "its rows stand under headings", True
+        why = "its rows stand under headings"
+        has_headings = True
     elif scan.roles and (is_chosen or (table.has_header and _is_carried(table, scan.roles))):
-        column, why, has_headings = scan.roles["user"], "each customer is named once", False
+        column = scan.roles["user"]
+        why = "each customer is named once"
+        has_headings = False
     elif is_chosen:
         raise HltafError(f"{scan.grid.name} has no headings or customers to group its rows by. Choose another layout.")
     else:
@@ -81,7 +86,9 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
 
 def _flattened(table: Table, has_headings: bool) -> Table:
     """With the group on every row, and without headings and subtotals."""
-    column, width, names = table.user_column or 0, len(table.names), list(table.names)
+    column = table.user_column or 0
+    width = len(table.names)
+    names = list(table.names)
     is_shared = (
         has_headings
         and 2 * sum(bool(row[column]) and filled(row) > 1 and not _is_subtotal(row, table) for row in table.body)
@@ -91,7 +98,10 @@ def _flattened(table: Table, has_headings: bool) -> Table:
         label = "Product (heading)" if "user" in sure_roles(names) else "Customer (heading)"
         names = [*names, label] if is_shared else [*names[:column], label, *names[column + 1 :]]
     dates = [at for at, name in enumerate(names) if "time" in sure_roles([name]) and not has_headings]
-    rows, others, group, above = list[Row](), list[Row](), "", [""] * width
+    rows = list[Row]()
+    others = list[Row]()
+    group = ""
+    above = [""] * width
     for cells in islice(table.grid.rows(), table.skip, None):
         row = [cell.strip() for cell in [*cells, *[""] * width][:width]]
         if _is_subtotal(row, table, group):

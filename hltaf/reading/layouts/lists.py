@@ -22,12 +22,16 @@ BRACKETED = re.compile(r"\[.*\]|\{.*\}|\(['\"].*\)|c\(.*\)", re.DOTALL)
 ENTRY = re.compile(r"""\s*(?:'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^,;]+))\s*(?:[,;]|$)""")
 COUNT_FIRST = re.compile(r"(?P<count>\d{1,4}) ?(?:[x*] +|× *)(?P<item>.+)", re.DOTALL)
 COUNT_LAST = re.compile(r"(?P<item>.+?) +(?:\(?[x×] ?|\()(?P<count>\d{1,3})\)?", re.DOTALL)
-SEVERAL, FEW_COUNTS = re.compile(r"[2-9] [x×] \D.*"), 0.05  # a till counts only where there is more than one
+SEVERAL = re.compile(r"[2-9] [x×] \D.*")
+FEW_COUNTS = 0.05  # a till counts only where there is more than one
 MARKS = ("\n", "|", ";", ",", " + ")
 PRICING_ROUNDS = 60
-NEARLY_ALL, SOME = 0.9, 0.3  # shares of the cells
+NEARLY_ALL = 0.9
+SOME = 0.3  # shares of the cells
 # Shares of the later entries that also open some cell. In "Mug, small" the second part never does.
-SURE_SWAPS, UNSURE_SWAPS, SWAPS_IF_ROW_PER_ORDER = 0.5, 0.3, 0.15
+SURE_SWAPS = 0.5
+UNSURE_SWAPS = 0.3
+SWAPS_IF_ROW_PER_ORDER = 0.15
 Splitter = Callable[[str], list[str]]
 
 
@@ -84,11 +88,10 @@ def _score(table: Table, roles: dict[str, int], split: Splitter, is_named: bool)
         return SPECIAL_FIT, "its cells are written as lists"
     form = _count_form([entry for entries in lists for entry in entries])
     lists = [[_parted(entry, form)[0] for entry in entries] for entries in lists]
-    first, later = {entries[0] for entries in lists if entries}, [entry for entries in lists for entry in entries[1:]]
-    swaps, who = (
-        _share(later, first.__contains__) * (several >= SOME / 2),
-        table.values(roles.get("order", roles["user"])),
-    )
+    first = {entries[0] for entries in lists if entries}
+    later = [entry for entries in lists for entry in entries[1:]]
+    swaps = _share(later, first.__contains__) * (several >= SOME / 2)
+    who = table.values(roles.get("order", roles["user"]))
     is_row_per_order = len(set(who)) == len(who) >= 5
     is_sure = swaps >= (SWAPS_IF_ROW_PER_ORDER if is_row_per_order else SURE_SWAPS) and len(set(later)) >= 3
     is_possible = swaps >= UNSURE_SWAPS and len(later) >= 20
@@ -97,7 +100,8 @@ def _score(table: Table, roles: dict[str, int], split: Splitter, is_named: bool)
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
-    score, why = SPECIAL_FIT, "you chose it"
+    score = SPECIAL_FIT
+    why = "you chose it"
     if not is_chosen:
         if (
             not any(len(cell) > 2 and re.search(r"[,;|\n+]|\d \d", cell) for row in scan.cells[:500] for cell in row)
@@ -115,7 +119,8 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     found = events.read(table, options, lines_before)
     sample = _cells(table, table.names.index(found.names["item"]))
-    split, (codes, texts) = _splitter(sample), distinct(found.columns["item"])
+    split = _splitter(sample)
+    (codes, texts) = distinct(found.columns["item"])
     form = _count_form([entry.strip() for cell in sample for entry in split(cell)])
     lists = [
         [_parted(entry.strip(), form) for entry in split(cell) if entry.strip()] or [("", "")]
@@ -124,7 +129,8 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     by_row = pa.array([*lists, [("", "")]], pa.list_(pa.struct({"item": pa.string(), "count": pa.string()}))).take(
         codes % (len(lists) + 1)
     )
-    paid, column = found.columns.get("amount"), found.names.get("amount", "")
+    paid = found.columns.get("amount")
+    column = found.names.get("amount", "")
     is_net = sums.is_net(column) or "subtotal" in fold(column)
     found.forget("name", "quantity", "price", "parent", *(() if is_net else ("amount", "currency")))  # the whole row's
     found.forget(*(key for key in found.columns if key.partition(":")[0] in (*sums.OF_A_LINE, sums.DISCOUNT, sums.TAX)))

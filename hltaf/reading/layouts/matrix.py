@@ -52,7 +52,8 @@ def _bare_start(scan: Scan) -> int | None:
         or len({*map(len, rows)}) > 1
     ):
         return None
-    flags, first = {"0", "1", "0.0", "1.0", "true", "false"}, [row[0].lower() for row in rows]
+    flags = {"0", "1", "0.0", "1.0", "true", "false"}
+    first = [row[0].lower() for row in rows]
     is_led = len(set(first)) == len(first) and len(rows[0]) > 3
     are_flags = all(cell.lower() in flags for row in rows for cell in row[1:])
     return start if len(rows[0]) > 2 and (is_led or set(first) <= flags) and are_flags else None
@@ -106,7 +107,8 @@ def _matrix_header(rows: list[Row], sure: bool) -> int | None:
     """The row of item names above a table of flags, or of counts that are often zero."""
     widest = max(map(filled, rows[:MOST_TITLE_ROWS]))
     first = next(n for n, row in enumerate(rows) if filled(row) >= max(widest - 1, min(widest, 2)))
-    head, body = rows[first], rows[first + 1 : first + 500]
+    head = rows[first]
+    body = rows[first + 1 : first + 500]
     if sure:
         return first
     marked = _marked_columns(head, body)
@@ -136,10 +138,13 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     columns = [at for at in table.item_columns if at < len(table.names) - 1 or not TOTAL.fullmatch(table.names[at])]
     roles = _roles(table, options)
     loaded = table.grid.load(table.skip, len(table.names), [0, *roles.values(), *columns])
-    first, marks = loaded.columns[0], loaded.columns[1 + len(roles) :]
+    first = loaded.columns[0]
+    marks = loaded.columns[1 + len(roles) :]
     counts = np.ones(len(first), bool)
     counts[-1:] = [not TOTAL.fullmatch(cell) for cell in as_text(first[-1:]).fill_null("").to_pylist()]
-    rows, amounts, unclear = [], [], []
+    rows = []
+    amounts = []
+    unclear = []
     for at, column in zip(columns, marks, strict=True):
         codes, texts = distinct(column)
         cells = [text.lower() for text in texts.to_pylist()]

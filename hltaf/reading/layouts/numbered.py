@@ -55,7 +55,8 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     each = _numbered(table.names)
-    taken, numbers = [at for columns in each.values() for at in columns.values()], list(each["item"])
+    taken = [at for columns in each.values() for at in columns.values()]
+    numbers = list(each["item"])
     roles = named_roles(table, options, ("order", "user", "time", "currency"), taken)
     first = table.values(0)
     if (

@@ -24,7 +24,12 @@ UNIT = re.compile(
 
 
 # How well a layout fits. The best is read, and one that comes within CLOSE of it is asked about.
-SPECIAL_FIT, NAMED_FIT, LIKELY_FIT, PLAIN_FIT, FALLBACK, CLOSE = 1.0, 0.9, 0.8, 0.7, 0.1, 0.05
+SPECIAL_FIT = 1.0
+NAMED_FIT = 0.9
+LIKELY_FIT = 0.8
+PLAIN_FIT = 0.7
+FALLBACK = 0.1
+CLOSE = 0.05
 
 
 class Fit(NamedTuple):
@@ -42,7 +47,10 @@ class Scan:
             raise HltafError(f"{grid.name} is empty. Export it again, and check that it has rows.")
         while len(rows) > 1 and not grid.has_names and _is_comment(rows[0][1], grid):
             rows.pop(0)
-        self.grid, self.options, self.rows, self.cells = grid, options, rows, [row for _, row in rows]
+        self.grid = grid
+        self.options = options
+        self.rows = rows
+        self.cells = [row for _, row in rows]
         heads = enumerate(self.cells[: 1 if grid.has_names else MOST_TITLE_ROWS])
         self.log_header = next((n for n, row in heads if _heads_a_log(row, self.cells[n + 1 :])), None)
 
@@ -56,7 +64,8 @@ class Scan:
         """As an ordinary table, with a row per event."""
         if self.log_header is not None:
             return self.table("events", self.log_header, True)
-        cells, has_names = self.cells, self.grid.has_names
+        cells = self.cells
+        has_names = self.grid.has_names
         first = 0 if has_names else first_full_row(cells)
         chosen = {str(self.options.user), str(self.options.item)}
         is_chosen = any(cell in chosen and not cell.isdigit() for cell in cells[first])
@@ -73,14 +82,16 @@ class Scan:
 
 def _table(grid: Grid, layout: str, rows: list[tuple[int, Row]], has_header: bool) -> Table:
     header = rows[0][1] if has_header else []
-    skip, body = rows[0][0] + has_header, [row for _, row in rows[has_header:]]
+    skip = rows[0][0] + has_header
+    body = [row for _, row in rows[has_header:]]
     if (
         has_header
         and layout == "events"
         and len(body) > 1
         and (_describes(body[0], body[1:]) or (not grid.has_names and _is_units(body[0], body[1:])))
     ):
-        skip, body = rows[1][0] + 1, body[1:]
+        skip = rows[1][0] + 1
+        body = body[1:]
     if not body:
         raise HltafError(
             f"{grid.name} has column names but no rows. Check the filters of the export, and export it again."

@@ -46,7 +46,9 @@ FILE_CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
         },
     ),
 }
-PREVIEW_ROWS, PREVIEW_COLUMNS, MOST_CHOICES = 4, 30, 500
+PREVIEW_ROWS = 4
+PREVIEW_COLUMNS = 30
+MOST_CHOICES = 500
 
 
 def select(draft: Draft, option: str, label: str, choices: dict[str, Any], shown: Any, **more: Any) -> None:
@@ -80,7 +82,8 @@ def columns(draft: Draft) -> None:
             width=400,
         )
     if table.layout in OF_COLUMNS:
-        names, guessed = {name: name for name in table.names[:MOST_CHOICES]}, _guessed_columns(draft, table)
+        names = {name: name for name in table.names[:MOST_CHOICES]}
+        guessed = _guessed_columns(draft, table)
         with st.container(horizontal=True):
             for role, words in ROLES.items():
                 offered = names if role in ("user", "item") else {"(none)": ""} | names
@@ -99,10 +102,8 @@ def _number(draft: Draft, option: str, label: str, **more: Any) -> None:
 
 def _items_file_choices(draft: Draft, data: Interactions) -> None:
     with st.expander("More from the file of names"):
-        key, used = (
-            f"{draft.token}-describe-{draft.names and draft.names.name}",
-            [one.column for one in data.details if one.role in DESCRIBING],
-        )
+        key = f"{draft.token}-describe-{draft.names and draft.names.name}"
+        used = [one.column for one in data.details if one.role in DESCRIBING]
         change = state.guarded(lambda: choose(draft, describe=st.session_state[key]))
         about = "Such as genre, author, brand or year. They help to title the categories, but never shape them."
         st.multiselect(
@@ -155,7 +156,8 @@ def own_departments(draft: Draft) -> None:
 
 
 def filters(draft: Draft) -> None:
-    options, data = draft.options, draft.data
+    options = draft.options
+    data = draft.data
     if data:
         with st.expander("Leave things out"):
             _rule_ticks(draft, data)

@@ -59,7 +59,9 @@ def choose(draft: Draft, **changes: Any) -> None:
         ("currency", {"in_currency": None}),
     ):
         changes |= filters if role in changes else {}
-    draft.options, draft.stale, draft.glimpses = replace(draft.options, **changes), True, {}
+    draft.options = replace(draft.options, **changes)
+    draft.stale = True
+    draft.glimpses = {}
 
 
 def read(draft: Draft) -> None:
@@ -73,12 +75,15 @@ def read(draft: Draft) -> None:
                 draft.name_columns = names_table(open_grids(draft.names, options_for_names(draft.options))[0]).names
             data = read_opened(draft.opened, draft.names, draft.options)
             if data.report.variants and not draft.has_offered_joining:
-                draft.options, draft.has_offered_joining = replace(draft.options, join_variants=True), True
+                draft.options = replace(draft.options, join_variants=True)
+                draft.has_offered_joining = True
                 data = read_opened(draft.opened, draft.names, draft.options)
         except HltafError as error:
-            draft.error, draft.stale = error.with_traceback(None), False
+            draft.error = error.with_traceback(None)
+            draft.stale = False
             return
-        learning, projects = worker.find(state.job_key(frame.LEARNING)), state.writable_store()
+        learning = worker.find(state.job_key(frame.LEARNING))
+        projects = state.writable_store()
         # Once categories are learned or on their way, other choices make another project.
         if (
             draft.data
@@ -93,7 +98,9 @@ def read(draft: Draft) -> None:
                     draft.files[0].name.partition(".")[0][:80] or "My data", data, own_categories=data.shop_categories()
                 )
             )
-        draft.data, draft.error, draft.stale = data, None, False
+        draft.data = data
+        draft.error = None
+        draft.stale = False
         state.open_project(draft.origin)
         st.session_state["product_export"] = draft.origin, draft.names if data.detail(STOCK) else None
     st.rerun()  # the menu was drawn for the project before

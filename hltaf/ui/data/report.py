@@ -10,8 +10,8 @@ from hltaf.display.lettering import shorten
 from hltaf.phrases import counted
 from hltaf.project.model import Project
 from hltaf.reading.advice import example_lines, notes_about, question_warnings
+from hltaf.reading.incremental import with_currency
 from hltaf.reading.options import LAYOUTS, ROLES
-from hltaf.reading.sequel import with_currency
 from hltaf.ui.data.popularity import popularity
 from hltaf.ui.shared import charts, frame, safe, state
 
@@ -40,7 +40,8 @@ def _currency(project: Project) -> None:
 
 
 def _statement(data: Interactions) -> None:
-    dates, found = dates_of(data), statement_of(data)
+    dates = dates_of(data)
+    found = statement_of(data)
     if found:
         st.subheader("From gross to net sales", anchor=False)
         st.caption(f"{dates or 'The file has no dates'}. Check this against your own dashboard before you go on.")
@@ -50,7 +51,8 @@ def _statement(data: Interactions) -> None:
 
 
 def headline(project: Project, is_draft: bool) -> None:
-    data, report = project.data, project.data.report
+    data = project.data
+    report = project.data.report
     if state.can_change():
         st.markdown(
             "**Does this look right?** If not, change the columns below." if is_draft else "**In this project**"
@@ -77,7 +79,8 @@ def headline(project: Project, is_draft: bool) -> None:
 
 
 def details(project: Project) -> None:
-    data, report = project.data, project.data.report
+    data = project.data
+    report = project.data.report
     left, right = st.columns(2)
     with left:
         st.subheader("How it was read", anchor=False)

@@ -33,12 +33,12 @@ def _exchange(projects: state.Store, key: str, before: Project, after: Project) 
 
 
 def _start(turn: int) -> None:
-    projects, key = state.writable_store(), state.project_key()
-    files, names = (
-        [open_file(one) for one in st.session_state[f"more_files-{turn}"]],
-        st.session_state[f"more_names-{turn}"],
-    )
-    names, meaning = names and open_file(names), state.meaning()
+    projects = state.writable_store()
+    key = state.project_key()
+    files = [open_file(one) for one in st.session_state[f"more_files-{turn}"]]
+    names = st.session_state[f"more_names-{turn}"]
+    names = names and open_file(names)
+    meaning = state.meaning()
 
     def work(progress: Progress) -> None:
         warmup.wait(progress)
@@ -51,14 +51,16 @@ def _start(turn: int) -> None:
 
 
 def _restore(seen: Project) -> None:
-    projects, key = state.writable_store(), state.project_key()
+    projects = state.writable_store()
+    key = state.project_key()
     _exchange(projects, key, seen, projects.get(key + EARLIER))
 
 
 def add_orders() -> None:
     if frame.follow(state.job_key(JOB), "Adding the new orders"):
         st.stop()
-    turn, project = st.session_state.get("updates", 0), frame.require_project()
+    turn = st.session_state.get("updates", 0)
+    project = frame.require_project()
     with st.container(border=True):
         left, right = st.columns([3, 2])
         about = "Rows that are in the project already count once, so exports may overlap."

@@ -18,7 +18,8 @@ def _take_uploads() -> None:
 def _take_names() -> None:
     if draft := current_draft():
         upload = st.session_state["names_file"]
-        draft.names, draft.name_columns = open_file(upload) if upload else None, []
+        draft.names = open_file(upload) if upload else None
+        draft.name_columns = []
         choose(draft, names_id=None, names_name=None, describe=None)
 
 

@@ -30,7 +30,7 @@ LEAST_OVERLAP = 3  # baskets
 ALREADY_THERE = "being in the project already"
 
 
-class Sequel(NamedTuple):
+class IncrementalImport(NamedTuple):
     data: Interactions
     places: np.ndarray  # (old items,) where each is now. One that was given an id, or joined, has another name
     notes: list[str]  # what the owner should know of the new rows
@@ -55,7 +55,8 @@ def _lasting_options(old: Interactions, present: list[str]) -> dict[str, Any]:
 
 
 def _opened(old: Interactions, source: Any, choices: dict[str, Any]) -> tuple[Opened, ReadOptions]:
-    columns, opened = list(old.report.columns.values()) if old.report.layout in OF_COLUMNS else [], None
+    columns = list(old.report.columns.values()) if old.report.layout in OF_COLUMNS else []
+    opened = None
     with suppress(HltafError):
         opened = open_tables(source, options_from(_lasting_options(old, columns) | choices))
     opened = opened or open_tables(source, options_from(_lasting_options(old, []) | choices))
@@ -65,18 +66,18 @@ def _opened(old: Interactions, source: Any, choices: dict[str, Any]) -> tuple[Op
 
 def _basket_marks(lines: Lines) -> np.ndarray:
     """By line number, from 1."""
-    numbers, cells = (
-        lines.users.astype(np.int64).to_numpy(),
-        pd.DataFrame({name: lines[name] for name in ("user", "item")}),
-    )
-    cells, marks = cells[lines.is_choice()].drop_duplicates(), np.zeros(numbers.max(), np.uint64)
+    numbers = lines.users.astype(np.int64).to_numpy()
+    cells = pd.DataFrame({name: lines[name] for name in ("user", "item")})
+    cells = cells[lines.is_choice()].drop_duplicates()
+    marks = np.zeros(numbers.max(), np.uint64)
     np.add.at(marks, numbers[cells["user"]] - 1, text_marks(lines.catalogue.ids)[cells["item"]])
     return marks
 
 
 def _lines_before(old: Lines, new: Lines) -> int:
     """Baskets have no ids. The new file starts where it repeats the old ones, or else after them."""
-    before, after = _basket_marks(old), _basket_marks(new)
+    before = _basket_marks(old)
+    after = _basket_marks(new)
     for start in np.flatnonzero(before == after[0]).tolist():
         shared = min(len(before) - start, len(after))
         is_likely = shared >= LEAST_OVERLAP and before[start + 1] == after[1]
@@ -87,7 +88,8 @@ def _lines_before(old: Lines, new: Lines) -> int:
 
 def _with_dates_alike(old: Lines, new: Lines, before: Recipe, after: Recipe) -> tuple[Lines, Lines, list[str]]:
     """A guess at the order of day and month gives way to a proof. It completes `after`."""
-    guess, found = before.date_order, after.date_order
+    guess = before.date_order
+    found = after.date_order
     if not guess or guess.basis != GUESSED or not found or found.basis == GUESSED:
         after.date_order = guess or found
         return old, new, []
@@ -147,13 +149,15 @@ def _report(old: ReadReport, new: ReadReport) -> ReadReport:
 
 def _places(old: Lines, entries: np.ndarray, counted_as: np.ndarray, count: int) -> np.ndarray:
     """`entries` are the places of the old catalogue's in the new one."""
-    places, is_item = np.zeros(count, int), old.counted_as >= 0
+    places = np.zeros(count, int)
+    is_item = old.counted_as >= 0
     places[old.counted_as[is_item]] = counted_as[entries[is_item]]
     return places
 
 
-def read_more(old: Interactions, source: Any, items: Any, choices: dict[str, Any]) -> Sequel:
-    (opened, options), before = _opened(old, source, choices), lines_of(old)
+def read_more(old: Interactions, source: Any, items: Any, choices: dict[str, Any]) -> IncrementalImport:
+    (opened, options) = _opened(old, source, choices)
+    before = lines_of(old)
     new, report = read_lines(opened, items, options, earlier=old.report.recipe)
     if old.report.recipe.users == report.recipe.users == LINE_NUMBERS:
         new, report = read_lines(opened, items, options, _lines_before(before, new), earlier=old.report.recipe)
@@ -171,10 +175,11 @@ def read_more(old: Interactions, source: Any, items: Any, choices: dict[str, Any
         ids = pa.array(lines.catalogue.ids.tolist(), pa.string())
         listed = names_from(open_grids(items, options_for_names(options)), ids, options)
         lines = replace(lines, catalogue=lines.catalogue.with_names(listed.names, listed.details))
-    entries, report = lines.catalogue.ids.get_indexer(before.catalogue.ids), _report(old.report, report)
+    entries = lines.catalogue.ids.get_indexer(before.catalogue.ids)
+    report = _report(old.report, report)
     data, counted_as = finished(lines, options, report, ALREADY_THERE, entries[before.counted_as >= 0])
     report.notes += notes
-    return Sequel(data, _places(before, entries, counted_as, len(old.item_ids)), notes + report.warnings)
+    return IncrementalImport(data, _places(before, entries, counted_as, len(old.item_ids)), notes + report.warnings)
 
 
 def with_currency(data: Interactions, choice: dict[str, str]) -> Interactions:
@@ -182,9 +187,7 @@ def with_currency(data: Interactions, choice: dict[str, str]) -> Interactions:
     if data.lines is None:
         return data
     recipe = replace(data.report.recipe, options=data.report.options | choice)
-    lines, before = (
-        in_chosen_currency(data.lines, options_from(recipe.options)),
-        currency_warnings(data.lines.currencies),
-    )
+    lines = in_chosen_currency(data.lines, options_from(recipe.options))
+    before = currency_warnings(data.lines.currencies)
     warnings = [text for text in data.report.warnings if text not in before] + currency_warnings(lines.currencies)
     return replace(data, lines=lines, report=replace(data.report, recipe=recipe, warnings=warnings))
