@@ -5,7 +5,7 @@ import pytest
 
 import hltaf
 from hltaf.data.products import stems_of
-from hltaf.recommend.availability import out_of_stock
+from hltaf.recommend.availability import out_of_stock, read_excluded
 from tests import storefront as store
 from tests.test_cli import run
 
@@ -25,7 +25,8 @@ def products(names):
 
 def every_kind_of_list(car, **settings):
     """Each has `user`, and that user's own products."""
-    tree, mug = car.tree, SKU["Fjord mug"]
+    tree = car.tree
+    mug = SKU["Fjord mug"]
     scores = pd.MultiIndex.from_product([["c0", "c1"], tree.data.item_ids], names=["user", "item"]).to_frame(False)
     yield pd.concat(car.recommend_all(**settings))
     yield pd.concat(car.recommend_all(level=1, **settings))
@@ -38,8 +39,47 @@ def every_kind_of_list(car, **settings):
 def test_a_product_export_leaves_out_just_what_is_not_for_sale(car, export):
     for lists in every_kind_of_list(car, exclude=EXPORTS[export]()):
         assert not set(lists["name"]) & GONE and set(lists.groupby("user").size()) <= {5, 10}
-    offered = set(pd.concat(car.recommend_all(k=30, exclude=EXPORTS[export](), sold_within=0))["name"])
-    assert set(car.tree.data.item_names) - offered == GONE
+    assert set(car.tree.data.item_names) - offered(car, EXPORTS[export]()) == GONE
+
+
+def offered(car, exclude):
+    return set(pd.concat(car.recommend_all(k=30, exclude=exclude, sold_within=0))["name"])
+
+
+@pytest.mark.parametrize(
+    ("export", "column", "cell"),
+    [
+        (store.shopify(), "Status", "unlisted"),
+        (store.woocommerce(), "Visibility in catalog", "hidden"),
+        (store.woocommerce(), "Regular price", ""),
+    ],
+    ids=["unlisted", "hidden", "no price"],
+)
+def test_what_shoppers_cannot_find_or_buy_is_not_offered(car, export, column, cell):
+    names = offered(car, store.with_cells(export, column, {"Cove soap": cell}))
+    assert set(car.tree.data.item_names) - names == {*GONE, "Cove soap"}
+
+
+def test_an_export_without_quantities_says_that_stock_is_unknown(clothes):
+    export = store.shopify()
+    assert "unknown" not in read_excluded(clothes.data, export).note
+    for without in (export.drop(columns="Variant Inventory Qty"), export.assign(**{"Variant Inventory Qty": ""})):
+        ids, note = read_excluded(clothes.data, without)
+        assert ids == [SKU[store.DRAFT]]
+        assert "stock is unknown" in note
+        assert "out of stock" not in note
+
+
+@pytest.mark.parametrize("export", EXPORTS)
+def test_an_export_in_parts_is_read_whole(car, export, tmp_path):
+    whole = EXPORTS[export]()
+    parts = [whole[:2], whole[2:45], whole[45:]]  # the first cut goes through a product
+    archive = store.zipped(tmp_path / "products.zip", *parts)
+    assert set(car.tree.data.item_names) - offered(car, archive) == GONE
+    assert offered(car, parts) == offered(car, archive)
+    log = store.orders()
+    data = hltaf.read_interactions(log[["order", "customer", "sku"]], archive)
+    assert sorted(data.item_names) == sorted(set(log["name"]))
 
 
 @pytest.mark.parametrize(

@@ -12,28 +12,53 @@ from hltaf.errors import HltafError
 from hltaf.phrases import counted, spoken_list
 from hltaf.progress import Progress, silent
 from hltaf.project.model import Project
-from hltaf.reading.product_export import ProductExport, open_product_export
+from hltaf.reading.product_export import ProductExport, export_to_publish
 from hltaf.recommend.availability import as_ordered
 from hltaf.recommend.companions import surprise
-from hltaf.shops.platform import DEFAULT_PREFIX, Listing, Wishes, platforms
+from hltaf.shops.import_file import csv_parts
+from hltaf.shops.platform import MOST_LINKS, Listing, PublishOptions, Update
 from hltaf.text.meaning.embedding import AUTOMATIC, Meaning, ModelUnavailable, embedder_for
 from hltaf.text.meaning.kinds import kinds_of_more
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.homes import homes_by_name
 
-LINKS = 6  # candidates of each kind
+CANDIDATES = MOST_LINKS + 2  # of each kind of link, since the shop may have some of them already
+MOST_NAMED = 5  # categories in a warning, so that it stays one short paragraph
 
 
 @dataclass(frozen=True)
 class Publication:
+    """The files for a shop's importer, and a preview of what they will do.
+
+    Attributes:
+        platform: "Shopify" or "WooCommerce".
+        file: The CSV file to import. It has only the products that change.
+        undo_file: Imported in the same way, it puts back what the export had.
+        changes: The cells that change: `product, column, old, new`.
+        unplaced: The products that get no category.
+        unmatched: The items that were sold, and that the export lacks.
+        summary: What changes, and what shoppers will see.
+        steps: What to do with the file.
+        warnings: What to think about before importing.
+        left_alone: The products that are not in the files because an import could harm them: `product, reason`.
+        preview: The same as `changes`, with names in place of ids.
+        parts: `file` in pieces that the importer takes. There are several only where it is too large.
+        undo_parts: The same for `undo_file`.
+    """
+
     platform: str
     file: bytes
-    undo_file: bytes  # imported in the same way, it puts back what the export had
-    changes: pd.DataFrame  # product, column, old, new
-    unplaced: list[str]  # products that get no category
-    unmatched: list[str]  # items that were sold, and that the export lacks
+    undo_file: bytes
+    changes: pd.DataFrame
+    unplaced: list[str]
+    unmatched: list[str]
     summary: str
     steps: tuple[str, ...]
+    warnings: tuple[str, ...]
+    left_alone: pd.DataFrame
+    preview: pd.DataFrame
+    parts: tuple[bytes, ...]
+    undo_parts: tuple[bytes, ...]
 
 
 def _homes(
@@ -54,92 +79,204 @@ def _homes(
     return np.where((home < 0) | tree.hidden[home] | tree.forest.unplaced[home], -1, home)
 
 
-def _entries(
-    tree: CategoryTree, keys: pd.Index, home: np.ndarray, members: sp.csr_matrix, may_link: np.ndarray
+def _menu_path(tree: CategoryTree, path: list[int]) -> list[str]:
+    """Return the titles along a path, without a step that only repeats the one above it."""
+    titles = [" ".join(tree.title(category).split()) for category in path]
+    steps = titles[:1]
+    for title, above, title_above in zip(titles[1:], path, titles, strict=False):
+        if title not in (title_above, tree.own_title(above)):
+            steps.append(title)
+    return steps
+
+
+def _listings(
+    tree: CategoryTree, keys: pd.Index, assignment: np.ndarray, members: sp.csr_matrix, may_link: np.ndarray
 ) -> dict[str, Listing]:
-    """Complementary products share its orders beyond chance, and related ones are its nearest in the tree."""
-    data, entries = tree.data, {}
+    """Give each placed product its path and links.
+
+    Complementary products share its orders more often than chance would have it. Related ones are the best sellers of
+    its nearest categories.
+    """
+    data = tree.data
     baskets = ((data.matrix if data.orders is None else data.orders) @ members).astype(np.int32)
-    by_product, overall = baskets.T.tocsr(), baskets.getnnz(axis=0).astype(float)
-    paths = {category: tree.path(category) for category in np.unique(home[home >= 0]).tolist()}
-    inside: dict[int, list[int]] = {}
-    for product in (one for one in np.argsort(-overall, kind="stable").tolist() if may_link[one]):
-        for category in paths.get(home[product], []):
-            inside.setdefault(category, []).append(product)
-    for product in np.flatnonzero(home >= 0).tolist():
-        merit = surprise((by_product[product] @ baskets).toarray().ravel(), overall, product) * may_link
-        together = [one for one in np.argsort(-merit, kind="stable")[:LINKS].tolist() if merit[one] > 0]
-        path = paths[home[product]]
-        kin = [category for category in path[::-1] if not tree.is_leftover(category)]
-        near = dict.fromkeys(one for category in kin for one in inside.get(category, [])[: 2 * LINKS + 1])
-        alike = [one for one in near if one != product and one not in together[: LINKS // 2]][:LINKS]
-        titles = [" ".join(tree.title(category).split()) for category in path]
-        steps = [
-            title
-            for n, title in enumerate(titles)
-            if not n or (title != titles[n - 1] and titles[n] != tree.own_title(path[n - 1]))
-        ]
-        entries[keys[product]] = Listing(steps, keys[alike].tolist(), keys[together].tolist())
-    return entries
+    baskets_of_product = baskets.T.tocsr()
+    popularity = baskets.getnnz(axis=0).astype(float)
+    paths = {category: tree.path(category) for category in np.unique(assignment[assignment >= 0]).tolist()}
+    menu_paths = {category: _menu_path(tree, path) for category, path in paths.items()}
+    best_sellers: dict[int, list[int]] = {}
+    by_popularity = np.argsort(-popularity, kind="stable")
+    for product in by_popularity[may_link[by_popularity]].tolist():
+        for category in paths[assignment[product]]:
+            best_sellers.setdefault(category, []).append(product)
+
+    listings = {}
+    for product in np.flatnonzero(assignment >= 0).tolist():
+        shared_baskets = (baskets_of_product[product] @ baskets).toarray().ravel()
+        scores = surprise(shared_baskets, popularity, product) * may_link
+        companions = np.flatnonzero(scores > 0)
+        complementary = companions[np.argsort(-scores[companions], kind="stable")][:CANDIDATES].tolist()
+        ancestors = [category for category in paths[assignment[product]][::-1] if not tree.is_leftover(category)]
+        near = (one for category in ancestors for one in best_sellers.get(category, [])[: 2 * CANDIDATES + 1])
+        taken = {product, *complementary[: CANDIDATES // 2]}
+        related = [one for one in dict.fromkeys(near) if one not in taken][:CANDIDATES]
+        path = menu_paths[assignment[product]]
+        listings[keys[product]] = Listing(path, keys[related].tolist(), keys[complementary].tolist())
+    return listings
 
 
-def _opened(source: Any) -> ProductExport:
-    if (export := open_product_export(source)) is None:
-        names = spoken_list([platform.name for platform in platforms()]).replace(" and ", " or ")
-        raise HltafError(f"That file is no product export of {names}. Export all products there as CSV, and give that.")
-    if lacking := [export.platform.columns[key][0] for key in export.platform.needed if key not in export.headers]:
-        raise HltafError(
-            f"{export.grid.name} lacks the column {spoken_list(lacking)}, so an import could erase what the shop has "
-            "there. Export the products again, with all columns."
+def _members(tree: CategoryTree, export: ProductExport, product_of_variant: np.ndarray) -> sp.csr_matrix:
+    """Return an (items, products) matrix that says which of the export's products each item of the log is."""
+    ids, names, item = as_ordered(tree.data)
+    variant = export.match(ids, names)[0]
+    is_found = variant >= 0
+    if not is_found.any():
+        raise HltafError(f"No product of {export.name} is in this project. Use the export of the same shop.")
+    shape = (len(tree.data.item_ids), product_of_variant.max() + 1)
+    return binary_matrix(item[is_found], product_of_variant[variant[is_found]], shape)
+
+
+def _changes(update: Update, headers: dict[str, str], titles: pd.Series) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """List the cells that change, as they are in the files and as the preview shows them."""
+    rows, columns = np.nonzero((update.before != update.after).to_numpy())
+    keys = update.before.columns[columns]
+    changes = pd.DataFrame(
+        {
+            "product": titles.loc[update.before.index[rows]].to_numpy(),
+            "column": [headers[key].partition(" (")[0] for key in keys],
+            "old": update.before.to_numpy()[rows, columns],
+            "new": update.after.to_numpy()[rows, columns],
+        }
+    )
+    in_words = {side: list(map(update.in_words, keys, changes[side])) for side in ("old", "new")}
+    return changes, changes.assign(**in_words)
+
+
+def _warnings_about_tree(tree: CategoryTree, assignment: np.ndarray) -> list[str]:
+    """Warn if the categories that these products get are doubtful, or need a name."""
+    sent = {category for lowest in np.unique(assignment[assignment >= 0]).tolist() for category in tree.path(lowest)}
+    if not sent:
+        return []
+    warnings = [*tree.warnings(), tree.chance_warning()]
+    broadest_first = sorted(sent, key=lambda category: (-tree.level_of(category), category))
+    unnamed = [
+        category
+        for category in broadest_first
+        if category not in tree.names
+        and (tree.is_mixed(category) or (tree.is_leftover(category) and tree.level_of(category) == tree.depth))
+    ]
+    if titles := list(dict.fromkeys(f"“{tree.title(category)}”" for category in unnamed)):
+        more = [f"{len(titles) - MOST_NAMED:,} more"] if len(titles) > MOST_NAMED else []
+        warnings.append(
+            f"hltaf found no good name for {spoken_list(titles[:MOST_NAMED] + more)}. "
+            "Rename or hide such categories before shoppers see them."
         )
-    return export
+    return list(filter(None, warnings))
+
+
+def _summary(export: ProductExport, update: Update, changed: int, placed_by_name: int, part_count: int) -> str:
+    """Say how many products change, and what the owner and the shoppers will see."""
+    products = counted(export.variants["product"].nunique(), "product")
+    sentences = [f"{export.platform.name}: {changed:,} of {products} change."]
+    if not changed:
+        return f"{sentences[0]} There is nothing to import."
+    if placed_by_name:
+        sentences.append(f"{placed_by_name:,} never sold, and got a category by name.")
+    sentences += [*update.notes, export.stock_note()]
+    if part_count > 1:
+        sentences.append(f"The file is too large for the importer, so it comes in {part_count} parts. Import each.")
+    return " ".join(filter(None, sentences))
+
+
+def _checked_prefix(prefix: str | None) -> str | None:
+    if prefix is None:
+        return None
+    if not prefix.strip() or set(prefix) & set(",>:\\"):
+        raise HltafError(
+            "The prefix marks hltaf's categories. Give a word or two without a comma, a colon, a backslash or “>”."
+        )
+    return " ".join(prefix.split())
 
 
 def publish(
     tree: CategoryTree | Project,
     products: Any,
     *,
-    prefix: str = DEFAULT_PREFIX,
+    prefix: str | None = None,
     replace_categories: bool = False,
     replace_links: bool = False,
+    trust_paths: bool = False,
     meaning: Meaning = AUTOMATIC,
     progress: Progress = silent,
 ) -> Publication:
-    """`products` is the shop's product export. What the shop has is kept, unless it is to be replaced."""
-    tree, export = tree.require_tree() if isinstance(tree, Project) else tree, _opened(products)
-    if not prefix.strip() or set(prefix) & set(",>:"):
-        raise HltafError("The prefix marks hltaf's categories. Give a word or two without a comma, a colon or “>”.")
-    data, variants, platform = tree.data, export.variants, export.platform
-    (product, keys), (ids, names, item) = pd.factorize(variants["product"]), as_ordered(data)
-    row = export.match(ids, names)[0]
-    if not (row >= 0).any():
-        raise HltafError(f"No product of {export.grid.name} is in this project. Use the export of the same shop.")
-    members = binary_matrix(item[row >= 0], product[row[row >= 0]], (len(data.item_ids), len(keys)))
-    titles = variants["title"].groupby(product).first()
-    home = _homes(tree, titles, members, meaning, progress)
-    may_link = variants["for_sale"].groupby(product).any().to_numpy() & (home >= 0)
-    wishes = Wishes(prefix.strip(), replace_categories, replace_links)
-    headers = {key: export.headers.get(key, names[0]) for key, names in platform.columns.items()}
-    old, new = (
-        platform.importable(export.table, entries, wishes).rename(columns=headers)
-        for entries in (None, _entries(tree, keys, home, members, may_link))
-    )
-    rows, columns = np.nonzero((old != new).to_numpy())
-    changes = pd.DataFrame(
-        {
-            "product": titles.set_axis(keys).reindex(old.index).to_numpy()[rows],
-            "column": old.columns.str.replace(r" \(.*", "", regex=True)[columns],
-            "old": old.to_numpy()[rows, columns],
-            "new": new.to_numpy()[rows, columns],
-        }
-    )
-    unmatched = data.item_names[(members.getnnz(axis=1) == 0) & ~tree.hidden_items].tolist()
-    by_name = np.count_nonzero((home >= 0) & (members.getnnz(axis=0) == 0))
-    summary = f"{platform.name}: {len(set(rows)):,} of {counted(len(old), 'product')} change."
-    summary += f" {by_name:,} never sold, and got a category by name." if by_name else ""
-    if not export.headers.keys() >= {key for key, header in headers.items() if header in new}:
-        summary += " The export does not show links between products, so the import replaces any that the shop has."
-    files = (table.to_csv(index=False, lineterminator="\n").encode() for table in (new, old))
+    """Make a file that gives a shop's products the tree's categories, and links to each other.
+
+    Nothing is sent anywhere. What the shop has is kept, unless it is to be replaced.
+
+    Args:
+        tree: The tree, or a project that has one.
+        products: The shop's product export, as a path, an open file or a DataFrame. An export in several parts is a
+            list of these, or an archive.
+        prefix: What Shopify's tags begin with, or the WooCommerce category that holds ours. By default that is "hltaf"
+            in Shopify, and in WooCommerce the export's own word for categories.
+        replace_categories: Whether to drop the shop's own tags or categories.
+        replace_links: Whether to drop the shop's own links, even those that a Shopify export does not show.
+        trust_paths: Whether a WooCommerce path such as "Dogs > 10 kg" is known to be a category and its subcategory.
+            By default it might be one name, and its products are left alone.
+        meaning: The sentence model that places products that never sold, as in `learn`.
+        progress: Hears of a model's download.
+
+    Returns:
+        The file, one that undoes it, and a preview.
+
+    Example:
+        >>> publication = hltaf.publish(tree, "products.csv")
+        >>> print(publication.summary, *publication.warnings)
+        >>> Path("update.csv").write_bytes(publication.file)
+    """
+    tree = tree.require_tree() if isinstance(tree, Project) else tree
+    given_names = frozenset(name for edit in tree.edits if edit.kind == "rename" for name in edit.value)
+    options = PublishOptions(_checked_prefix(prefix), replace_categories, replace_links, trust_paths, given_names)
+    export = export_to_publish(products)
+    platform = export.platform
+    product_of_variant, keys = pd.factorize(export.variants["product"])
+    members = _members(tree, export, product_of_variant)
+    titles = export.variants["title"].groupby(product_of_variant).first()
+    assignment = _homes(tree, titles, members, meaning, progress)
+    is_placed = assignment >= 0
+    may_link = export.variants["for_sale"].groupby(product_of_variant).any().to_numpy() & is_placed
+    listings = _listings(tree, keys, assignment, members, may_link)
+    update = platform.update(export.table, export.headers, listings, options)
+
+    titles = titles.set_axis(keys)
+    headers = {key: names[0] for key, names in platform.columns.items()} | export.headers
+    changed = update.before.index[(update.before != update.after).any(axis=1)].unique()
+    is_sent = update.before.index.isin(changed)
+    new_rows = update.after[is_sent].rename(columns=headers)
+    old_rows = update.before[is_sent].rename(columns=headers)
+    parts = csv_parts(new_rows, platform.most_bytes)
+    changes, preview = _changes(update, headers, titles)
+
+    is_changed = keys.isin(changed)
+    placed_by_name = int(np.count_nonzero(is_changed & is_placed & (members.getnnz(axis=0) == 0)))
+    warnings = _warnings_about_tree(tree, assignment[is_changed]) + update.warnings
+    if update.left_alone:
+        warnings.append(
+            f"hltaf leaves {counted(len(update.left_alone), 'product')} alone, because an import could spoil the "
+            "categories or links there. Mend the listed causes and export again, or add the categories by hand."
+        )
+    left_alone = {"product": titles.loc[list(update.left_alone)].tolist(), "reason": list(update.left_alone.values())}
     return Publication(
-        platform.name, next(files), next(files), changes, titles[home < 0].tolist(), unmatched, summary, platform.steps
+        platform=platform.name,
+        file=csv_parts(new_rows)[0],
+        undo_file=csv_parts(old_rows)[0],
+        changes=changes,
+        unplaced=titles[~is_placed].tolist(),
+        unmatched=tree.data.item_names[(members.getnnz(axis=1) == 0) & ~tree.hidden_items].tolist(),
+        summary=_summary(export, update, len(changed), placed_by_name, len(parts)),
+        steps=platform.steps,
+        warnings=tuple(warnings),
+        left_alone=pd.DataFrame(left_alone, dtype="str"),
+        preview=preview,
+        parts=parts,
+        undo_parts=csv_parts(old_rows, platform.most_bytes),
     )

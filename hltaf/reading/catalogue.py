@@ -85,7 +85,10 @@ def names_from(grids: list[Grid], item_ids: pa.Array, options: ReadOptions, cate
 
 
 def _names_in_export(export: ProductExport, ids: pd.Index, options: ReadOptions, categories: bool) -> Names:
-    variants, file, (row, is_whole) = export.variants, export.grid.name, export.match(ids, ids)
+    """Take names, variants, stock and the shop's own categories from a platform's product export."""
+    variants = export.variants
+    file = export.name
+    row, is_whole = export.match(ids, ids)
     if not (row >= 0).any():
         raise HltafError(
             f"No SKU or title in {file} matches an item of the log, whose ids look like “{ids[0]}”. Use the product "
@@ -96,16 +99,18 @@ def _names_in_export(export: ProductExport, ids: pd.Index, options: ReadOptions,
         return pd.Index(np.append(np.asarray(values, object), "")[row], dtype="str")
 
     def of_column(wanted: str) -> tuple[str, pd.Index] | None:
-        """Some cells stand on a product's first row alone."""
-        if (header := next((one for one in export.grid.sample[0] if fold(one) == fold(str(wanted))), None)) is None:
+        """Return a column's header and its cell for each item. Some cells stand on a product's first row alone."""
+        if (column := export.column(str(wanted))) is None:
             return None
-        cells = pd.Series(export.cells([header])[0], dtype="str")[variants.index]
+        header = str(column.name)
+        cells = column.loc[variants.index]
         is_listed = header == export.headers.get("categories")
         filled = cells.mask(cells == "").groupby(variants["product"]).transform("first").fillna("")
         return header, of_items(variants["category"] if is_listed else filled)
 
     is_unique = variants.groupby("title")["product"].transform("nunique") == 1
     stock = np.select([variants["for_sale"], export.has_any_for_sale], [IN_STOCK, OUT_OF_STOCK], GONE)
+    stock[variants["for_sale"] & ~variants["stock_is_known"]] = ""
     details = [
         Detail(PARENT, "the product export", of_items(variants["title"].where(is_unique, variants["product"]))),
         Detail(STOCK, file, of_items(stock).where(~is_whole | (of_items(stock) != OUT_OF_STOCK), IN_STOCK)),
@@ -126,6 +131,7 @@ def _names_in_export(export: ProductExport, ids: pd.Index, options: ReadOptions,
     unsold = variants[~variants["product"].isin(variants["product"].iloc[row[row >= 0]]) & options.place_unsold]
     named = np.count_nonzero(row >= 0)
     note = f"{file} is a {export.platform.name} product export, and names {named:,} of {len(ids):,} items."
+    note = f"{note} {export.stock_note()}".strip()
     listed = dict(zip(unsold["sku"].where(unsold["sku"] != "", unsold["name"]), unsold["name"], strict=True))
     return Names(
         names.mask(names == ""), note, tuple(details), {key: listed[key] for key in sorted(listed) if key not in ids}

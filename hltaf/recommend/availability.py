@@ -13,9 +13,7 @@ from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.phrases import counted
 from hltaf.reading.formats.files import File
-from hltaf.reading.formats.opening import open_grids
-from hltaf.reading.options import ReadOptions
-from hltaf.reading.product_export import ProductExport, product_export_in
+from hltaf.reading.product_export import ProductExport, grids_of_parts, product_export_in
 from hltaf.reading.values import encode
 from hltaf.remembering import attached
 
@@ -42,28 +40,32 @@ def as_ordered(data: Interactions) -> tuple[pd.Index, pd.Index, np.ndarray]:
 
 
 def _not_for_sale(data: Interactions, export: ProductExport) -> Excluded:
+    """List the items that a product export has as not for sale."""
     ids, names, item = as_ordered(data)
     row, is_whole = export.match(ids, names)
     is_whole |= bool(data.report.options.get("join_variants"))
     for_sale = np.where(is_whole, export.has_any_for_sale[row], export.variants["for_sale"].to_numpy()[row])
-    matched, available = (
-        np.bincount(item, marks, len(data.item_ids)) > 0 for marks in (row >= 0, (row >= 0) & for_sale)
-    )
-    if not matched.any():
-        raise HltafError(f"No product of {export.grid.name} is in this project. Use the export of the same shop.")
-    out, note = data.item_ids[matched & ~available].tolist(), ""
-    skus = export.variants["for_sale"].groupby(export.variants["sku"]).any()
-    if count := np.count_nonzero(~matched):
-        note = f" It lacks {counted(count, 'item')} of this project, which may still be offered."
-    others = [sku for sku in skus.index[~skus].tolist() if sku and sku not in ids]
-    return Excluded(
-        out + others, f"{export.grid.name}: {counted(len(out), 'item')} out of stock, draft or archived.{note}"
-    )
+    is_matched = np.bincount(item, row >= 0, len(data.item_ids)) > 0
+    is_available = np.bincount(item, (row >= 0) & for_sale, len(data.item_ids)) > 0
+    if not is_matched.any():
+        raise HltafError(f"No product of {export.name} is in this project. Use the export of the same shop.")
+    unavailable = data.item_ids[is_matched & ~is_available].tolist()
+    sku_is_for_sale = export.variants["for_sale"].groupby(export.variants["sku"]).any()
+    not_in_project = [sku for sku in sku_is_for_sale.index[~sku_is_for_sale].tolist() if sku and sku not in ids]
+
+    items = counted(len(unavailable), "item")
+    if stock_note := export.stock_note():
+        note = f"{export.name}: {items} not on offer. {stock_note}"
+    else:
+        note = f"{export.name}: {items} out of stock, draft or archived, or otherwise not on offer."
+    if unmatched := np.count_nonzero(~is_matched):
+        note += f" It lacks {counted(unmatched, 'item')} of this project, which may still be offered."
+    return Excluded(unavailable + not_in_project, note)
 
 
 def read_excluded(data: Interactions, source: Any) -> Excluded:
-    """From a list of ids, with or without a header and other columns, or from a platform's product export."""
-    grids = open_grids(source, ReadOptions())
+    """Read what to leave out from a platform's product export, or from a list of ids in any column of a file."""
+    grids = grids_of_parts(source)
     if export := product_export_in(grids):
         return _not_for_sale(data, export)
     grid, found = grids[0], list[pd.Series]()
@@ -94,9 +96,17 @@ def is_listed(data: Interactions, listed: pd.Series) -> np.ndarray:
 
 
 def unwanted_ids(data: Interactions, exclude: Any) -> list[str]:
-    """`exclude` is item ids, or a file or table for `read_excluded`."""
-    is_path = isinstance(exclude, os.PathLike) or (isinstance(exclude, str) and exclude not in data.item_ids)
-    if is_path or isinstance(exclude, pd.DataFrame | File) or hasattr(exclude, "read"):
+    """Return the ids to leave out. `exclude` is item ids, or what `read_excluded` reads, or the parts of an export."""
+
+    def is_file(source: Any) -> bool:
+        return isinstance(source, os.PathLike | pd.DataFrame | File) or hasattr(source, "read")
+
+    def is_path(source: Any) -> bool:
+        return isinstance(source, str) and source not in data.item_ids
+
+    is_list = isinstance(exclude, list | tuple) and len(exclude) > 0
+    are_parts = is_list and all(is_file(part) or (is_path(part) and os.path.isfile(part)) for part in exclude)
+    if is_file(exclude) or is_path(exclude) or are_parts:
         exclude = read_excluded(data, exclude).ids
     return [str(item) for item in several(() if exclude is None else exclude)]
 
