@@ -6,6 +6,7 @@ import venv
 from dataclasses import replace
 
 import pytest
+from packaging.requirements import Requirement
 
 import hltaf
 import run
@@ -100,6 +101,33 @@ def test_an_environment_that_is_only_linked_is_not_emptied(pip, tmp_path):
     leave_a_trace()
     run.install("")
     assert (tmp_path / "shared/trace").exists()
+
+
+def darwin(number):
+    return {"sys_platform": "darwin", "platform_version": f"Darwin Kernel Version {number}.6.0: root:xnu/RELEASE"}
+
+
+@pytest.mark.parametrize(
+    ("python", "machine", "left_out"),
+    [
+        ("3.11", {}, set()),
+        ("3.14", {}, set()),
+        ("3.15", {}, {"implicit", "onnxruntime"}),
+        ("3.13", {"sys_platform": "win32", "platform_machine": "AMD64"}, set()),
+        ("3.13", {"sys_platform": "win32", "platform_machine": "ARM64"}, {"implicit"}),
+        ("3.11", darwin(21), {"onnxruntime"}),
+        ("3.13", darwin(22), set()),
+        ("3.14", darwin(22), {"onnxruntime"}),
+        ("3.14", darwin(23), set()),
+    ],
+)
+def test_pip_is_not_asked_for_a_library_that_has_no_wheel(python, machine, left_out):
+    linux = {"sys_platform": "linux", "platform_machine": "x86_64", "platform_version": "#1 SMP Debian 6.1.0-13"}
+    environment = linux | machine | {"python_version": python}
+    lines = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
+    requirements = [Requirement(line) for line in lines if not line.startswith("#")]
+    asked = {one.name for one in requirements if not one.marker or one.marker.evaluate(environment)}
+    assert {one.name for one in requirements} - asked == left_out
 
 
 @pytest.fixture
