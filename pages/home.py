@@ -1,20 +1,14 @@
-"""What is this?"""
+"""The Home page says what the method is, and opens a sample or a saved project."""
 
 import streamlit as st
 
-from hltaf.ui.home import projects, samples
-from hltaf.ui.shared import frame, safe, state
+from hltaf.ui.home import introduction, projects, samples
+from hltaf.ui.shared import frame, state
 
 with frame.page("Home"):
-    words, picture = st.columns([1 - samples.PICTURE_SHARE, samples.PICTURE_SHARE], vertical_alignment="center")
-    with words:
-        st.title("The categories hiding in your orders", anchor=False)
-        lines = (
-            "Give hltaf your shop's orders, or any file of who bought, watched or played what.",
-            "In seconds it sorts your catalogue into departments, and shows what each one earns.",
-            "Put them on your shop's menu, and get varied recommendations with a reason for each.",
-        )
-        safe.show(safe.HTML.paragraphs(lines), kind="lead")
+    method, picture = st.columns([1 - samples.PICTURE_SHARE, samples.PICTURE_SHARE], vertical_alignment="center")
+    with method:
+        introduction.show()
     with picture:
         samples.picture()
 
@@ -26,7 +20,7 @@ with frame.page("Home"):
         with own:
             if st.button("Upload your own data", width="stretch"):
                 st.switch_page(frame.PAGES["Data"], query_params={})
-            st.write("An export from your shop, spreadsheet or database, just as it is.")
+            st.write("Any log of who bought, watched or played what, or your shop's order export, just as it is.")
 
     projects.saved_projects()
     if state.can_change():

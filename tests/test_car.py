@@ -11,15 +11,16 @@ from hypothesis import strategies as st
 
 import hltaf
 from hltaf import edits
-from hltaf.recommend.kernels.quotas import BASE_ORDER, QUOTA, TOUCHED, Rules
-from hltaf.recommend.selection import select
+from hltaf.recommend.kernels.lists import BASE_ORDER, QUOTA, TOUCHED
+from hltaf.recommend.kernels.quotas import Rules
+from hltaf.recommend.quotas import fill_quotas
 
 
 def chosen(scores, history, assignment, k, alpha, level=1, allowed=None):
     assignment = np.atleast_2d(np.array(assignment, np.int32))
     allowed = np.ones(len(scores), bool) if allowed is None else allowed
     seen = sp.csr_matrix(np.isin(np.arange(len(scores)), history)[None])
-    lists = select(np.array([scores], np.float32), seen, Rules(assignment, 20, allowed, level, alpha, True), k)
+    lists = fill_quotas(np.array([scores], np.float32), seen, Rules(assignment, 20, allowed, level, alpha, True), k)
     return {
         item: why for item, why in zip(lists.items[0].tolist(), lists.why[0].tolist(), strict=True) if item >= 0
     }, lists
@@ -73,7 +74,7 @@ def car(tree):
     return hltaf.CAR(tree)
 
 
-@pytest.mark.parametrize("settings", [{}, {"level": 0}, {"alpha": 3}, {"level": 1, "alpha": 3}, {"level": 2}])
+@pytest.mark.parametrize("settings", [{}, {"level": 0}])
 def test_reasons_are_short_true_and_differ(car, settings):
     tree, data = car.tree, car.tree.data
     lists = pd.concat(car.recommend_all(k=20, **settings))
@@ -90,7 +91,33 @@ def test_reasons_are_short_true_and_differ(car, settings):
             assert not len(inside) and row.chosen_by == "base order"
         else:
             assert named and named <= set(data.item_names[inside])
-        assert len(inside) >= {"quota": settings.get("alpha", 1), "touched category": 1}.get(row.chosen_by, 0)
+
+
+@pytest.mark.parametrize("settings", [{"alpha": 3}, {"level": 1, "alpha": 3}, {"level": 2}])
+def test_cars_reason_names_the_representatives_of_the_finest_category(car, settings):
+    tree = car.tree
+    data = tree.data
+    lists = pd.concat(car.recommend_all(k=20, **settings))
+    for row in lists.sample(400, random_state=0).itertuples():
+        history = data.history(data.user_ids.get_loc(row.user))
+        item = data.item_ids.get_loc(row.item)
+        held = np.count_nonzero(tree.assignment[row.level - 1, history] == row.category_id)
+        others = [name for name in tree.representatives(tree.assignment[0, item]) if name != row.name]
+        assert re.findall(r"Thing \d\.\d\.\d", row.reason) == others[:3]
+        assert row.reason.startswith("Because of your interest") == (held > 0)
+        assert tree.assignment[row.level - 1, item] == row.category_id
+        assert held >= {"quota": settings.get("alpha", 1), "touched category": 1}.get(row.chosen_by, 0)
+
+
+@pytest.mark.parametrize("user", ["user1", "user2", "user3"])
+def test_the_table_of_quotas_accounts_for_every_place(car, user):
+    offer = car.offer(user, level=1, alpha=2)
+    by_quota = offer.car.loc[offer.car["chosen_by"] == "quota", "category_id"].value_counts()
+    quotas = offer.quotas
+    assert quotas["held"].sum() == len(offer.history) and quotas["places"].sum() == 10
+    for category, row in quotas.iterrows():
+        unseen = car.tree.sizes[category] - row["held"]
+        assert by_quota.get(category, 0) == min(row["quota"], unseen)
 
 
 def test_one_item_is_enough_for_a_visitor(car):

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from itertools import combinations
 
@@ -8,8 +9,8 @@ import scipy.sparse as sp
 
 import hltaf
 from hltaf.data import splits
-from hltaf.evaluate import metrics, sweep
-from hltaf.evaluate.result import COLUMNS
+from hltaf.evaluate import metrics, sweep, trial, verdict
+from hltaf.evaluate.rows import COLUMNS
 from hltaf.progress import silent
 from hltaf.tree.build import learn_like
 from tests.conftest import from_pairs, pairs_of
@@ -78,7 +79,7 @@ def test_no_held_out_row_reaches_a_tree_or_a_recommender(data, split, monkeypatc
             shown[-1] |= set(zip(users[rows], self.items[columns], strict=True))
             return super().score(histories, users)
 
-    monkeypatch.setattr(sweep, "learn_like", spy_learn)
+    monkeypatch.setattr(trial, "learn_like", spy_learn)
     hltaf.evaluate_bases(tree, [Spy()], split=split, k=5)
     frame, parts = data.to_frame(), splits.split_pairs(data, split, 0)
     training, before_test = (set(frame[parts <= last].itertuples(index=False, name=None)) for last in (0, 1))
@@ -98,31 +99,67 @@ def test_the_sweep_reports_levels_intervals_and_a_control(result):
     assert result.users == 300 and "a seeded sample" in result.method()
 
 
+def figures(recall, diversity, margin=0.01, users=1000):
+    """Return a row whose recall is known to within `margin`, beside a base alone with a recall of 1."""
+    interval = {"recall_change_low": recall - 1 - margin, "recall_change_high": recall - 1 + margin}
+    return {"recall": recall, "diversity": diversity, "users": users, "level": 2} | interval
+
+
 @pytest.mark.parametrize(
-    ("diversity", "recall", "opening"),
+    ("own", "shuffled", "headline"),
     [
-        (2, 1, "Categories help here"),
-        (1, 1, "Categories do not help here"),
-        (2, 0.5, "Categories cost too much accuracy here"),
+        ((1, 200), (1, 150), verdict.HELP),
+        ((1, 200), (0.9, 200), verdict.HELP),
+        ((1, 200), (1, 200), verdict.ADD_LITTLE),
+        ((1, 100), (1, 100), verdict.NO_HELP),
+        ((0.5, 200), (0.5, 100), verdict.TOO_COSTLY),
     ],
 )
-def test_the_finding_is_as_plain_when_car_does_not_help(result, diversity, recall, opening):
-    alone = result.row("none")
-    rows = [
-        row | {"diversity": alone["diversity"] * diversity, "recall": alone["recall"] * recall}
-        for row in result.rows[1:]
-    ]
-    assert replace(result, rows=[alone, *rows], curves=[]).finding().startswith(opening)
+def test_car_is_judged_against_shuffled_categories(own, shuffled, headline):
+    assert verdict.judge_quotas(figures(1, 100), figures(*own), figures(*shuffled), 10).headline == headline
 
 
-@pytest.mark.parametrize(("shuffled_variety", "is_admitted"), [(2, True), (1.5, False)])
-def test_the_finding_admits_when_random_categories_do_as_well(result, shuffled_variety, is_admitted):
-    alone, gains = result.row("none"), {"learned": 2, "shuffled": shuffled_variety}
-    rows = [
-        row | {"diversity": alone["diversity"] * gains[row["tree"]], "recall": alone["recall"]}
-        for row in result.rows[1:]
-    ]
-    assert ("Random categories" in replace(result, rows=[alone, *rows], curves=[]).finding()) == is_admitted
+def control(items_at_full_recall, margin, best_recall=1.0):
+    """Return a curve that keeps its recall up to so many items, and then loses 1% for every 100 more."""
+    points = {0.0: (best_recall, 1500), 0.5: (best_recall, items_at_full_recall)}
+    points[1.0] = (best_recall - 0.1, items_at_full_recall + 1000)
+    return pd.DataFrame([figures(*point, margin) | {"variety": variety} for variety, point in points.items()])
+
+
+def judged(shuffled, popularity, margin, best_recall=1.0, users=1000):
+    controls = {
+        "soft shuffled": control(shuffled, margin, best_recall),
+        "popularity only": control(popularity, margin, best_recall),
+    }
+    return verdict.judge_default_list(figures(1, 1500, users=users), figures(1, 2595, margin), controls, 10)
+
+
+@pytest.mark.parametrize(
+    ("shuffled", "popularity", "margin", "headline", "words"),
+    [
+        (2400, 1500, 0.01, verdict.ADD_LITTLE, "shuffled categories, shows 2,400 .* accounts for 195 .* other 900 "),
+        (1500, 2400, 0.01, verdict.ADD_LITTLE, "marking down popular items, shows 2,400"),
+        (2600, 1500, 0.01, verdict.ADD_LITTLE, "only the reasons"),
+        (2300, 1500, 0.001, verdict.HELP_A_LITTLE, "accounts for 295 of them. The other 800"),
+        (1600, 1500, 0.01, verdict.HELP, "accounts for 995 of them. "),
+        (1600, 1500, 0.1, verdict.UNSURE, r"995 of them \(within the margin of error\)"),
+    ],
+)
+def test_the_default_list_is_judged_against_the_strongest_control(shuffled, popularity, margin, headline, words):
+    found = judged(shuffled, popularity, margin)
+    assert found.headline == headline and re.search(words, found.evidence)
+    assert found.is_good == (headline == verdict.HELP)
+
+
+def test_a_control_that_is_less_accurate_counts_only_beyond_the_margin_of_error():
+    assert judged(2600, 2600, 0.01, best_recall=0.9).is_good
+    assert "finds 10% fewer at about that variety" in judged(2600, 2600, 0.01, best_recall=0.9).evidence
+    assert judged(2600, 2600, 0.01, best_recall=0.995).headline == verdict.ADD_LITTLE
+
+
+def test_a_few_users_earn_no_good_verdict():
+    found = judged(1600, 1500, 0.01, users=20)
+    assert not found.is_good and "Only 20 users" in found.evidence
 
 
 def test_too_little_data_is_explained():
@@ -144,40 +181,18 @@ def test_a_later_order_of_repeats_is_not_learned_from(log, split, has_order_time
 
 @pytest.mark.parametrize(("kept", "chosen"), [((0.99, 0.99), 1), ((0.9, 0.99), 2), ((0.9, 0.8), 1)])
 def test_the_most_varied_setting_that_keeps_the_recall_is_chosen(tree, monkeypatch, kept, chosen):
-    trial = sweep._Trial(splits.stage(tree.data, splits.split_pairs(tree.data, "random", 0), 1), tree, 5, 0, 50, silent)
+    part = splits.stage(tree.data, splits.split_pairs(tree.data, "random", 0), 1)
+    validation = trial.Trial(part, tree, 5, 0, 50, silent)
     figures = {0: (1.0, 10), 1: (kept[0], 30), 2: (kept[1], 20)}
-    monkeypatch.setattr(trial, "lists", lambda base, settings, progress: {one: one.level for one in settings})
+    monkeypatch.setattr(validation, "lists", lambda base, settings, progress: {one: one.level for one in settings})
     monkeypatch.setattr(metrics, "accuracy", lambda level, held_out: {"recall": np.array(figures[level][:1])})
     monkeypatch.setattr(metrics, "diversity", lambda level: figures[level][1])
-    assert trial.best_setting("popular", [2], silent).level == chosen
-
-
-@pytest.mark.parametrize(
-    ("control", "words"), [("popularity only", "Marking down"), ("soft shuffled", "Random"), ("", "Merely")]
-)
-def test_the_finding_says_when_the_tree_adds_only_the_reasons(result, control, words):
-    alone = result.row("none")
-    gains = {"soft": 2, "popularity only": 1.2, "soft shuffled": 1.2} | {control: 2}
-    curves = [
-        row | {"recall": alone["recall"], "diversity": alone["diversity"] * gains[row["tree"]]} for row in result.curves
-    ]
-    finding = replace(result, curves=curves).finding()
-    assert words in finding and ("only the reasons" in finding) == bool(control)
-
-
-def test_a_control_is_read_off_at_the_default_lists_recall(result):
-    alone = result.row("none") | {"recall": 1.0, "diversity": 100}
-    curves = [
-        row | {"recall": 0.75 if row["tree"] == "soft" else 1 - row["variety"], "diversity": 100 + 400 * row["variety"]}
-        for row in result.curves
-    ]
-    assert replace(result, rows=[alone], curves=curves).diversity_at_equal_recall("popularity only") == pytest.approx(
-        200
-    )
+    assert sweep.best_setting(validation, "popular", [2], silent).level == chosen
 
 
 def test_the_seed_reaches_the_base(tree, monkeypatch):
-    seeds, fit_base = [], sweep.fit_base
-    monkeypatch.setattr(sweep, "fit_base", lambda *given: seeds.append(given[2]) or fit_base(*given))
+    seeds = []
+    fit_base = trial.fit_base
+    monkeypatch.setattr(trial, "fit_base", lambda *given: seeds.append(given[2]) or fit_base(*given))
     hltaf.evaluate_bases(tree, "popular", k=5, seed=7, most_users=50)
     assert seeds == [7, 7]

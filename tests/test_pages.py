@@ -1,20 +1,16 @@
 """Every page, by Streamlit's AppTest."""
 
-import io
 import threading
 from dataclasses import replace
 
-import pandas as pd
 import pytest
 
 import hltaf
 from hltaf import edits, hosting
-from hltaf.ui.recommend import batches
-from hltaf.ui.shared import pickers
 from hltaf.ui.shared.frame import PAGES
 from hltaf.ui.shared.jobs import worker
 from tests.conftest import from_pairs
-from tests.driving import choose, downloads, press, settle, upload, visit, widget, words
+from tests.driving import press, upload, visit, widget, words
 from tests.test_learn import DEGENERATE
 
 
@@ -89,33 +85,6 @@ def test_an_edit_to_a_tree_that_was_replaced_is_not_applied(store, data):
     assert "learned again" in rename(app, "Teas").error[0].value and not store.get("shop").tree.edits
 
 
-def test_recommend_for_a_user_a_stranger_and_a_visitor(store):
-    app = visit("Recommend", project="shop", user="user3")
-    assert "Because you bought Thing" in words(app) and "Their tastes" in words(app)
-    assert "0 of 10 are not in the plain one" in words(choose(app, "slider", "From safe bets", 0.0))
-    assert press(app, "Make lists for all").get("download_button")
-    assert "There is no user" in visit("Recommend", project="shop", user="nobody").warning[0].value
-    settle(app.button_group[0].set_value("A new visitor").run())
-    assert "Because you bought Thing 1.2.3" in words(
-        settle(widget(app.multiselect, "What the visitor").select("Thing 1.2.3").run())
-    )
-
-
-def test_an_evaluation_is_saved_and_can_be_adopted(store):
-    app = visit("Evaluate", project="shop")
-    result = store.get("shop").evaluations["auto"]
-    assert result.k == 10
-    app = press(choose(app, "number_input", "List length", 7), "Run the evaluation")
-    result = store.get("shop").evaluations["auto"]
-    assert f"{result.users:,} users scored" in words(app) and len(app.get("plotly_chart")) == 4
-    press(app, "Use this setting")
-    assert widget(visit("Recommend", project="shop").number_input, "List length").value == 7
-    press(app, "Use these quotas")
-    assert widget(visit("Recommend", project="shop").number_input, "Least items").value == result.alpha
-    store.update("shop", lambda project: project.with_new_tree(project.tree, []))
-    assert not store.get("shop").evaluations
-
-
 def test_private_uploads_are_neither_shown_nor_kept(store, monkeypatch):
     monkeypatch.setenv("HLTAF_MODE", hosting.PRIVATE)
     app = upload(visit("Data"), "quoted.csv")
@@ -154,42 +123,3 @@ def test_a_change_that_cannot_be_saved_is_announced(tmp_path, monkeypatch):
     assert "not saved" in words(app)
     (tmp_path / "a file").unlink()
     assert "not saved" not in words(press(app, "Try saving again")) and list(tmp_path.rglob("*.hltaf"))
-
-
-def test_choosing_another_recommender_drops_the_training_of_the_first(store):
-    release = threading.Event()
-    worker.submit(("busy",), lambda progress: release.wait(120))
-    try:
-        app = visit("Recommend", wait=False, project="shop")
-        widget(app.selectbox, "Recommender").set_value("popular").run()
-        assert "number 1 in the queue" in app.get("progress")[0].proto.text
-    finally:
-        release.set()
-    assert "Because" in words(settle(app))
-
-
-def test_among_many_users_only_the_hits_are_sent(store, monkeypatch):
-    monkeypatch.setattr(pickers, "MOST_SENT", 10)
-    app = choose(visit("Recommend", project="shop"), "text_input", "Search users", "123")
-    assert len(widget(app.selectbox, "User").options) < 10
-    assert "user" in press(app, "Someone else").query_params
-
-
-@pytest.mark.parametrize("most_plain_rows", [10, 10**6])
-def test_lists_for_all_users_are_made_for_download(store, monkeypatch, most_plain_rows):
-    monkeypatch.setattr(batches, "MOST_PLAIN_ROWS", most_plain_rows)
-    (content,) = downloads(press(visit("Recommend", project="shop"), "Make lists for all"), monkeypatch).values()
-    lists = pd.read_csv(io.BytesIO(content), compression="zip" if most_plain_rows == 10 else None)
-    assert len(lists) == 9000 and lists["user"].nunique() == 900 and lists["reason"].notna().all()
-
-
-def test_outside_lists_come_back_with_reasons(store, data):
-    offers = "user,item,score\n" + "".join(f"{data.user_ids[0]},p{n},{n}\n" for n in range(100))
-    app = choose(visit("Recommend", project="shop"), "segmented_control", "Recommend for", "Your own lists")
-    lists = upload(app, "lists.csv", offers.encode(), to="Lists from").dataframe[0].value
-    assert len(lists) == 10 and lists["Reason"].str.startswith("Because").any()
-
-
-def test_one_item_has_its_companions(store):
-    app = choose(visit("Recommend", project="shop"), "segmented_control", "Recommend for", "One item")
-    assert "Bought together with" in words(app)

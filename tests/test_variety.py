@@ -19,8 +19,8 @@ from tests.conftest import INPUTS, ROOT
 from tests.test_cli import run
 
 
-def plain_soft(merit, history, tastes, k):
-    chosen, levels = [], list(zip(tastes.assignment, tastes.closeness, tastes.balance, strict=True))
+def plain_soft(merit, history, weights, k):
+    chosen, levels = [], list(zip(weights.assignment, weights.closeness, weights.balance, strict=True))
 
     def worth(item):
         total = merit[item]
@@ -43,16 +43,16 @@ def test_the_soft_kernel_matches_its_plain_twin(seed, k):
         random.permutation(40)[: random.integers(1, 30)],
     )
     seen, scores = sp.csr_matrix(np.isin(np.arange(40), history)[None]), random.random((1, 40), np.float32)
-    leaning = variety.with_tree(levels, 20, users := random.integers(1, 99, size=40), random.integers(9, size=40))
+    adjustments = variety.with_tree(levels, 20, users := random.integers(1, 99, size=40), random.integers(9, size=40))
     found = best_candidates(scores, seen, None, 40)
     chance = sum(
         np.log1p(len(history) * (same @ users - users) / users.sum())
         for same in levels[:2, None] == levels[:2, :, None]
     )
-    merit = (variety._relevance(found, k) + (leaning.bonus - variety.CLOSENESS * chance)[found.items])[0]
+    merit = (variety._relevance(found, k) + (adjustments.bonus - variety.SOFT.closeness * chance)[found.items])[0]
     merit = {item: value for item, value in zip(found.items[0], merit, strict=True) if item >= 0}
-    items = variety.vary(found, seen, leaning, variety.DEFAULT_VARIETY, k)[0]
-    assert items[items >= 0].tolist() == plain_soft(merit, history, leaning.tastes, k)
+    items = variety.vary(found, seen, adjustments, variety.DEFAULT_VARIETY, k)[0]
+    assert items[items >= 0].tolist() == plain_soft(merit, history, adjustments.weights, k)
 
 
 @pytest.fixture(scope="module")
@@ -137,10 +137,10 @@ def test_guests_get_no_lists():
 
 def test_overlooked_items_gain_but_a_stranger_keeps_the_bases_order():
     shown, scores = np.arange(40) < 5, np.linspace(1, 0.9, 40, dtype=np.float32)[None]
-    leaning = variety.with_tree(np.zeros((1, 40), np.int32), 1, np.full(40, 9), 9 * shown)
+    adjustments = variety.with_tree(np.zeros((1, 40), np.int32), 1, np.full(40, 9), 9 * shown)
     for history, first in ((np.arange(40) == 39, 5), (np.zeros(40, bool), 0)):
         seen = sp.csr_matrix(history[None])
-        assert variety.vary(best_candidates(scores, seen, None, 40), seen, leaning, 0.5, 10)[0, 0] == first
+        assert variety.vary(best_candidates(scores, seen, None, 40), seen, adjustments, 0.5, 10)[0, 0] == first
 
 
 @pytest.mark.parametrize("best", [1 / 9, 1, 3])

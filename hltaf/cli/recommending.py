@@ -23,7 +23,7 @@ from hltaf.progress import within
 from hltaf.recommend.availability import out_of_stock, read_excluded, stale_items
 from hltaf.recommend.bases import AUTO, BASES
 from hltaf.recommend.car import COLUMNS
-from hltaf.recommend.selection import ListSettings
+from hltaf.recommend.settings import ListSettings
 
 
 @click.command()

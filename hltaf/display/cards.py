@@ -10,19 +10,23 @@ from hltaf.display.markup import macros, render
 from hltaf.phrases import change, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 
-STYLE, HTML = render("cards.css"), macros("cards.html")
-LEAST_CHARTED = 3  # periods
+STYLE = render("cards.css")
+HTML = macros("cards.html")
+LEAST_CHARTED = 3  # periods; fewer bars show no course
 
 
 class Bar(NamedTuple):
+    """One period of the chart."""
+
     period: str
     value: str = ""
     height: int | None = None  # per cent; None where the data has a gap
 
 
 def figures(tree: CategoryTree, category: int) -> str:
-    """Only those that the data can tell."""
-    data, sales = tree.data, figures_of(tree)
+    """Draw a category's size, audience and sales, as far as the data can tell them."""
+    data = tree.data
+    sales = figures_of(tree)
     size = np.count_nonzero(~tree.hidden_items) if category == ROOT else int(tree.shown_sizes[category])
     found = [(f"{size:,}", "item" if size == 1 else "items")]
     if category == ROOT:
@@ -41,9 +45,10 @@ def figures(tree: CategoryTree, category: int) -> str:
 
 
 def left_out(tree: CategoryTree) -> list[str]:
-    """Why the whole tree's figures may differ from the shop's books."""
+    """Say why the whole tree's figures may differ from the shop's books."""
     found = ["Hidden categories are left out of these figures."] if tree.hidden_items.any() else []
-    sales, statement = figures_of(tree), statement_of(tree.data)
+    sales = figures_of(tree)
+    statement = statement_of(tree.data)
     if sales and statement and statement.apart:
         found.append(
             f"Net sales also hold {sales.money(statement.apart)} of items that were only returned, or filtered out."
@@ -52,6 +57,7 @@ def left_out(tree: CategoryTree) -> list[str]:
 
 
 def chart(tree: CategoryTree, category: int, colour: str) -> str:
+    """Draw a category's sales by week or month, or nothing if there are too few."""
     sales = figures_of(tree)
     if not sales or (series := sales.series(category)).count() < LEAST_CHARTED or series.max() <= 0:
         return ""

@@ -1,30 +1,30 @@
-"""An evaluation's figures, and the sentence that sums them up."""
+"""The figures of one evaluation. `verdict.py` turns them into a sentence."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from hltaf.data.splits import SPLITS
+from hltaf.evaluate.rows import BASE_ALONE, COLUMNS, CURVES, LEARNED, SHUFFLED, SOFT, Row
+from hltaf.evaluate.verdict import Verdict, judge_default_list, judge_quotas
 from hltaf.phrases import counted
 from hltaf.recommend.variety import DEFAULT_VARIETY
-
-COLUMNS = ["base", "level", "alpha", "precision", "recall", "ndcg", "diversity", "personalization", "users"]
-BASE_ALONE, LEARNED, SHUFFLED = "none", "learned", "shuffled"
-SOFT, SOFT_SHUFFLED, POPULARITY = CURVES = ("soft", "soft shuffled", "popularity only")
-NO_LEVEL = -1  # of the rows of a curve
-NOTICEABLE_GAIN, ACCEPTABLE_LOSS, FEW_USERS = 0.05, 0.05, 50
-AS_GOOD = 0.99  # of the learned categories' figures, for the shuffled quotas to match them
-AS_VARIED = 0.97  # and of the default list's variety, for a control at the same recall
 
 
 @dataclass(frozen=True)
 class Evaluation:
+    """How one base recommender did on the test rows: alone, with CAR at each level, and in the default list.
+
+    Example:
+        >>> (result,) = hltaf.evaluate_bases(tree, "auto", k=10)
+        >>> result.to_frame()[["level", "recall", "diversity"]]
+    """
+
     base: str
     k: int
     split: str
-    level: int  # with `alpha`, the setting that was chosen on validation
+    level: int  # with `alpha`, the setting of CAR that was chosen on validation
     alpha: int
     users: int  # scored on test
     eligible_users: int  # more than `users` if those are a sample
@@ -33,96 +33,83 @@ class Evaluation:
     curves: list[dict[str, Any]] = field(default_factory=list)  # like `rows`, with a `variety`; none in old projects
 
     def to_frame(self, full: bool = False) -> pd.DataFrame:
-        """A row per level, 0 being the base alone. `full` adds the controls, the curves, the mix and 95% intervals."""
-        frame = pd.DataFrame(self.rows + self.curves if full else self.rows)
-        return frame if full else frame.loc[frame["tree"] != SHUFFLED, COLUMNS].reset_index(drop=True)
+        """Return the figures as a table.
 
-    def row(self, tree: str) -> dict[str, Any]:
-        """The base alone, the chosen quotas over learned or shuffled categories, or a curve at the default variety."""
+        Args:
+            full: Whether to add the controls, the default list at each variety, the category mix and 95% intervals.
+
+        Returns:
+            A row for each level of CAR. Level 0 is the base alone.
+
+        Example:
+            >>> result.to_frame().set_index("level")["recall"]
+        """
+        if full:
+            return pd.DataFrame(self.rows + self.curves)
+        frame = pd.DataFrame(self.rows)
+        return frame.loc[frame["tree"] != SHUFFLED, COLUMNS].reset_index(drop=True)
+
+    def row(self, tree: str) -> Row:
+        """Return the figures of one kind of list: CAR at the chosen level, or a curve at the default variety."""
         if tree in CURVES:
-            return next(row for row in self.curves if (row["tree"], row["variety"]) == (tree, DEFAULT_VARIETY))
+            return next(row for row in self.curves if row["tree"] == tree and row["variety"] == DEFAULT_VARIETY)
         return next(row for row in self.rows if row["tree"] == tree and row["level"] in (0, self.level))
 
     def curve(self, tree: str) -> pd.DataFrame:
-        """From the base alone to the most variety."""
-        return pd.DataFrame(
-            [self.row(BASE_ALONE) | {"variety": 0.0}, *(row for row in self.curves if row["tree"] == tree)]
-        )
+        """Return a curve's rows, from no variety to the most. In older projects all start at the base alone."""
+        rows = [row for row in self.curves if row["tree"] == tree]
+        if rows[0]["variety"] > 0:
+            rows.insert(0, self.row(BASE_ALONE) | {"variety": 0.0})
+        return pd.DataFrame(rows)
 
     @property
     def shipped(self) -> str:
-        """The lists that the finding is about."""
+        """Name the kind of list that the finding is about: the default one, or CAR in a first-release project."""
         return SOFT if self.curves else LEARNED
 
-    def diversity_at_equal_recall(self, control: str) -> float:
-        """The most items that a control shows at the default list's recall, or else at its own best."""
-        recall, diversity = self.curve(control)[["recall", "diversity"]].to_numpy().T
-        fine = np.linspace(0, len(recall) - 1, 50 * (len(recall) - 1) + 1)
-        recall, diversity = (np.interp(fine, np.arange(len(values)), values) for values in (recall, diversity))
-        return float(diversity[recall >= min(self.row(SOFT)["recall"], recall.max())].max())
-
     def gain(self, tree: str, measure: str) -> float:
+        """Return a measure's relative change from the base alone, where 0.1 is 10% more."""
         alone = self.row(BASE_ALONE)[measure]
         return float(self.row(tree)[measure] / alone - 1) if alone else 0.0
 
-    @property
-    def helps(self) -> bool:
-        has_hits = self.row(BASE_ALONE)["recall"] > 0
-        return (
-            has_hits
-            and self.gain(self.shipped, "diversity") >= NOTICEABLE_GAIN
-            and self.gain(self.shipped, "recall") >= -ACCEPTABLE_LOSS
-        )
+    def verdict(self) -> Verdict:
+        """Judge the lists against the strongest control."""
+        if not self.curves:
+            return self.verdict_on_quotas()
+        controls = {name: self.curve(name) for name in CURVES if name != SOFT}
+        return judge_default_list(self.row(BASE_ALONE), self.row(SOFT), controls, self.k)
+
+    def verdict_on_quotas(self) -> Verdict:
+        """Judge CAR at the chosen level against CAR over shuffled categories."""
+        return judge_quotas(self.row(BASE_ALONE), self.row(LEARNED), self.row(SHUFFLED), self.k)
 
     def finding(self) -> str:
-        alone, car = self.row(BASE_ALONE), self.row(self.shipped)
-        if not alone["recall"]:
-            return (
-                "This data cannot show whether categories help: the recommender found none of the held-out items, "
-                "with or without them."
-            )
-        variety, recall = self.gain(self.shipped, "diversity"), self.gain(self.shipped, "recall")
-        shown = (
-            f"{abs(variety):.0%} {'more' if variety >= 0 else 'fewer'} different items ({car['diversity']:,} "
-            f"against {alone['diversity']:,})"
-        )
-        found = f"{abs(recall):.1%} {'more' if recall >= 0 else 'fewer'} of the items that people went on to choose"
-        if car["recall_change_low"] <= 0 <= car["recall_change_high"]:
-            found += ", which is within the margin of error"
-        if self.helps:
-            verdict = "Categories help here"
-        else:
-            verdict = (
-                "Categories do not help here" if variety < NOTICEABLE_GAIN else "Categories cost too much accuracy here"
-            )
-        return f"{verdict}: lists of {self.k} show {shown} and find {found}.{self._caution()}"
+        """Say whether the categories help.
 
-    def _caution(self) -> str:
-        if self.users < FEW_USERS:
-            return f" Only {counted(self.users, 'user')} could be scored, so do not rely on it."
-        if self.curves:
-            return self._controls() if self.helps else ""
-        learned, shuffled = self.row(LEARNED), self.row(SHUFFLED)
-        if self.helps and all(shuffled[name] >= AS_GOOD * learned[name] for name in ("recall", "diversity")):
-            return " Random categories do as well, so what the learned ones add here is the reasons."
-        return ""
+        Returns:
+            A few sentences on what the lists gain over the base alone, and how much of that is due to the tree.
 
-    def _controls(self) -> str:
-        own, plain, shuffled = (
-            self.row(SOFT)["diversity"],
-            *map(self.diversity_at_equal_recall, (POPULARITY, SOFT_SHUFFLED)),
-        )
-        if max(plain, shuffled) < AS_VARIED * own:
-            return f" Merely marking down popular items shows {plain:,.0f} at that accuracy."
-        rival = "Marking down popular items does" if plain >= shuffled else "Random categories do"
-        return f" {rival} as well, so what the tree adds here is only the reasons."
+        Example:
+            >>> print(result.finding())
+        """
+        verdict = self.verdict()
+        return f"{verdict.headline}: {verdict.evidence}"
 
     def method(self) -> str:
+        """Say how the figures were measured.
+
+        Returns:
+            A few sentences on the split, the users who were scored, and the rules that applied.
+
+        Example:
+            >>> print(result.method())
+        """
         sample = f", a seeded sample of {self.eligible_users:,}" if self.users < self.eligible_users else ""
         return (
             f"Split {SPLITS[self.split]}; {counted(self.users, 'user')} scored{sample}, on lists of {self.k}. "
-            f"For the paper's quotas, level {self.level} and α = {self.alpha} were settled before the test rows "
-            f"were looked at. Test rows left out because nobody had their item earlier: {self.unknown_rows:,}. "
+            f"In CAR, a category earns places once a user has {counted(self.alpha, 'item')} of it. That number and "
+            f"level {self.level} were settled on other rows than those scored here. "
+            f"Hidden rows left out because nobody had their item earlier: {self.unknown_rows:,}. "
             "The one rule applied is that nobody is offered what they already have. Stock, age and sizes are not "
             "looked at, since today's state says nothing of what could be bought then."
         )

@@ -11,7 +11,7 @@ from hltaf.display.lettering import shorten
 from hltaf.display.markup import render
 from hltaf.display.tiles import REVENUE, Style, category_names, sizings, tiles_in
 from hltaf.display.tiling import to_scale
-from hltaf.evaluate.result import BASE_ALONE
+from hltaf.evaluate.rows import BASE_ALONE
 from hltaf.phrases import change, percent
 from hltaf.project.model import Project
 from hltaf.tree.categories import ROOT, CategoryTree

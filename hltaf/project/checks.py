@@ -12,14 +12,15 @@ import scipy.sparse as sp
 from hltaf.data.days import DAY, REAL_SECONDS, UNDATED
 from hltaf.data.lines import Opening
 from hltaf.data.splits import SPLITS
-from hltaf.evaluate.result import BASE_ALONE, CURVES, LEARNED, SHUFFLED, Evaluation
+from hltaf.evaluate.result import Evaluation
+from hltaf.evaluate.rows import BASE_ALONE, CURVES, LEARNED, SHUFFLED
 from hltaf.learning.model import Forest
 from hltaf.project.model import Project
 from hltaf.reading.options import LAYOUTS, ROLES
 from hltaf.recommend import auto
 from hltaf.recommend.bases import BASES
 from hltaf.recommend.fitted import Choice
-from hltaf.recommend.selection import MOST_K
+from hltaf.recommend.settings import MOST_K
 from hltaf.recommend.variety import DEFAULT_VARIETY
 
 MOST_LEVELS, MOST_TOP_CATEGORIES = 32, 100

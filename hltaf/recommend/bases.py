@@ -3,11 +3,11 @@
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.progress import Progress, silent
-from hltaf.recommend import candidates
 from hltaf.recommend.auto import Auto
 from hltaf.recommend.base import Base, Recommender
 from hltaf.recommend.classic import Bpr, ItemKnn, Popular, UserKnn, Wrmf
 from hltaf.recommend.ease import Ease
+from hltaf.recommend.fitted import fitted_to
 
 AUTO = "auto"
 BASES: dict[str, type[Base]] = {
@@ -22,7 +22,7 @@ BASES: dict[str, type[Base]] = {
 
 
 def fit_base(base: str | Recommender, data: Interactions, seed: int = 0, progress: Progress = silent) -> Recommender:
-    """A base by its name, or the caller's own object, fitted to `data`."""
+    """Fit a base to `data` and return it. It is given by its name, or as the caller's own object."""
     if isinstance(base, str):
         if base not in BASES:
             raise HltafError(f"There is no base recommender “{base}”. Choose from: {', '.join(BASES)}.")
@@ -32,5 +32,5 @@ def fit_base(base: str | Recommender, data: Interactions, seed: int = 0, progres
             "A base recommender needs the methods fit(data) and score(histories, users). Add the one that is missing."
         )
     base.fit(data)
-    candidates.forget(base, data)
+    fitted_to(data).forget(base)
     return base

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hltaf.recommend.selection import ListSettings
+from hltaf.recommend.settings import ListSettings
 from hltaf.recommend.sizes import sizes_in
 from hltaf.tree.categories import CategoryTree
 
@@ -40,7 +40,7 @@ def goes_well_with(
     (position,), baskets = data.item_positions([item]), data.matrix if data.orders is None else data.orders
     product, by_item = sizes_in(tree.data).product, data.baskets_by_item
     own = np.flatnonzero(product == product[position])
-    allowed = settings.rules(tree).allowed & (product != product[position])
+    allowed = settings.rules(tree).allowed[: len(product)] & (product != product[position])
     together = baskets[np.unique(by_item[own].indices)].getnnz(axis=0)
     merit = surprise(together, np.diff(by_item.indptr), own) * allowed
     is_close = merit > 0

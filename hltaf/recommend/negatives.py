@@ -1,4 +1,4 @@
-"""Negative examples from categories that a user has never touched, as the paper proposes."""
+"""Negative examples from categories that a user has never touched, as Khawar and Zhang propose."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -10,6 +10,30 @@ from hltaf.errors import HltafError
 from hltaf.tree.categories import CategoryTree
 
 
+class _Level:
+    """The items of one level, laid out category by category."""
+
+    def __init__(self, tree: CategoryTree, level: int) -> None:
+        self.category_of = tree.assignment[level - 1]
+        self.sizes = tree.sizes
+        self.items = np.argsort(self.category_of, kind="stable")
+        self.starts = np.searchsorted(self.category_of[self.items], np.arange(len(tree.sizes)))
+
+    def untouched(self, history: np.ndarray) -> int:
+        """Count the items in the categories that a history does not touch."""
+        return int(len(self.items) - self.sizes[np.unique(self.category_of[history])].sum())
+
+    def draw(self, history: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+        """Draw up to `count` distinct items from those categories."""
+        touched = np.unique(self.category_of[history])
+        skipped = np.concatenate(([0], np.cumsum(self.sizes[touched])))
+        free = len(self.items) - skipped[-1]
+        # Draw among the free items, then step over the touched categories that lie before each draw.
+        draws = random.choice(free, min(count, free), replace=False)
+        passed = np.searchsorted(self.starts[touched] - skipped[:-1], draws, side="right")
+        return np.asarray(self.items[draws + skipped[passed]])
+
+
 def sample_negatives(
     tree: CategoryTree,
     per_user: int = 10,
@@ -18,28 +42,33 @@ def sample_negatives(
     level: int | None = None,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """`user, item` rows: distinct items drawn evenly from each user's untouched categories at `level`.
+    """Draw items that users are unlikely to want, evenly from the categories that each has never touched.
 
-    Without a level, each user gets the broadest that leaves enough. Fewer come back only if fewer exist.
+    Args:
+        tree: The categories, with their data.
+        per_user: How many distinct items to draw for each user. Fewer come back only if fewer exist.
+        users: The ids of the users. By default, all.
+        level: The level of the categories. By default each user gets the broadest that leaves enough items.
+        seed: For the draws.
+
+    Returns:
+        A table with the columns `user` and `item`.
+
+    Example:
+        >>> hltaf.sample_negatives(tree, per_user=3, users=["15"])
     """
     if per_user < 1:
         raise HltafError("per_user must be 1 or more.")
-    data, random = tree.data, np.random.default_rng(seed)
-    levels = range(tree.depth - 1, -1, -1) if level is None else [tree.check_level(level) - 1]
-    by_category = {n: np.argsort(tree.assignment[n], kind="stable") for n in levels}
-    starts = {n: np.searchsorted(tree.assignment[n, by_category[n]], np.arange(len(tree.sizes))) for n in levels}
-    positions = np.arange(len(data.user_ids)) if users is None else data.user_positions(users)
-    drawn = [np.zeros(0, np.int64)]
-    for user in positions.tolist():
-        for n in levels:
-            touched = np.unique(tree.assignment[n, data.history(user)])
-            skipped = np.concatenate(([0], np.cumsum(tree.sizes[touched])))
-            free = len(data.item_ids) - skipped[-1]
-            if free >= per_user:
-                break
-        # Draw among the free items, then step over the touched categories that lie before each draw.
-        draws = random.choice(free, min(per_user, free), replace=False)
-        passed = np.searchsorted(starts[n][touched] - skipped[:-1], draws, side="right")
-        drawn.append(by_category[n][draws + skipped[passed]])
-    owners = np.repeat(positions, [len(items) for items in drawn[1:]])
-    return pd.DataFrame({"user": data.user_ids.take(owners), "item": data.item_ids.take(np.concatenate(drawn))})
+    data = tree.data
+    random = np.random.default_rng(seed)
+    numbers = range(tree.depth, 0, -1) if level is None else [tree.check_level(level)]
+    levels = [_Level(tree, number) for number in numbers]
+    rows = np.arange(len(data.user_ids)) if users is None else data.user_positions(users)
+    drawn = []
+    for row in rows.tolist():
+        history = data.history(row)
+        broadest = next((one for one in levels if one.untouched(history) >= per_user), levels[-1])
+        drawn.append(broadest.draw(history, per_user, random))
+    owners = np.repeat(rows, [len(items) for items in drawn])
+    items = np.concatenate([np.zeros(0, np.int64), *drawn])
+    return pd.DataFrame({"user": data.user_ids.take(owners), "item": data.item_ids.take(items)})

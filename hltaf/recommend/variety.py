@@ -1,4 +1,8 @@
-"""The default selection, with one control. docs/method.md explains its terms."""
+"""The soft selection, which makes the default list. docs/method.md explains its terms.
+
+Where CAR sets hard quotas at one level, this adds small terms to the base's opinion, at all levels at once, and fills
+the list greedily. One control, `variety`, scales them all.
+"""
 
 from typing import NamedTuple
 
@@ -6,86 +10,103 @@ import numpy as np
 import scipy.sparse as sp
 
 from hltaf.compute import over_rows
-from hltaf.data.interactions import Interactions
 from hltaf.matrices.arrays import as_rows
-from hltaf.recommend.base import Recommender
-from hltaf.recommend.candidates import Candidates, exposure
-from hltaf.recommend.kernels.soft import Tastes, spread
+from hltaf.recommend.candidates import Candidates
+from hltaf.recommend.kernels.soft import LevelWeights, pick_greedily
 
 DEFAULT_LENGTH = 10
 DEFAULT_VARIETY = 0.5
-FEWEST_CANDIDATES, CANDIDATES_PER_PLACE = 200, 4
-RELEVANCE, RELEVANCE_FLOOR = 2.0, 0.5
-# The weights at the default variety.
-POPULARITY, EXPOSURE, CLOSENESS, BALANCE = 0.1, 0.35, 0.15, 0.1
-WELL_EXPOSED = 5  # beyond this many lists an item is a true favourite, and loses no more
-FINE_LEVELS, BROAD_LEVELS = 2, 3
-CONTROL_POPULARITY = 0.4
 
 
-class Leaning(NamedTuple):
+class SoftSettings(NamedTuple):
+    """The tuned numbers of the soft selection. The weights are those at the default variety.
+
+    They were set so that the default list keeps its base's recall on the logs of benchmarks/lists.py.
+    """
+
+    fewest_candidates: int = 200  # items below this rank would cost more recall than any term makes up for
+    candidates_per_place: int = 4  # for long lists
+    relevance: float = 2.0  # the weight of the log of the base's scaled score
+    relevance_floor: float = 0.5  # added before that log, so that the last candidate still has a chance
+    popularity: float = 0.1  # the discount on the log of an item's users
+    exposure: float = 0.35  # the discount on the log of how often the base alone shows it
+    well_exposed: int = 5  # beyond this many lists an item is a true favourite, and loses no more
+    closeness: float = 0.15  # at each fine level, the weight of having had other items of the category
+    fine_levels: int = 2
+    balance: float = 0.1  # over all broad levels, the weight of keeping to the history's shares
+    broad_levels: int = 3
+    steepness: float = 1.5  # the power of `variety`, which makes the slider's lower half gentle
+    control_popularity: float = 0.4  # the control's discount; its curve then spans about the same variety
+
+
+SOFT = SoftSettings()
+
+
+class Adjustments(NamedTuple):
     """What is added to the base's opinion, at the default variety."""
 
-    bonus: np.ndarray  # (items,)
-    tastes: Tastes
-    usual: tuple[
-        np.ndarray, ...
-    ] = ()  # for each fine level, (items,) the share of all choices of its category's others
+    bonus: np.ndarray  # (items,) whoever the user is
+    weights: LevelWeights
+    chance: tuple[np.ndarray, ...] = ()  # for each fine level, (items,) the rest of its category's share of all pairs
 
 
 def candidate_count(k: int) -> int:
-    return max(FEWEST_CANDIDATES, CANDIDATES_PER_PLACE * k)
+    """Return how many of the base's best items a list of `k` is chosen from."""
+    return max(SOFT.fewest_candidates, SOFT.candidates_per_place * k)
 
 
 def with_tree(
-    assignment: np.ndarray, categories: int, item_users: np.ndarray, exposure: np.ndarray, spare: float = 0
-) -> Leaning:
-    """`spare` is a further discount on popularity, which the base has been seen to bear."""
-    closeness, balance = np.zeros((2, len(assignment)), np.float32)
-    closeness[:FINE_LEVELS], balance[-BROAD_LEVELS:] = CLOSENESS, BALANCE / min(BROAD_LEVELS, len(assignment))
-    bonus = -(POPULARITY + spare) * np.log(np.maximum(item_users, 1)) - EXPOSURE * np.log1p(
-        np.minimum(exposure, WELL_EXPOSED)
-    )
-    others = (np.bincount(level, item_users)[level] - item_users for level in assignment[:FINE_LEVELS])
-    usual = tuple((users / item_users.sum()).astype(np.float32) for users in others)
-    return Leaning(bonus.astype(np.float32), Tastes(assignment, categories, closeness, balance), usual)
+    assignment: np.ndarray, categories: int, item_users: np.ndarray, exposure: np.ndarray, spare_discount: float = 0
+) -> Adjustments:
+    """Return the default list's adjustments. `spare_discount` is a further one that the base was seen to bear."""
+    levels = len(assignment)
+    closeness = np.zeros(levels, np.float32)
+    closeness[: SOFT.fine_levels] = SOFT.closeness
+    balance = np.zeros(levels, np.float32)
+    balance[-SOFT.broad_levels :] = SOFT.balance / min(SOFT.broad_levels, levels)
+
+    for_popularity = (SOFT.popularity + spare_discount) * np.log(np.maximum(item_users, 1))
+    for_exposure = SOFT.exposure * np.log1p(np.minimum(exposure, SOFT.well_exposed))
+    bonus = -for_popularity - for_exposure
+
+    chance = []
+    for category_of in assignment[: SOFT.fine_levels]:
+        pairs_of_others = np.bincount(category_of, item_users)[category_of] - item_users
+        chance.append((pairs_of_others / item_users.sum()).astype(np.float32))
+    weights = LevelWeights(assignment, categories, closeness, balance)
+    return Adjustments(bonus.astype(np.float32), weights, tuple(chance))
 
 
-def for_base(base: Recommender, data: Interactions, assignment: np.ndarray, categories: int) -> Leaning:
-    return with_tree(assignment, categories, data.item_users, exposure(base, data), getattr(base, "spare_discount", 0))
-
-
-def popularity_only(item_users: np.ndarray, discount: float = CONTROL_POPULARITY) -> Leaning:
-    """The control: no categories, and a discount on popular items."""
-    nothing = np.zeros(1, np.float32)
-    bonus = (-discount * np.log(np.maximum(item_users, 1))).astype(np.float32)
-    return Leaning(bonus, Tastes(np.zeros((1, len(item_users)), np.int32), 1, nothing, nothing))
+def popularity_only(item_users: np.ndarray, discount: float = SOFT.control_popularity) -> Adjustments:
+    """Return the adjustments of a control: no categories, and a discount on popular items."""
+    bonus = -discount * np.log(np.maximum(item_users, 1))
+    one_category = np.zeros((1, len(item_users)), np.int32)
+    no_weight = np.zeros(1, np.float32)
+    return Adjustments(bonus.astype(np.float32), LevelWeights(one_category, 1, no_weight, no_weight))
 
 
 def _relevance(found: Candidates, k: int) -> np.ndarray:
-    """From scores of any scale: the last candidate's counts as 0, and that of the list's last place as 1."""
-    scores, last = (
-        np.minimum(found.scores, 1e30).astype(float),
-        np.maximum((found.items >= 0).sum(axis=1, keepdims=True) - 1, 0),
-    )
-    scores[found.items < 0] = 0
-    lowest, edge = (
-        np.take_along_axis(scores, last, axis=1),
-        np.take_along_axis(scores, np.minimum(k - 1, last // 2), axis=1),
-    )
+    """Put scores of any scale on one: the last candidate's counts as 0, and that of the list's last place as 1."""
+    is_missing = found.items < 0
+    scores = np.where(is_missing, 0, np.minimum(found.scores, 1e30).astype(float))
+    last = np.maximum((~is_missing).sum(axis=1, keepdims=True) - 1, 0)
+    lowest = np.take_along_axis(scores, last, axis=1)
+    edge = np.take_along_axis(scores, np.minimum(k - 1, last // 2), axis=1)
     height = np.maximum(scores - lowest, 0) / np.maximum(edge - lowest, 1e-30)
-    return np.where(found.items < 0, -np.inf, RELEVANCE * np.log(height + RELEVANCE_FLOOR)).astype(np.float32)
+    return np.where(is_missing, -np.inf, SOFT.relevance * np.log(height + SOFT.relevance_floor)).astype(np.float32)
 
 
-def vary(found: Candidates, histories: sp.csr_matrix, leaning: Leaning, variety: float, k: int) -> np.ndarray:
-    """(rows, k) items in the order in which they were chosen. Without a history, the base's order stands."""
-    strength, items = np.float32((variety / DEFAULT_VARIETY) ** 1.5), np.full((len(found.items), k), -1)
-    lengths, bonus = histories.getnnz(axis=1)[:, None].astype(np.float32), leaning.bonus[found.items]
-    for usual in leaning.usual:  # closeness counts only beyond chance, or it would favour what everyone has
-        bonus -= np.float32(CLOSENESS) * np.log1p(usual[found.items] * lengths)
+def vary(found: Candidates, histories: sp.csr_matrix, adjustments: Adjustments, variety: float, k: int) -> np.ndarray:
+    """Return (rows, k) items in the order in which they were chosen. Without a history, the base's order stands."""
+    strength = np.float32((variety / DEFAULT_VARIETY) ** SOFT.steepness)
+    lengths = histories.getnnz(axis=1)[:, None].astype(np.float32)
+    bonus = adjustments.bonus[found.items]
+    for chance in adjustments.chance:  # closeness counts only beyond chance, or it would favour what everyone has
+        bonus -= np.float32(SOFT.closeness) * np.log1p(chance[found.items] * lengths)
     merit = _relevance(found, k) + strength * bonus * (lengths > 0)
-    tastes = leaning.tastes._replace(
-        closeness=strength * leaning.tastes.closeness, balance=strength * leaning.tastes.balance
-    )
-    over_rows(spread, len(items), found.items, merit, as_rows(histories), tastes, items)
+
+    weights = adjustments.weights
+    weights = weights._replace(closeness=strength * weights.closeness, balance=strength * weights.balance)
+    items = np.full((len(found.items), k), -1)
+    over_rows(pick_greedily, len(items), found.items, merit, as_rows(histories), weights, items)
     return items

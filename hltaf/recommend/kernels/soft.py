@@ -1,4 +1,4 @@
-"""The soft selection: the base's best candidates, and a greedy choice among them that follows a user's tastes."""
+"""The loops of the soft selection: the base's best candidates, and a greedy choice among them."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,12 @@ import numpy as np
 from hltaf.compute import kernel
 from hltaf.matrices.kernels.sparse import Rows, offer
 
-HALF_A_PLACE = 0.5  # what a category outside the history deserves
+HALF_A_PLACE = 0.5  # what a category outside the history deserves, so that it is not shut out
 
 
-class Tastes(NamedTuple):
+class LevelWeights(NamedTuple):
+    """The tree, and how much each of its levels counts."""
+
     assignment: np.ndarray  # (levels, items) int32
     categories: int
     closeness: np.ndarray  # (levels,) the weight of having had other items of a candidate's category
@@ -19,45 +21,62 @@ class Tastes(NamedTuple):
 
 @kernel
 def keep_best(
-    start: int, stop: int, scores: np.ndarray, histories: Rows, allowed: np.ndarray, names: np.ndarray, best: np.ndarray
+    start: int, stop: int, scores: np.ndarray, histories: Rows, allowed: np.ndarray, items: np.ndarray, best: np.ndarray
 ) -> None:
-    """Each row's best unseen items, as a heap. `best` starts at minus infinity."""
+    """Keep each row's best unseen `items` as a heap, beside their scores in `best`, which starts at minus infinity."""
     is_open = allowed.copy()
     for row in range(start, stop):
-        history, row_scores = histories.column[histories.start[row] : histories.start[row + 1]], scores[row]
+        history = histories.column[histories.start[row] : histories.start[row + 1]]
+        row_scores = scores[row]
         for item in history:
             is_open[item] = False
         floor = best[row, 0]
         for item in range(len(row_scores)):
             if row_scores[item] > floor and is_open[item]:
-                offer(names[row], best[row], item, row_scores[item])
+                offer(items[row], best[row], item, row_scores[item])
                 floor = best[row, 0]
         for item in history:
             is_open[item] = allowed[item]
 
 
 @kernel
-def spread(
-    start: int, stop: int, candidates: np.ndarray, merit: np.ndarray, histories: Rows, tastes: Tastes, out: np.ndarray
+def pick_greedily(
+    start: int,
+    stop: int,
+    candidates: np.ndarray,
+    merit: np.ndarray,
+    histories: Rows,
+    weights: LevelWeights,
+    out: np.ndarray,
 ) -> None:
-    """Fill `out` place by place. A category's pull is log((its share × places + a half) / (its places so far + 1))."""
-    levels, k, count = len(tastes.assignment), out.shape[1], candidates.shape[1]
-    held, placed = np.zeros(tastes.categories, np.float32), np.zeros(tastes.categories, np.float32)
-    homes, worth = np.zeros((levels, count), np.int32), np.zeros(count, np.float32)
+    """Fill `out` place by place with the candidate of most worth: its merit, closeness and balance.
+
+    A category's balance is log((its share of the history × k + ½) / (its places so far + 1)).
+    """
+    levels = len(weights.assignment)
+    k = out.shape[1]
+    count = candidates.shape[1]
+    held = np.zeros(weights.categories, np.float32)
+    placed = np.zeros(weights.categories, np.float32)
+    category_of = np.zeros((levels, count), np.int32)
+    worth = np.zeros(count, np.float32)
     for row in range(start, stop):
         history = histories.column[histories.start[row] : histories.start[row + 1]]
         for level in range(levels):
             for item in history:
-                held[tastes.assignment[level, item]] += 1
+                held[weights.assignment[level, item]] += 1
+
+        items_per_half_place = np.float32(len(history) * HALF_A_PLACE / k)
         for n in range(count):
             worth[n] = merit[row, n]
             for level in range(levels):
-                homes[level, n] = tastes.assignment[level, candidates[row, n]]
-                own = held[homes[level, n]]
-                if own and tastes.closeness[level]:
-                    worth[n] += tastes.closeness[level] * np.log1p(own)
-                if own and tastes.balance[level]:
-                    worth[n] += tastes.balance[level] * np.log1p(own / np.float32(len(history) * HALF_A_PLACE / k))
+                category_of[level, n] = weights.assignment[level, candidates[row, n]]
+                own = held[category_of[level, n]]
+                if own and weights.closeness[level]:
+                    worth[n] += weights.closeness[level] * np.log1p(own)
+                if own and weights.balance[level]:
+                    worth[n] += weights.balance[level] * np.log1p(own / items_per_half_place)
+
         for place in range(k):
             top = 0
             for n in range(count):
@@ -65,16 +84,19 @@ def spread(
                     top = n
             if worth[top] == -np.inf:
                 break
-            out[row, place], worth[top] = candidates[row, top], -np.inf
+            out[row, place] = candidates[row, top]
+            worth[top] = -np.inf
             for level in range(levels):
-                if tastes.balance[level] and len(history):
-                    home = homes[level, top]
-                    placed[home] += 1
-                    loss = np.float32(tastes.balance[level] * np.log1p(1 / placed[home]))
+                if weights.balance[level] and len(history):
+                    category = category_of[level, top]
+                    placed[category] += 1
+                    loss = np.float32(weights.balance[level] * np.log1p(1 / placed[category]))
                     for n in range(count):
-                        worth[n] -= loss * (homes[level, n] == home)
+                        worth[n] -= loss * (category_of[level, n] == category)
+
+        # Leave the work arrays clean for the next row.
         for level in range(levels):
             for item in history:
-                held[tastes.assignment[level, item]] = 0
+                held[weights.assignment[level, item]] = 0
             for n in range(count):
-                placed[homes[level, n]] = 0
+                placed[category_of[level, n]] = 0

@@ -5,101 +5,135 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from hltaf.evaluate.result import BASE_ALONE, CURVES, LEARNED, POPULARITY, SHUFFLED, SOFT, SOFT_SHUFFLED, Evaluation
+from hltaf.evaluate.result import Evaluation
+from hltaf.evaluate.rows import BASE_ALONE, CURVES, LEARNED, POPULARITY, SHUFFLED, SOFT, SOFT_SHUFFLED
+from hltaf.evaluate.verdict import relative_change
 from hltaf.output import csv_bytes
 from hltaf.project.model import Adopted, Project
 from hltaf.ui.evaluate import plots
-from hltaf.ui.shared import charts, safe, state, words
+from hltaf.ui.evaluate.measures import ACCURACY, MEASURES, VARIETY
+from hltaf.ui.shared import address, charts, safe, state, words
 
-MEASURES = {
-    "recall": ("Recall", "The share of a user's hidden items that the list found, with its 95% interval."),
-    "precision": ("Precision", "The share of the list that was among the hidden items."),
-    "ndcg": ("NDCG", "Like recall, but a find counts more near the top of the list."),
-    "diversity": ("Variety (D)", "Different items across everyone's lists."),
-    "personalization": ("Personal (H)", "0 if everyone gets the same list, 1 if no two lists share an item."),
-    "mix_match": (
-        "Taste match",
-        "How closely a list's broadest categories follow those of the user's history; 1 is exactly.",
-    ),
-}
-TREES = {
+GREEN = "#2e9d5f"
+AMBER = "#e8a317"
+KINDS_OF_LIST = {
     BASE_ALONE: "The recommender alone",
     SOFT: "The default list",
     SOFT_SHUFFLED: "With shuffled categories",
     POPULARITY: "Popular items marked down",
-    LEARNED: "The paper's quotas",
-    SHUFFLED: "Quotas, shuffled",
+    LEARNED: "CAR as published",
+    SHUFFLED: "CAR, shuffled categories",
 }
 
 
-def _adopt_button(project: Project, result: Evaluation, label: str, has_quotas: bool) -> None:
-    level = project.require_tree().level_like(result.row(LEARNED)["categories"])
-    setting = Adopted(result.base, level * has_quotas, result.alpha * has_quotas, result.k)
+def chosen_measures() -> list[str]:
+    """Draw the choice of one measure of accuracy and one of variety, and return the two."""
+    chosen = []
+    for label, name, measures in (("Accuracy", "accuracy", ACCURACY), ("Variety", "spread", VARIETY)):
+        options = {measure: MEASURES[measure].name for measure in measures}
+        chosen.append(address.choice(st.segmented_control, label, name, options, measures[0], required=True))
+    return chosen
 
-    def adopt(latest: Project) -> Project:
+
+def verdict(result: Evaluation) -> None:
+    """Draw the verdict. It is green only if the tree clearly beats every control."""
+    found = result.verdict()
+    edge = GREEN if found.is_good else AMBER
+    safe.show(safe.HTML.bold(f"{found.headline}: "), found.evidence, kind="finding", edge=edge)
+
+
+def _adopt_button(project: Project, result: Evaluation, label: str, has_quotas: bool) -> None:
+    """Offer to make a measured setting the default of the Recommend page."""
+    if not state.can_change() or result.base not in words.BASES:
+        return
+    setting = Adopted(result.base, 0, 0, result.k)
+    if has_quotas:
+        level = project.require_tree().level_like(result.row(LEARNED)["categories"])
+        setting = replace(setting, level=level, alpha=result.alpha)
+
+    def adopted(latest: Project) -> Project:
         return replace(latest, adopted=setting) if latest.evaluations.get(result.base) == result else latest
 
-    if state.can_change() and result.base in words.BASES:
-        st.button(
-            "In use" if project.adopted == setting else label,
-            key=f"adopt-{has_quotas}",
-            help=f"Makes this recommender and lists of {result.k} the defaults on the Recommend page.",
-            disabled=project.adopted == setting,
-            on_click=state.guarded(state.update, adopt, done="Recommend now uses this setting."),
+    def adopt() -> None:
+        state.update(adopted)
+        for name in ("list", "level"):  # or the URL would overrule it
+            st.query_params.pop(name, None)
+
+    st.button(
+        "In use" if project.adopted == setting else label,
+        key=f"adopt-{has_quotas}",
+        help=f"Makes this recommender and lists of {result.k} the defaults on the Recommend page.",
+        disabled=project.adopted == setting,
+        on_click=state.guarded(adopt, done="Recommend now uses this setting."),
+    )
+
+
+def by_level(project: Project, result: Evaluation, measures: list[str]) -> None:
+    """Draw CAR's accuracy and variety at each level, side by side."""
+    for column, measure in zip(st.columns(2, gap="medium"), measures, strict=True):
+        with column, st.container(gap=None):
+            heading = safe.HTML.heading(f"{MEASURES[measure].name} by level")
+            safe.show(heading, safe.HTML.box([f"{MEASURES[measure].meaning.capitalize()}."], "quiet"))
+            charts.show(plots.by_level(result, measure))
+    evidence = result.verdict_on_quotas().evidence
+    with st.container(horizontal=True, vertical_alignment="center"):
+        safe.show(
+            "The large dot marks the level that did best in a trial run on other hidden rows. ",
+            evidence[0].upper() + evidence[1:],
+            kind="quiet",
         )
+        _adopt_button(project, result, "Use CAR at this level", has_quotas=True)
+
+
+def default_list(project: Project, result: Evaluation) -> None:
+    """Draw the default list's curve beside those of its controls."""
+    st.subheader("The default list, beside two controls", anchor=False)
+    chart, side = st.columns([5, 2], gap="medium")
+    with chart:
+        charts.show(plots.curves(result))
+    with side:
+        for measure, label in (("diversity", "Different items shown"), ("recall", "Hidden items found")):
+            value = result.row(SOFT)[measure]
+            change = relative_change(value, result.row(BASE_ALONE)[measure])
+            with st.container(gap=None):
+                st.metric(label, format(value, MEASURES[measure].form))
+                st.caption(f"{change} than the recommender alone")
+        st.write(
+            "Each curve runs from safe bets to more variety: **up and to the right is better**. "
+            "The gap to the higher control is what the tree adds."
+        )
+        _adopt_button(project, result, "Use this setting", has_quotas=False)
 
 
 def _table(rows: pd.DataFrame, depth: int) -> None:
     table = pd.DataFrame(
-        {"Recommender": rows["base"].map(lambda base: words.BASES.get(base, base)), "Lists": rows["tree"].map(TREES)}
+        {
+            "Recommender": rows["base"].map(lambda base: words.BASES.get(base, base)),
+            "Lists": rows["tree"].map(KINDS_OF_LIST),
+            "Level": [words.level(level, depth) if level > 0 else "" for level in rows["level"]],
+        }
     )
-    table["Setting"] = [
-        f"{words.level(level, depth)}, α = {alpha}" if level > 0 else ""
-        for level, alpha in zip(rows["level"], rows["alpha"], strict=True)
-    ]
-    for measure, (label, _) in MEASURES.items():
-        table[label] = rows[measure].map("{:,}".format if measure == "diversity" else "{:.3f}".format)
-    table["Recall"] += rows["recall_low"].map(" ({:.3f}".format) + rows["recall_high"].map("–{:.3f})".format)
-    st.dataframe(
-        table,
-        hide_index=True,
-        height="content",
-        column_config={label: st.column_config.Column(help=about) for label, about in MEASURES.values()},
-    )
+    columns = {}
+    for name, measure in MEASURES.items():
+        table[measure.name] = [format(value, measure.form) for value in rows[name]]
+        columns[measure.name] = st.column_config.Column(help=f"{measure.meaning.capitalize()}.")
+    intervals = zip(rows["recall_low"], rows["recall_high"], strict=True)
+    table.insert(4, "Recall, 95% interval", [f"{low:.1%} to {high:.1%}" for low, high in intervals])
+    st.dataframe(table, hide_index=True, height="content", column_config=columns)
 
 
-def results(project: Project) -> None:
-    every = list(project.evaluations.values())
-    result = every[-1]
-    if len(every) > 1:
-        labels = {safe.markdown(words.BASES.get(one.base, one.base)): one for one in every}
-        result = labels[
-            st.segmented_control(
-                "Results for", list(labels), default=next(iter(labels)), required=True, label_visibility="collapsed"
-            )
-        ]
-    safe.show(result.finding(), kind="finding", edge="#2e9d5f" if result.helps else "#e8a317")
-    everything = pd.concat([one.to_frame(full=True) for one in every], ignore_index=True)
+def all_figures(project: Project, result: Evaluation) -> None:
+    """Draw the tables of every base that has been evaluated, folded away, and say how `result` was measured."""
+    results = list(project.evaluations.values())
+    everything = pd.concat([one.to_frame(full=True) for one in results], ignore_index=True)
     depth = int(everything["level"].max())
-    if result.curves:
-        _default_list(project, result)
-    st.subheader("The paper's quotas, level by level", anchor=False)
-    for column, measure in zip(st.columns(2, gap="medium"), ("recall", "diversity"), strict=True):
-        with column:
-            charts.show(plots.by_level(result, measure))
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(
-            "The large dot is the level that did best on validation. The gap to “Shuffled” is what learning adds."
-        )
-        _adopt_button(project, result, "Use these quotas", True)
+    main_rows = [one.row(kind) for one in results for kind in KINDS_OF_LIST if one.curves or kind not in CURVES]
     with st.expander("All the figures"):
-        _table(
-            pd.DataFrame([one.row(tree) for one in every for tree in TREES if one.curves or tree not in CURVES]), depth
-        )
+        _table(pd.DataFrame(main_rows), depth)
         st.caption(
             "Each line starts at a recommender alone and runs from the broadest level to the most specific (L1)."
         )
-        charts.show(plots.trade_off(every))
+        charts.show(plots.trade_off(results))
         _table(everything[~everything["tree"].isin(CURVES)], depth)
         st.download_button(
             "Download CSV",
@@ -110,26 +144,3 @@ def results(project: Project) -> None:
             icon=":material/download:",
         )
     safe.show(result.method(), " The figures are for the tree as it is learned, without edits.", kind="quiet")
-
-
-def _default_list(project: Project, result: Evaluation) -> None:
-    chart, side = st.columns([5, 2], gap="medium")
-    with chart:
-        charts.show(plots.curves(result))
-    with side:
-        for measure, label, form in (
-            ("diversity", "Different items shown", ","),
-            ("recall", "Hidden items found", ".1%"),
-        ):
-            change = f"{result.gain(SOFT, measure):+.0%} against no categories"
-            st.metric(
-                label,
-                f"{result.row(SOFT)[measure]:{form}}",
-                change,
-                "normal" if abs(result.gain(SOFT, measure)) > 0.02 else "off",
-            )
-        st.write(
-            "Some choices were hidden, and the lists were scored on finding them. "
-            "Each curve runs from safe bets to more variety: **up and to the right is better**."
-        )
-        _adopt_button(project, result, "Use this setting", False)

@@ -1,4 +1,4 @@
-"""Starting an evaluation, which the Evaluate page does by itself the first time."""
+"""Choosing the base recommender and evaluating it, which the page does by itself the first time."""
 
 from typing import Any
 
@@ -11,22 +11,43 @@ from hltaf.progress import Progress
 from hltaf.project.model import Project
 from hltaf.recommend.bases import AUTO
 from hltaf.recommend.variety import DEFAULT_LENGTH
-from hltaf.ui.shared import state, warmup, words
-from hltaf.ui.shared.jobs import worker
+from hltaf.ui.recommend.controls import LONGEST_LIST
+from hltaf.ui.shared import address, state, warmup, words
+from hltaf.ui.shared.jobs import Key, worker
 
-JOB = "evaluate"
+BASE_HELP = "The recommender that scores the items. The categories then choose among its best."
 SPLIT_HELP = (
     "Some rows are hidden, and the lists are scored on finding them. Automatic goes by date if enough users have "
     "rows on both sides of the cut."
 )
+LEAST_ITEMS_HELP = (
+    "In CAR, a category earns places only if the user has at least this many of its items. Automatic tries 2, 5 and 10."
+)
 
 
-def _start(project: Project, bases: list[str], **settings: Any) -> None:
-    tree, projects, key = project.require_tree(), state.writable_store(), state.project_key()
+def job_key(base: str) -> Key:
+    """Return the key of the job that evaluates a base for the open project."""
+    return state.job_key(f"evaluate-{base}")
+
+
+def chosen_base(project: Project) -> str:
+    """Draw the choice of base, and return it. A read-only page offers only those that have results."""
+    evaluated = {base: words.BASES.get(base, base) for base in project.evaluations}
+    options = words.BASES | evaluated if state.can_change() else evaluated
+    default = next(iter(evaluated), AUTO)
+    if project.adopted and project.adopted.base in evaluated:
+        default = project.adopted.base
+    return address.choice(st.selectbox, "Recommender", "base", options, default, help=BASE_HELP, width=250)
+
+
+def _start(project: Project, base: str, **options: Any) -> None:
+    tree = project.require_tree()
+    projects = state.writable_store()
+    key = state.project_key()
 
     def work(progress: Progress) -> None:
         warmup.wait(progress)
-        results = evaluate_bases(tree, bases, progress=progress, **settings)
+        results = evaluate_bases(tree, base, progress=progress, **options)
 
         def keep(latest: Project) -> Project:
             if latest.require_tree().settings != tree.settings:
@@ -37,41 +58,37 @@ def _start(project: Project, bases: list[str], **settings: Any) -> None:
 
         projects.update(key, keep)
 
-    worker.submit(state.job_key(JOB), work)
+    worker.submit(job_key(base), work)
 
 
-def start_unasked(project: Project) -> None:
-    """Once a session, so that a failure or a cancel is not followed by another try."""
-    tried, key = (
-        st.session_state.setdefault("evaluated", set()),
-        (state.project_key(), project.require_tree().fingerprint),
-    )
-    if not project.evaluations and key not in tried:
-        tried.add(key)
-        _start(project, [AUTO], k=DEFAULT_LENGTH)
+def _like_the_others(project: Project) -> dict[str, Any]:
+    """Return the list length and split of the results so far, with which a new one can be compared."""
+    other = next(iter(project.evaluations.values()), None)
+    return {"k": other.k, "split": other.split} if other else {"k": DEFAULT_LENGTH, "split": None}
 
 
-def controls(project: Project) -> None:
-    job = worker.find(state.job_key(JOB))
-    splits = {"Automatic": None} | {
-        text.capitalize(): name for name, text in SPLITS.items() if name == "random" or project.data.times is not None
-    }
-    is_idle = not project.evaluations and not (job and job.active)
-    with (
-        st.expander("Try other recommenders or list lengths", is_idle),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    ):
-        bases = st.multiselect("Recommenders", list(words.BASES), [AUTO], words.BASES.__getitem__, width=400, wrap=True)
-        split = splits[st.selectbox("Hide rows", list(splits), help=SPLIT_HELP, width=220)]
-        k = st.number_input("List length", 1, 200, DEFAULT_LENGTH, width=120)
-        alpha = st.number_input(
-            "Least items in a taste",
-            1,
-            None,
-            None,
-            placeholder="Automatic",
-            help="α of the paper's quotas. Automatic tries 2, 5 and 10.",
-            width=180,
-        )
-        start = state.guarded(lambda: _start(project, bases, split=split, k=k, alpha=alpha))
-        st.button("Run the evaluation", type="primary", disabled=not bases or bool(job and job.active), on_click=start)
+def start_unasked(project: Project, base: str) -> None:
+    """Evaluate a base that has no results. This happens once a session, so a failure or a cancel stands."""
+    options = _like_the_others(project)
+    tried = st.session_state.setdefault("evaluated", set())
+    attempt = (state.project_key(), project.require_tree().fingerprint, base, *options.values())
+    if base not in project.evaluations and attempt not in tried:
+        tried.add(attempt)
+        _start(project, base, **options)
+
+
+def settings(project: Project, base: str) -> None:
+    """Draw the settings of an evaluation, with a button that runs it again."""
+    splits: dict[str, str | None] = {"Automatic": None}
+    for name, text in SPLITS.items():
+        if name == "random" or project.data.times is not None:
+            splits[text.capitalize()] = name
+    job = worker.find(job_key(base))
+    with st.popover("Settings", icon=":material/tune:"), st.container(width=300):
+        split = splits[st.selectbox("Hide rows", list(splits), help=SPLIT_HELP)]
+        k = st.number_input("List length", 1, LONGEST_LIST, min(_like_the_others(project)["k"], LONGEST_LIST))
+        label = "Least items to earn a place"
+        alpha = st.number_input(label, 1, None, None, placeholder="Automatic", help=LEAST_ITEMS_HELP)
+        start = state.guarded(lambda: _start(project, base, split=split, k=k, alpha=alpha))
+        cannot_run = base not in words.BASES or bool(job and job.active)
+        st.button("Run the evaluation", type="primary", disabled=cannot_run, on_click=start)

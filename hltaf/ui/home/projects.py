@@ -8,13 +8,13 @@ from hltaf.project.store import Entry
 from hltaf.ui.shared import frame, safe, state
 from hltaf.ui.shared.jobs import worker
 
-PAGE_SIZE = 8
+PAGE_SIZE = 8  # projects, which is about one screen
 
 
 def visit(key: str, learned: bool = True) -> None:
-    st.switch_page(
-        frame.PAGES["Browse" if learned else "Learn" if state.can_change() else "Data"], query_params={"project": key}
-    )
+    """Open a project at its categories, or else at the step that it still needs."""
+    unlearned = "Learn" if state.can_change() else "Data"
+    st.switch_page(frame.PAGES["Browse" if learned else unlearned], query_params={"project": key})
 
 
 def _delete(key: str) -> None:
@@ -27,10 +27,9 @@ def _delete(key: str) -> None:
 
 def _row(entry: Entry) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True):
-        facts = " · ".join(filter(None, [entry.headcount, counted(entry.items, "item")])) + (
-            "" if entry.learned else " · no categories yet"
-        )
-        safe.show(safe.HTML.bold(entry.name), safe.HTML.box([entry.problem or facts], "quiet"))
+        facts = [entry.headcount, counted(entry.items, "item"), "" if entry.learned else "no categories yet"]
+        about = entry.problem or " · ".join(filter(None, facts))
+        safe.show(safe.HTML.bold(entry.name), safe.HTML.box([about], "quiet"))
         if not entry.problem and st.button("Open", key=f"open-{entry.key}"):
             visit(entry.key, entry.learned)
         if state.can_change():
@@ -42,6 +41,7 @@ def _row(entry: Entry) -> None:
 
 
 def saved_projects() -> None:
+    """List the projects that this visitor may open."""
     entries = state.shown_entries()
     st.subheader("Your projects" if state.can_change() else "Projects", anchor=False)
     st.caption(("" if entries else "None yet. ") + frame.privacy_note())
@@ -51,6 +51,7 @@ def saved_projects() -> None:
 
 
 def open_project_file() -> None:
+    """Offer to upload a project file, and open it once."""
     with st.expander("Open a .hltaf project file"):
         upload = st.file_uploader("Project file", key="project_file", label_visibility="collapsed")
     if upload and st.session_state.get("opened_file") != upload.file_id:

@@ -11,17 +11,19 @@ from hltaf.output import csv_bytes, write_csv
 from hltaf.phrases import counted
 from hltaf.progress import Progress
 from hltaf.recommend.car import CAR, COLUMNS
-from hltaf.recommend.outside import Reranked, column_names, rerank
+from hltaf.recommend.outside import Reranked, rerank
+from hltaf.recommend.outside_file import column_names
 from hltaf.tree.categories import CategoryTree
 from hltaf.ui.recommend.fitting import await_job
 from hltaf.ui.shared import frame, pickers, safe, state
 from hltaf.ui.shared.jobs import worker
 
 MOST_PLAIN_ROWS = 500_000  # more than this are zipped
+PREVIEW_ROWS = 500  # enough to check by eye; the download has all
 
 
 def _session_result(name: str, *inputs: object) -> dict[str, Any]:
-    """A holder for one background result, emptied when what it was made from changes."""
+    """Return a holder for one background result, which is emptied when what it was made from changes."""
     holder: dict[str, Any] = st.session_state.get(name, {})
     if holder.get("inputs") != inputs:
         if job := worker.find(holder.get("job", ())):
@@ -32,13 +34,15 @@ def _session_result(name: str, *inputs: object) -> dict[str, Any]:
 
 
 def all_users_download(car: CAR, base: str, settings: dict[str, Any]) -> None:
+    """Offer to make everyone's lists in the background, and then to download them."""
     tree = car.tree
     exact = pickers.exact_ids(tree.data)
     holder = _session_result("all-lists", state.project_key(), tree.stamp, base, settings, exact)
     is_large = len(tree.data.customers) * settings["k"] > MOST_PLAIN_ROWS
 
     def work(progress: Progress) -> None:
-        buffer, blocks = io.BytesIO(), (block[COLUMNS] for block in car.recommend_all(progress, **settings))
+        buffer = io.BytesIO()
+        blocks = (block[COLUMNS] for block in car.recommend_all(progress, **settings))
         if is_large:
             with (
                 zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
@@ -69,6 +73,7 @@ def all_users_download(car: CAR, base: str, settings: dict[str, Any]) -> None:
 
 
 def outside_lists(tree: CategoryTree, settings: dict[str, Any]) -> None:
+    """Take an outside recommender's lists, and give them back re-ranked and explained."""
     about = "Give each user many more candidates than the list is long, or the categories have nothing to choose from."
     upload = st.file_uploader("Lists from your own recommender: user, item, and score or rank", help=about)
     if not upload:
@@ -82,10 +87,8 @@ def outside_lists(tree: CategoryTree, settings: dict[str, Any]) -> None:
             "Order each list by", column_names(upload), None, placeholder="The likeliest column", width=260
         )
         if column:
-            is_rank = (
-                st.segmented_control("Best is", ["Highest", "Lowest"], default="Highest", required=True) == "Lowest"
-            )
-            settings = settings | {"rank" if is_rank else "score": column}
+            best = st.segmented_control("Best is", ["Highest", "Lowest"], default="Highest", required=True)
+            settings = settings | {"rank" if best == "Lowest" else "score": column}
         exact = pickers.exact_ids()
     holder = _session_result("outside", state.project_key(), tree.stamp, upload.file_id, settings)
     if "result" not in holder:
@@ -105,7 +108,5 @@ def outside_lists(tree: CategoryTree, settings: dict[str, Any]) -> None:
         icon=":material/download:",
     )
     safe.show(" ".join(result.notes), kind="quiet")
-    st.dataframe(
-        result.lists[["user", "rank", "name", "category", "reason"]].head(500).rename(columns=str.capitalize),
-        hide_index=True,
-    )
+    preview = result.lists[["user", "rank", "name", "category", "reason"]].head(PREVIEW_ROWS)
+    st.dataframe(preview.rename(columns=str.capitalize), hide_index=True)

@@ -1,4 +1,4 @@
-"""One person's tastes, and the base recommender's list beside the varied one."""
+"""One person's list with its reasons, beside their history and the base recommender's own list."""
 
 from typing import Any
 
@@ -7,78 +7,118 @@ import pandas as pd
 import streamlit as st
 
 from hltaf.display.lettering import shorten
+from hltaf.display.markup import macros
 from hltaf.phrases import counted
+from hltaf.recommend.assortment import assortment_of
 from hltaf.recommend.car import Offer
 from hltaf.recommend.companions import goes_well_with
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import GREY, top_colours
+from hltaf.ui.recommend import places
 from hltaf.ui.shared import frame, safe, state
 
-MOST_TASTES = 7
+HTML = macros("lists.html")
+HISTORY_CATEGORIES = 5  # the history's largest are named in the legend, beside all those of the lists
+# In characters, so that an entry seldom takes more than its two lines.
+LONGEST_NAME = 200
+LONGEST_TAG_PART = 30
+
+
+def _positions(tree: CategoryTree, table: pd.DataFrame) -> np.ndarray:
+    return np.asarray(assortment_of(tree).ids.get_indexer(table["item"]))
 
 
 def _mix(tree: CategoryTree, bars: dict[str, np.ndarray]) -> None:
-    """How each set of items divides among the top categories."""
-    shares = pd.DataFrame(
-        {name: pd.Series(tree.assignment[-1, items]).value_counts(normalize=True) for name, items in bars.items()}
-    ).fillna(0)
-    named = shares.loc[shares.max(axis=1).nlargest(MOST_TASTES).index].sort_values(list(bars), ascending=False)
+    """Draw how each set of items divides among the top categories. The first set is the history."""
+    top_of = assortment_of(tree).assignment[-1]
+    shares = {name: pd.Series(top_of[items]).value_counts(normalize=True) for name, items in bars.items()}
+    table = pd.DataFrame(shares).fillna(0).sort_values(list(bars), ascending=False)
+    is_named = table.iloc[:, 1:].any(axis=1) | (np.arange(len(table)) < HISTORY_CATEGORIES)
+    named = table[is_named].copy()
     colours = top_colours(tree)
     coloured = [(tree.title(top), colours[top]) for top in named.index]
-    if len(shares) > len(named):
-        coloured, named.loc[ROOT] = [*coloured, ("Others", GREY)], 1 - named.sum()
-    safe.show(safe.HTML.mix(named.to_dict("list"), coloured))
+    if not is_named.all():
+        coloured.append(("Others", GREY))
+        named.loc[ROOT] = table[~is_named].sum()
+    safe.show(HTML.mix(named.to_dict("list"), coloured), safe.HTML.legend(coloured))
 
 
-def _entry(tree: CategoryTree, rank: int, item: int, badge: str, *why: str) -> str:
-    name, colour = shorten(tree.data.display_names[item], 200), top_colours(tree)[tree.assignment[-1, item]]
-    return safe.HTML.entry(rank, name, colour, badge, *why)
+def tag_parts(tree: CategoryTree, category: int) -> list[str]:
+    """Return a category's title behind that of its top category.
+
+    Titles need not be unique. Alone, a subcategory's could be taken for another top category's in the legend.
+    """
+    return list(dict.fromkeys([tree.title(tree.path(category)[0]), tree.title(category)]))
 
 
-def _with_reasons(tree: CategoryTree, table: pd.DataFrame, old: list[int] | None) -> None:
+def _entry(tree: CategoryTree, rank: int, item: int, badge: str, reason: str = "", tag: list[str] | None = None) -> str:
+    assortment = assortment_of(tree)
+    name = tree.data.display_names[item] if item < assortment.in_log else assortment.names[item]
+    colour = top_colours(tree)[assortment.assignment[-1, item]]
+    parts = tag or []
+    short_tag = " › ".join(shorten(part, 2 * LONGEST_TAG_PART // len(parts)) for part in parts)
+    return HTML.entry(rank, shorten(name, LONGEST_NAME), colour, badge, reason, short_tag, " › ".join(parts))
+
+
+def _with_reasons(tree: CategoryTree, table: pd.DataFrame, plain: np.ndarray | None, has_paths: bool = True) -> None:
+    """Draw a list with its reasons. Items that are not in the `plain` list get a badge."""
+    assortment = assortment_of(tree)
     with st.container(key="reasons", gap="xsmall"):
-        for item, row in zip(tree.data.item_positions(table["item"]).tolist(), table.itertuples(), strict=True):
-            badge = "new" if old is not None and item not in old else ""
+        for item, row in zip(_positions(tree, table).tolist(), table.itertuples(), strict=True):
+            badge = "added" if plain is not None and item not in plain else ""
+            if item >= assortment.in_log:
+                badge = "not sold yet"
+            tag = tag_parts(tree, row.category_id) if has_paths else [row.category]
+            link = state.link(category=assortment.assignment[0, item], item=row.item)
             with st.container(horizontal=True, wrap=False, gap="xsmall"):
-                safe.show(_entry(tree, row.rank, item, badge, row.reason, row.category))
-                st.page_link(
-                    frame.PAGES["Browse"],
-                    label="Browse",
-                    query_params=state.link(category=tree.assignment[0, item], item=row.item),
-                )
+                safe.show(_entry(tree, row.rank, item, badge, row.reason, tag))
+                st.page_link(frame.PAGES["Browse"], label="Browse", query_params=link)
 
 
-def show(tree: CategoryTree, offer: Offer) -> None:
+def _plain_list(tree: CategoryTree, plain: np.ndarray, own: np.ndarray) -> None:
+    entries = [
+        _entry(tree, rank, item, "" if item in own else "dropped") for rank, item in enumerate(plain.tolist(), 1)
+    ]
+    safe.show(safe.HTML.heading("Plain list"), " The recommender alone.", safe.HTML.box(entries, "entries"))
+
+
+def show(tree: CategoryTree, offer: Offer, k: int) -> None:
+    """Draw the list on the left, and on the right what it was made from."""
     if offer.car.empty:
         st.info(
             "There is nothing left to recommend: they have had every item that is allowed. "
             "Choose someone else, or lift the category limits."
         )
         return
-    before, after = (tree.data.item_positions(table["item"]) for table in (offer.base, offer.car))
-    history = offer.history[~tree.hidden_items[offer.history]]
-    _mix(tree, {f"Their tastes ({counted(len(history), 'item')})": history, "Plain list": before, "Varied list": after})
-    varied, plain = st.columns([2, 1], gap="medium")
-    with varied:
+    plain = _positions(tree, offer.base)
+    own = _positions(tree, offer.car)
+    left, right = st.columns([5, 3], gap="medium")
+    with left, st.container(gap="xsmall"):
+        heading = "Default list" if offer.quotas is None else "CAR's list"
         safe.show(
-            safe.HTML.heading("Varied list"),
-            f" {len(np.setdiff1d(after, before))} of {len(after)} are not in the plain one.",
+            safe.HTML.heading(heading), f" {len(np.setdiff1d(own, plain))} of {len(own)} are not in the plain one."
         )
-        _with_reasons(tree, offer.car, before.tolist())
-    with plain:
-        safe.show(safe.HTML.heading("Plain list"), " The recommender alone.")
-        safe.show(
-            *(
-                _entry(tree, rank, item, "" if item in after else "dropped")
-                for rank, item in enumerate(before.tolist(), 1)
-            ),
-            kind="entries",
-        )
+        _with_reasons(tree, offer.car, plain, has_paths=offer.quotas is None)
+    with right, st.container(gap="xsmall"):
+        if offer.quotas is None:
+            history = offer.history[~tree.hidden_items[offer.history]]
+            safe.show(safe.HTML.heading("Their tastes"), f" By top category, from {counted(len(history), 'item')}.")
+            _mix(tree, {"History": history, "Default list": own, "Plain list": plain})
+        else:
+            safe.show(safe.HTML.heading("Their tastes"), f" Each category earns its share of the {k} places.")
+            safe.show(HTML.quotas(places.rows_of(tree, offer, offer.quotas, k)))
+            st.caption(
+                "Rounding down leaves spare places. They go to the recommender's best items, first from the "
+                "categories of the history that earned none."
+            )
+        _plain_list(tree, plain, own)
 
 
 def companions(tree: CategoryTree, item: str, available: dict[str, Any]) -> None:
+    """Draw what goes well with one item."""
     table = goes_well_with(tree, item, **available)
-    safe.show(safe.HTML.heading(f"Goes well with {tree.data.display_names[tree.data.item_positions(item)[0]]}"))
+    name = tree.data.display_names[tree.data.item_positions(item)[0]]
+    safe.show(safe.HTML.heading(f"Goes well with {name}"))
     if table.empty:
         st.info("Nothing is chosen together with this item yet. Try another.")
     _with_reasons(tree, table, None)

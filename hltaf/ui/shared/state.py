@@ -22,7 +22,7 @@ from hltaf.ui.shared.jobs import Key, explain
 from hltaf.ui.shared.retention import short_lived
 
 Store = FolderStore | MemoryStore
-CARRIED = ("project", "category", "user")
+CARRIED = ("project", "category", "user", "base", "list", "level")
 TIDY_SECONDS = 10
 UNASKED_MEGABYTES = 100
 

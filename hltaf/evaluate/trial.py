@@ -1,0 +1,80 @@
+"""Make the lists of one stage of an evaluation, from that stage's known rows alone."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hltaf.data.splits import Stage
+from hltaf.evaluate.rows import BASE_ALONE, CURVES, POPULARITY, SHUFFLED, SOFT_SHUFFLED
+from hltaf.progress import Progress, within
+from hltaf.recommend.assortment import assortment_of
+from hltaf.recommend.base import Recommender, blocks
+from hltaf.recommend.bases import fit_base
+from hltaf.recommend.candidates import best_candidates
+from hltaf.recommend.kernels.quotas import Rules
+from hltaf.recommend.quotas import fill_quotas
+from hltaf.recommend.scoring import Scorer
+from hltaf.recommend.settings import ListSettings
+from hltaf.recommend.variety import candidate_count, popularity_only, vary
+from hltaf.tree.build import learn_like
+from hltaf.tree.categories import CategoryTree
+
+
+class Setting(NamedTuple):
+    """One way to make lists."""
+
+    tree: str  # one of the names in rows.py
+    level: int
+    alpha: int
+    variety: float = 0.0  # only for a curve
+
+
+ALONE = Setting(BASE_ALONE, 0, 0)
+
+
+class Trial:
+    """One stage's tree, learned without its held-out rows, and the users to score."""
+
+    def __init__(self, part: Stage, like: CategoryTree, k: int, seed: int, most_users: int, progress: Progress) -> None:
+        self.stage = part
+        self.k = int(k)
+        self.seed = seed
+        # A product that nobody has had cannot be among the held-out rows.
+        self.tree = learn_like(like, replace(part.known, unsold={}), progress)
+        self.levels = range(1, self.tree.depth + 1)
+        random = np.random.default_rng(seed)
+        self.users = np.sort(random.permutation(part.users)[:most_users])
+        self.histories = part.known.matrix[self.users]
+        self.held_out = part.held_out[self.users]
+        self.learned = assortment_of(self.tree)
+        self.shuffled = self.learned.shuffled(random)
+
+    def lists(self, base: str | Recommender, settings: list[Setting], progress: Progress) -> dict[Setting, np.ndarray]:
+        """Fit the base, and return the (users, k) lists of each setting."""
+        data = self.tree.data
+        model = fit_base(base, data, self.seed, within(progress, 0, 0.5))
+        scorer = Scorer(model, data, self.learned)
+        rules = {setting: self._rules(setting) for setting in settings if setting.tree not in CURVES}
+        adjustments = {}
+        for curve in {setting.tree for setting in settings} & set(CURVES):
+            own = Scorer(model, data, self.shuffled) if curve == SOFT_SHUFFLED else scorer
+            adjustments[curve] = popularity_only(data.item_users) if curve == POPULARITY else own.adjustments()
+
+        made: dict[Setting, list[np.ndarray]] = {setting: [] for setting in settings}
+        parts = blocks(self.users, len(data.item_ids))
+        for done, users in enumerate(parts):
+            progress(0.5 + 0.5 * done / len(parts), "making lists")
+            histories = data.matrix[users]
+            scores = scorer.scores(histories, data.user_ids[users])
+            for setting in rules:
+                made[setting].append(fill_quotas(scores, histories, rules[setting], self.k).items)
+            if adjustments:
+                found = best_candidates(scores, histories, None, candidate_count(self.k))
+                for setting in made.keys() - rules.keys():
+                    made[setting].append(vary(found, histories, adjustments[setting.tree], setting.variety, self.k))
+        return {setting: np.concatenate(lists) for setting, lists in made.items()}
+
+    def _rules(self, setting: Setting) -> Rules:
+        rules = ListSettings(self.k, setting.level, setting.alpha or None).rules(self.tree)
+        return rules._replace(assignment=self.shuffled.assignment) if setting.tree == SHUFFLED else rules
