@@ -26,7 +26,10 @@ NO_HELP = "Categories do not help here"
 TOO_COSTLY = "Categories cost too much accuracy here"
 NO_HITS = "This data cannot show whether categories help"
 
-CONTROL_NAMES = {SOFT_SHUFFLED: "with shuffled categories", POPULARITY: "only marking down popular items"}
+CONTROL_NAMES = {
+    SOFT_SHUFFLED: "the same lists with shuffled categories",
+    POPULARITY: "just marking down popular items",
+}
 
 
 class Verdict(NamedTuple):

@@ -28,7 +28,7 @@ from hltaf.tree.titles.wording import clipped
 # A reason should fit on one line of a page. A further name is added only within these many characters of names.
 LONGEST_NAME = 80
 LONGEST_OWN_ITEMS = 64
-LONGEST_REPRESENTATIVES = 80
+LONGEST_REPRESENTATIVES = 72
 REPRESENTATIVES = 3  # as in the paper's example
 
 # A list that would repeat a sentence takes the next of these openings.

@@ -78,6 +78,7 @@ def by_level(project: Project, result: Evaluation, measures: list[str]) -> None:
     evidence = result.verdict_on_quotas().evidence
     with st.container(horizontal=True, vertical_alignment="center"):
         safe.show(
+            "Category-aware recommendation (CAR) gives each category of one level its share of a list. "
             "The large dot marks the level that did best in a trial run on other hidden rows. ",
             evidence[0].upper() + evidence[1:],
             kind="quiet",
