@@ -28,10 +28,12 @@ OPTIONAL = {
 
 
 def say(message: str) -> None:
+    """Print a message where it cannot mix with a command's output."""
     print(message, file=sys.stderr)
 
 
 def read_stamp(name: str) -> str:
+    """Return what a stamp in .venv says, or "" if it is not there."""
     try:
         return (ENVIRONMENT / name).read_text("utf-8")
     except (OSError, ValueError):
@@ -39,6 +41,7 @@ def read_stamp(name: str) -> str:
 
 
 def write_stamp(name: str, text: str) -> None:
+    """Leave a stamp in .venv."""
     (ENVIRONMENT / name).write_text(text, "utf-8")
 
 
@@ -58,6 +61,7 @@ def create_environment() -> None:
 
 
 def pip_install(*arguments: str, is_silent: bool = False) -> None:
+    """Install into .venv, and raise CalledProcessError if pip fails."""
     command = [str(PYTHON), "-m", "pip", "install", "--quiet", *arguments]
     subprocess.run(command, cwd=ROOT, check=True, capture_output=is_silent)
 
@@ -122,6 +126,7 @@ def install(extra: str) -> None:
 
 
 def main(arguments: list[str]) -> int:
+    """Set up what the arguments need, and then run the command or the tests."""
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("hltaf needs Python 3.11 or later. Install it from python.org, and run this with it.")
     if (sys.platform, platform.machine()) == ("darwin", "x86_64") and sys.version_info >= (3, 14):

@@ -28,13 +28,14 @@ from threadpoolctl import ThreadpoolController
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-CHUNKS = 32
-SMALLEST_CHUNK = 128
+CHUNKS = 32  # Enough to keep every core busy when rows differ in cost.
+SMALLEST_CHUNK = 128  # rows; with fewer, handing out the work costs more than doing it
+CACHE_LINE = 64  # bytes
 
 
 @cache
 def cache_folder() -> str | None:
-    """A writable folder named after the kernels' source, or None if there is none.
+    """Return a writable folder that is named after the kernels' source, or None if there is none.
 
     Numba notices only changes to a kernel's own file, not to the kernels that it calls.
     """
@@ -55,8 +56,10 @@ def cache_folder() -> str | None:
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile on first use, for any width of number, and keep the result on disk where that is possible."""
-    folder, config = cache_folder(), cast(Any, numba.config)
-    previous, config.CACHE_DIR = config.CACHE_DIR, folder or ""
+    folder = cache_folder()
+    config = cast(Any, numba.config)
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = folder or ""
     try:
         # Reordering sums lets dot products use vector instructions; infinities keep their meaning.
         options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
@@ -66,16 +69,19 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def is_uncompiled(compiled: Any) -> bool:
-    """Whether a kernel is neither in this process nor in a cache that another process could fill."""
+    """Return whether a kernel is neither in this process nor in a cache that another process could fill."""
     folder = cache_folder()
     is_loaded = getattr(compiled, "signatures", True)  # with the JIT disabled it is a plain function
-    return bool(folder) and not is_loaded and not any(Path(str(folder)).rglob(f"*.{compiled.__name__}-*.nbi"))
+    if not folder or is_loaded:
+        return False
+    return not any(Path(folder).rglob(f"*.{compiled.__name__}-*.nbi"))
 
 
 def start_python(statement: str) -> subprocess.Popen[bytes] | None:
-    """Another Python, with this copy of hltaf imported. It only fills the cache, so failing to start is harmless."""
+    """Run a statement in another Python, with this hltaf imported. It only fills the cache, so it may fail to start."""
     code = f"import sys; sys.path.insert(0, sys.argv[1]); import hltaf; {statement}"
-    command, quiet = [sys.executable, "-P", "-c", code, str(Path(__file__).parents[1])], subprocess.DEVNULL
+    command = [sys.executable, "-P", "-c", code, str(Path(__file__).parents[1])]
+    quiet = subprocess.DEVNULL
     try:
         return subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
     except OSError:
@@ -101,17 +107,21 @@ prefetch: Callable[[np.ndarray, Any], None] = intrinsic(_prefetch)
 
 
 def aligned_zeros(rows: int, columns: int) -> np.ndarray:
-    """float32 that starts on a cache line, so that a row straddles no more lines than it must."""
-    memory = np.zeros(rows * columns + 16, np.float32)
-    return memory[-memory.ctypes.data % 64 // 4 :][: rows * columns].reshape(rows, columns)
+    """Return float32 zeros that start on a cache line, so that a row straddles no more lines than it must."""
+    size = rows * columns
+    value_bytes = np.dtype(np.float32).itemsize
+    memory = np.zeros(size + CACHE_LINE // value_bytes, np.float32)
+    start = -memory.ctypes.data % CACHE_LINE // value_bytes
+    return memory[start : start + size].reshape(rows, columns)
 
 
 def thread_count() -> int:
+    """Return the number of threads to use, which NUMBA_NUM_THREADS can lower."""
     return int(cast(Any, numba.config).NUMBA_NUM_THREADS)
 
 
 def in_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
-    """`work` on each task, in order. An error in one task drops those that have not begun."""
+    """Call `work` on each task, and return the results in order. An error drops the tasks that have not begun."""
     tasks = list(tasks)
     if len(tasks) < 2:
         return [work(task) for task in tasks]
@@ -130,7 +140,8 @@ def over_rows(
 
     `scratch` makes working memory, once for each thread, which is passed as one more argument.
     """
-    step, own = max(SMALLEST_CHUNK, -(-rows // CHUNKS)), threading.local()
+    step = max(SMALLEST_CHUNK, -(-rows // CHUNKS))
+    own = threading.local()
 
     def run(start: int) -> Result:
         if tick:
@@ -148,10 +159,12 @@ def _thread_pools() -> ThreadpoolController:
 
 
 class _BlasLimit:
-    """The thread count belongs to the process, so the first user lowers it and only the last puts it back."""
+    """Holds BLAS to one thread for the whole process. The first user lowers the count, and the last resets it."""
 
     def __init__(self) -> None:
-        self._lock, self._users, self._limiter = threading.Lock(), 0, cast(Any, None)
+        self._lock = threading.Lock()
+        self._users = 0
+        self._limiter: Any = None
 
     def _lower(self) -> None:
         self._limiter = _thread_pools().limit(limits=1, user_api="blas")
@@ -170,7 +183,7 @@ class _BlasLimit:
 
 
 def _in_own_thread(change: Callable[[], None]) -> None:
-    """threadpoolctl heeds only the thread that set a limit, for as long as that thread lives."""
+    """Make a change in a short-lived thread, since threadpoolctl ties a limit to the living thread that set it."""
     thread = threading.Thread(target=change)
     thread.start()
     thread.join()
@@ -180,5 +193,5 @@ _blas_limit = _BlasLimit()
 
 
 def single_threaded_blas() -> _BlasLimit:
-    """A context in which matrix products give the same digits on any number of cores."""
+    """Return a context in which matrix products give the same digits on any number of cores."""
     return _blas_limit

@@ -21,7 +21,7 @@ PLAIN_NUMBER = r"-\d+(\.\d+)?"
 
 
 def _created_like(path: Path, model: Path) -> IO[bytes]:
-    """With the permissions of the file that it is to replace, from its first byte."""
+    """Create a file that has, from its first byte, the permissions of the one that it is to replace."""
     if not model.exists():
         return path.open("wb")
     status = model.stat()
@@ -35,7 +35,7 @@ def _created_like(path: Path, model: Path) -> IO[bytes]:
 
 
 def _rename(source: Path, target: Path) -> None:
-    """Windows refuses for as long as a reader or a virus scanner has either file open."""
+    """Rename a file, with retries on Windows, which refuses while a reader or a virus scanner has either open."""
     for pause in RENAME_PAUSES:
         with suppress(PermissionError):
             os.replace(source, target)
@@ -46,7 +46,7 @@ def _rename(source: Path, target: Path) -> None:
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
-    """A file to write, which takes the place of `path` only once it is complete and on the disk."""
+    """Yield a file to write, which takes the place of `path` only once it is complete and on the disk."""
     target = Path(path)
     temporary = target.resolve().parent / f".{target.name[:100]}.{secrets.token_hex(4)}.part"
     try:
@@ -70,28 +70,30 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[IO[bytes]]:
 
 
 def unguarded(cells: pd.Series) -> pd.Series:
-    """Without the apostrophes that were put in for a spreadsheet's sake."""
+    """Remove the apostrophes that were put in to keep a spreadsheet from running a cell."""
     return cells.mask(cells.str.match(f"'{FORMULA}"), cells.str.slice(1))
 
 
 def _csv_text(frame: pd.DataFrame, header: bool, exact_ids: bool) -> bytes:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """Write a table as CSV, with an apostrophe before each text that a spreadsheet would run as a formula."""
     safe = frame.copy(deep=False)
-    for name in frame.columns[[pd.api.types.is_string_dtype(kind) for kind in frame.dtypes]]:
+    is_text = [pd.api.types.is_string_dtype(kind) for kind in frame.dtypes]
+    for name in frame.columns[is_text]:
         if not (exact_ids and name in ID_COLUMNS):
             cells = frame[name].astype("str")
-            safe[name] = cells.mask(cells.str.match(FORMULA) & ~cells.str.fullmatch(PLAIN_NUMBER), "'" + cells)
+            would_run = cells.str.match(FORMULA) & ~cells.str.fullmatch(PLAIN_NUMBER)
+            safe[name] = cells.mask(would_run, "'" + cells)
     return str(safe.to_csv(index=False, header=header, lineterminator="\r\n")).encode()
 
 
 def csv_bytes(frame: pd.DataFrame, exact_ids: bool = False) -> bytes:
-    """Excel needs a byte-order mark to see UTF-8; plain ASCII goes without, which suits more programs."""
+    """Write a table as CSV. It gets the byte-order mark that Excel needs to see UTF-8, unless it is all ASCII."""
     text = _csv_text(frame, True, exact_ids)
     return text if text.isascii() else codecs.BOM_UTF8 + text
 
 
 def write_csv(frames: Iterable[pd.DataFrame], file: IO[bytes], exact_ids: bool = False) -> None:
-    """One table, given in blocks."""
+    """Write one table, which is given in blocks of rows, to an open file."""
     file.write(codecs.BOM_UTF8)
     for number, frame in enumerate(frames):
         file.write(_csv_text(frame, number == 0, exact_ids))

@@ -16,5 +16,5 @@ def within(progress: Progress, start: float, stop: float, prefix: str = "") -> P
 
 
 def ticks(progress: Progress, stage: str) -> Callable[[float], None]:
-    """For a loop that knows how far it is, but not what it is called."""
+    """Return a callback of the fraction alone, for a loop that does not know what its stage is called."""
     return lambda fraction: progress(fraction, stage)

@@ -9,7 +9,7 @@ Result = TypeVar("Result")
 
 
 def attached(compute: Callable[[Owner], Result]) -> Callable[[Owner], Result]:
-    """As `cached_property`, for a function of one argument that never changes. The result goes when that does."""
+    """Cache a function of one unchanging argument on that argument, as `cached_property` does for a method."""
     name = f"{compute.__module__}.{compute.__qualname__}"
 
     @wraps(compute)

@@ -22,7 +22,9 @@ THEME_BLUE = "rgb(47, 111, 181)"
 def check(package, folder):
     venv.create(folder / "env", with_pip=True)
     subprocess.run([folder / "env/bin/pip", "install", "--quiet", package], check=True)
-    command, log = folder / "env/bin/hltaf", planted_log()
+    assert list(folder.glob("env/lib/*/site-packages/hltaf/py.typed"))
+    command = folder / "env/bin/hltaf"
+    log = planted_log()
     log.to_csv(folder / "log.csv", index=False)
     for arguments in ("learn log.csv -o shop.hltaf", "export shop.hltaf -o tree.csv", "export shop.hltaf -o tree.html"):
         subprocess.run([command, *arguments.split()], cwd=folder, check=True)

@@ -3,17 +3,22 @@
 import re
 import unicodedata
 
+# Letters' widths in the app's font, in font sizes.
 EMS = dict.fromkeys(" ijlI.,:;!'’|·", 0.26) | dict.fromkeys("ftr()-/", 0.36) | dict.fromkeys("mwMW%@—…", 0.85)
-LONGEST_WORD, MOST_LETTERS = 14, 200
+EAST_ASIAN_EMS = 1.0
+CAPITAL_EMS = 0.64
+USUAL_EMS = 0.54
+LONGEST_WORD = 14  # font sizes; a longer one is an id or a URL, which may be broken anywhere
+MOST_LETTERS = 200  # more than any tile can show
 
 
 def width(text: str) -> int:
-    """In Latin letters, of which an East Asian character takes two."""
+    """Return a text's width in Latin letters, of which an East Asian character takes two."""
     return len(text) if text.isascii() else sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
 
 
 def shorten(text: str, most: int) -> str:
-    """Between words, where that keeps at least half."""
+    """Cut a text to a width and end it with "…". The cut is between words, where that keeps at least half."""
     if width(text) <= most:
         return text
     end = next(end for end in range(most - 1, -1, -1) if width(text[:end]) < most)
@@ -21,21 +26,31 @@ def shorten(text: str, most: int) -> str:
     return (whole if 2 * len(whole) >= end else text[:end]).rstrip(" ,&:") + "…"
 
 
+def _letter_ems(letter: str) -> float:
+    if letter in EMS:
+        return EMS[letter]
+    if width(letter) > 1:
+        return EAST_ASIAN_EMS
+    return CAPITAL_EMS if letter.isupper() else USUAL_EMS
+
+
 def ems(text: str) -> float:
-    """A little over its width in the app's font, in font sizes."""
-    return sum(EMS.get(letter) or (1.0 if width(letter) > 1 else 0.64 if letter.isupper() else 0.54) for letter in text)
+    """Estimate a text's width in font sizes, erring on the wide side."""
+    return sum(map(_letter_ems, text))
 
 
 def _words(text: str) -> list[str]:
-    """Each with the space or dash that follows it. Only what has no spaces at all is taken letter by letter."""
+    """Cut a text where a line may break: after a space or dash, or anywhere in a very long or East Asian word."""
     words = re.findall(r"\w*[^\w\s]*\w*(?:['’.,]\w+)*[^\w\s]* ?", " ".join(text[:MOST_LETTERS].split()))
-    return [
-        part for word in words for part in (word if ems(word) > LONGEST_WORD or width(word) > len(word) else [word])
-    ]
+    parts: list[str] = []
+    for word in words:
+        may_break_anywhere = ems(word) > LONGEST_WORD or width(word) > len(word)
+        parts += list(word) if may_break_anywhere else [word]
+    return parts
 
 
 def wrapped(text: str, across: float) -> list[str] | None:
-    """Lines of at most `across` font sizes, or None if a word is wider."""
+    """Break a text into lines of at most `across` font sizes, or return None if a word is wider."""
     lines = [""]
     for word in _words(text):
         if ems(word.rstrip()) > across:
@@ -47,4 +62,5 @@ def wrapped(text: str, across: float) -> list[str] | None:
 
 
 def first_lines(lines: list[str], most: int) -> list[str]:
+    """Keep at most this many lines, and end the last with "…" if any were dropped."""
     return lines if len(lines) <= most else [*lines[: most - 1], lines[most - 1].rstrip(" ,&:") + "…"]

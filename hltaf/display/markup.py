@@ -16,9 +16,10 @@ TEMPLATES.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": 
 
 
 def render(template: str, **values: Any) -> str:
+    """Fill in a template of templates/."""
     return TEMPLATES.get_template(template).render(values)
 
 
 def macros(template: str) -> Any:
-    """Its macros, as functions that give markup."""
+    """Return a template's macros, as functions that give markup."""
     return TEMPLATES.get_template(template).module

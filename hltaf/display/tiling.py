@@ -8,15 +8,23 @@ from hltaf.display.lettering import ems, first_lines, wrapped
 from hltaf.display.tiles import MORE, Tile, Tiles
 from hltaf.tree.colours import GREY
 
-SMALL, LARGE = 14, 18  # the two font sizes, in pixels
-LINE, BOLD, INSET = 1.3, 1.07, 16
-ROOMY = (220, 190)  # pixels, for the larger font
+# The two font sizes, in pixels.
+SMALL = 14
+LARGE = 18
+LINE = 1.3  # Plotly's line height, in font sizes
+BOLD = 1.07  # how much wider a title is for being bold
+INSET = 16  # pixels of a tile's width that Plotly keeps free
+ROOMY_WIDTH = 220  # pixels that a tile needs for the larger font
+ROOMY_HEIGHT = 190
 MOST_MORE = 1 / 3  # of the other tiles together, or leaving one out would make no room for them
-MORE_SIDE = 85  # pixels
-ENOUGH_LINES = 3  # of an item's name
+MORE_SIDE = 85  # pixels that "12 more" needs each way
+ENOUGH_LINES = 3  # of an item's name; a category's title must fit whole
+MOST_IN_REST = 5  # titles listed under "12 more"
 
 
 class Box(NamedTuple):
+    """A tile's place on the map."""
+
     x: float
     y: float
     width: float
@@ -24,6 +32,8 @@ class Box(NamedTuple):
 
 
 class Label(NamedTuple):
+    """The lines of text on a tile, and their font size."""
+
     title: list[str]
     facts: str
     names: list[str]
@@ -31,37 +41,50 @@ class Label(NamedTuple):
 
 
 class Placed(NamedTuple):
+    """A tile with its place and the text that fits there."""
+
     tile: Tile  # its size is now its share of the whole
     box: Box
     label: Label
 
 
 def squarified(shares: np.ndarray, width: float, height: float) -> list[Box]:
-    """The layout that Plotly arrives at too (Bruls, Huizing and van Wijk), known ahead so that text can be fitted."""
-    areas, boxes, x, y = shares * width * height, [], 0.0, 0.0
+    """Lay shares out as Plotly will (Bruls, Huizing and van Wijk), so that text can be fitted beforehand."""
+    areas = shares * width * height
+    boxes = []
+    x = 0.0
+    y = 0.0
     while len(areas):
-        side, totals = min(width, height), np.cumsum(areas)
-        worst = np.maximum(
-            side**2 * np.maximum.accumulate(areas) / totals**2, totals**2 / (side**2 * np.minimum.accumulate(areas))
-        )
+        side = min(width, height)
+        totals = np.cumsum(areas)
+        # A row takes tiles for as long as that brings its worst aspect ratio down.
+        ratio_of_largest = side**2 * np.maximum.accumulate(areas) / totals**2
+        ratio_of_smallest = totals**2 / (side**2 * np.minimum.accumulate(areas))
+        worst = np.maximum(ratio_of_largest, ratio_of_smallest)
         count = 1 + int(np.append(np.diff(worst) > 0, True).argmax())
         thickness = totals[count - 1] / side
         spans = zip((totals - areas)[:count] / thickness, areas[:count] / thickness, strict=True)
         if width < height:
             boxes += [Box(x + start, y, length, thickness) for start, length in spans]
-            y, height = y + thickness, height - thickness
+            y = y + thickness
+            height = height - thickness
         else:
             boxes += [Box(x, y + start, thickness, length) for start, length in spans]
-            x, width = x + thickness, width - thickness
+            x = x + thickness
+            width = width - thickness
         areas = areas[count:]
     return boxes
 
 
 def label_for(tile: Tile, width: float, height: float, font: int) -> Label | None:
-    """The title, then as many facts and label items as fit. None if the title does not."""
-    across, room = (width - INSET) / SMALL, int((height - INSET / 2) / font / LINE)  # all spaced as the title is
+    """Fit a title into a box, and then as many facts and examples as there is room for. None if no title fits."""
+    across = (width - INSET) / SMALL
+    room = int((height - INSET / 2) / font / LINE)  # lines, all spaced as the title is
     title = wrapped(tile.names[0], across * SMALL / font / BOLD - 0.5)
-    if title is None or room < (min(len(title), ENOUGH_LINES) if tile.id[0] == "i" else len(title)):
+    if title is None:
+        return None
+    is_item = tile.id[0] == "i"
+    if room < (min(len(title), ENOUGH_LINES) if is_item else len(title)):
         return None
     title = first_lines(title, room)
     facts = (" · ".join(tile.facts[:count]) for count in (2, 1))
@@ -69,24 +92,32 @@ def label_for(tile: Tile, width: float, height: float, font: int) -> Label | Non
     names: list[str] = []
     for name in tile.names[1:]:
         lines = wrapped(name, across - 1.5)
-        if lines and len(lines) <= min(2, room - len(title) - bool(fitting) - len(names)):
+        lines_left = room - len(title) - bool(fitting) - len(names)
+        if lines and len(lines) <= min(2, lines_left):
             names += [f"· {lines[0]}", *(f"\u2002{line}" for line in lines[1:])]
     return Label(title, fitting, names, font)
 
 
 def _placed(tile: Tile, box: Box, otherwise: list[str]) -> Placed:
-    large = label_for(tile, *box[2:], LARGE) if box.width >= ROOMY[0] and box.height >= ROOMY[1] else None
+    """Label a tile in the largest font that fits. If none does, `otherwise` is its title."""
+    large = label_for(tile, *box[2:], LARGE) if box.width >= ROOMY_WIDTH and box.height >= ROOMY_HEIGHT else None
     return Placed(tile, box, large or label_for(tile, *box[2:], SMALL) or Label(otherwise, "", [], SMALL))
 
 
 def with_rest(tiles: Tiles, count: int, least_rest: float, most_rest: float = MOST_MORE) -> list[Tile]:
-    """The first `count` and one for the others, with sizes that sum to 1. Only that one may be out of scale."""
-    shown, rest = tiles.first[:count], tiles.first[count:]
+    """Return the first `count` tiles and one for all others, with sizes that sum to 1.
+
+    Only that one may be out of scale: it gets at least `least_rest` of the map, and at most `most_rest` of the others.
+    """
+    shown = tiles.first[:count]
+    rest = tiles.first[count:]
     total = sum(tile.size for tile in shown)
     if count < tiles.number:
-        names = [f"{tiles.number - count:,} more", *(tile.names[0] for tile in rest[:5])]
-        size = max(min(tiles.total - total, most_rest * total), least_rest * total / (1 - least_rest))
-        shown, total = [*shown, Tile(MORE, names, [], size, GREY)], total + size
+        names = [f"{tiles.number - count:,} more", *(tile.names[0] for tile in rest[:MOST_IN_REST])]
+        least_size = least_rest * total / (1 - least_rest)
+        size = max(min(tiles.total - total, most_rest * total), least_size)
+        shown = [*shown, Tile(MORE, names, [], size, GREY)]
+        total = total + size
     return [tile._replace(size=tile.size / total) for tile in shown]
 
 
@@ -95,7 +126,8 @@ def _boxes(sized: list[Tile], width: float, height: float) -> list[Box]:
 
 
 def _tries(tiles: Tiles, width: float, height: float) -> list[list[Tile]]:
-    """The last box may come out as a sliver, and then needs more room. Those that give it least come first."""
+    """List the ways to gather small tiles into one, those that hide least and give it least room first."""
+    # The share that "12 more" takes as a square, as a third of a strip, and as a whole strip.
     rest_shares = np.minimum(MORE_SIDE / np.array([width * height / MORE_SIDE, 3 * min(width, height), width]), 0.5)
     tries = [
         (count, with_rest(tiles, count, share))
@@ -111,7 +143,7 @@ def _tries(tiles: Tiles, width: float, height: float) -> list[list[Tile]]:
 
 
 def arranged(tiles: Tiles, width: float, height: float) -> list[Placed]:
-    """As many as can carry their titles."""
+    """Lay out as many tiles as can carry their titles, and gather the rest into one."""
     for sized in _tries(tiles, width, height):
         boxes = _boxes(sized, width, height)
         if all(label_for(tile, *box[2:], SMALL) for tile, box in zip(sized[::-1], boxes[::-1], strict=True)):
@@ -120,7 +152,7 @@ def arranged(tiles: Tiles, width: float, height: float) -> list[Placed]:
 
 
 def to_scale(tiles: Tiles, width: float, height: float) -> list[Placed]:
-    """For paper, where nothing can be opened: all that have an area, each with its title if that fits."""
+    """Lay out for paper, where nothing can be opened: every tile that has an area, with its title if that fits."""
     drawn = [tile for tile in tiles.first if tile.has_area]
     number = len(drawn) if len(drawn) < len(tiles.first) else tiles.number
     sized = with_rest(Tiles(drawn, number, tiles.total), len(drawn), 0, np.inf)

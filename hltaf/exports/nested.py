@@ -9,7 +9,9 @@ from hltaf.tree.categories import ROOT, CategoryTree
 
 
 def to_json(tree: CategoryTree, title: str, credit: str) -> bytes:
-    items, children = item_records(tree), children_of(tree)
+    """Write each category with its subcategories inside it, and the items inside those of level 1."""
+    items = item_records(tree)
+    children = children_of(tree)
 
     unsold: defaultdict[int, list[dict[str, Any]]] = defaultdict(list)
     for item, name, category in tree.unsold.itertuples(index=False):
@@ -22,8 +24,8 @@ def to_json(tree: CategoryTree, title: str, credit: str) -> bytes:
         return node | {"items": [items[item] for item in tree.items_of(category, with_hidden=True)] + unsold[category]}
 
     links = [
-        {"between": [a, b], "mutual_information": abs(weight), "share_fans": weight > 0}
-        for a, b, weight in top_links(tree)
+        {"between": [first, second], "mutual_information": abs(weight), "share_fans": weight > 0}
+        for first, second, weight in top_links(tree)
     ]
     document = {
         "name": title,

@@ -9,6 +9,7 @@ from hltaf.tree.categories import CategoryTree
 
 
 def category_record(tree: CategoryTree, category: int) -> dict[str, Any]:
+    """Return a category's figures and texts as plain Python values."""
     return {
         "label": tree.label(category),
         "level": tree.level_of(category),
@@ -22,21 +23,25 @@ def category_record(tree: CategoryTree, category: int) -> dict[str, Any]:
 
 
 def item_records(tree: CategoryTree) -> list[dict[str, Any]]:
+    """Return each item's id, name and number of users, in the order of `data.item_ids`."""
     data = tree.data
     rows = zip(data.item_ids.tolist(), data.item_names.tolist(), data.item_users.tolist(), strict=True)
     return [{"item": item, "name": name, "users": users, "thin": users < THIN_USERS} for item, name, users in rows]
 
 
 def children_of(tree: CategoryTree) -> dict[int, list[int]]:
+    """Map each parent to its children, with the hidden ones. The most used are first, and Unplaced is last."""
     live = np.flatnonzero(tree.sizes)
     children: dict[int, list[int]] = {}
-    for category in live[np.lexsort((-tree.forest.users[live], tree.forest.unplaced[live]))].tolist():
+    order = np.lexsort((-tree.forest.users[live], tree.forest.unplaced[live]))
+    for category in live[order].tolist():
         children.setdefault(int(tree.forest.parent[category]), []).append(category)
     return children
 
 
 def top_links(tree: CategoryTree) -> list[tuple[int, int, float]]:
+    """Return the linked pairs of top categories with their mutual information, negative if they share few fans."""
     return [
-        (int(a), int(b), float(weight))
-        for (a, b), weight in zip(tree.forest.top_links, tree.forest.top_link_information, strict=True)
+        (int(first), int(second), float(weight))
+        for (first, second), weight in zip(tree.forest.top_links, tree.forest.top_link_information, strict=True)
     ]

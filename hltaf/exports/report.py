@@ -17,17 +17,25 @@ from hltaf.project.model import Project
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import PALETTE, top_colours
 
-WIDTH, HEIGHT = 860, 600  # of the map as it is laid out; it then scales with the page
-MOST_CHILDREN, MOST_NAME = 12, 70
+# The map's size in pixels as it is laid out. It then scales with the page.
+WIDTH = 860
+HEIGHT = 600
+MOST_CHILDREN = 12  # rows of a section, so that one fits a printed page
+MOST_NAME = 70  # letters, which is one line of a table
+MOST_EXAMPLES = 3  # in a row
 
 
 class Part(NamedTuple):
+    """One row of a section's table: a subcategory, or all those that got no row of their own."""
+
     title: str
     examples: list[str]
     cells: dict[str, str]
 
 
 class Section(NamedTuple):
+    """What the report says of one top category."""
+
     category: int
     colour: str
     examples: list[str]
@@ -37,18 +45,22 @@ class Section(NamedTuple):
 
 
 def _ranked(tree: CategoryTree, category: int) -> list[int]:
-    children, sales = tree.children(category), figures_of(tree)
+    """Return a category's children by revenue, or without money by users. Unplaced is last."""
+    children = tree.children(category)
+    sales = figures_of(tree)
     values = np.nan_to_num(sales.revenue[children]) if sales and sales.has_money else tree.forest.users[children]
     return list(children[np.lexsort((-values, tree.forest.unplaced[children]))].tolist())
 
 
 def _names(tree: CategoryTree, category: int) -> list[str]:
+    """Return a category's title and then its examples, each cut to fit a row."""
     return [shorten(name, MOST_NAME) for name in category_names(tree, category)]
 
 
 def _part(tree: CategoryTree, categories: list[int]) -> Part:
-    """Of several, it has only the figures that add up."""
-    (first, *others), sales = categories, figures_of(tree)
+    """Make the row of one category or of several. That of several has only the figures that add up."""
+    first, *others = categories
+    sales = figures_of(tree)
     cells = {"Items": f"{tree.shown_sizes[categories].sum():,}"}
     cells[tree.data.crowd_word.capitalize()] = "" if others else percent(tree.user_share[first])
     if sales and sales.has_money:
@@ -57,17 +69,20 @@ def _part(tree: CategoryTree, categories: list[int]) -> Part:
     if sales and sales.compared:
         cells["Trend"] = "" if others or np.isnan(sales.trend[first]) else change(sales.trend[first])
     title, *examples = [f"and {len(categories)} more"] if others else _names(tree, first)
-    return Part(title, examples[:3], cells)
+    return Part(title, examples[:MOST_EXAMPLES], cells)
 
 
 def _section(tree: CategoryTree, top: int) -> Section:
-    colour, children = top_colours(tree)[top], _ranked(tree, top)
+    colour = top_colours(tree)[top]
+    children = _ranked(tree, top)
     groups = [*([child] for child in children[:MOST_CHILDREN]), children[MOST_CHILDREN:]]
     parts = [_part(tree, group) for group in groups if group and len(children) > 1]
-    return Section(top, colour, _names(tree, top)[1:], cards.figures(tree, top), cards.chart(tree, top, colour), parts)
+    examples = _names(tree, top)[1:]
+    return Section(top, colour, examples, cards.figures(tree, top), cards.chart(tree, top, colour), parts)
 
 
 def to_report(project: Project) -> bytes:
+    """Write the report: the map, the findings, a section for each top category, and any evaluation."""
     tree = project.require_tree()
     style = Style(sizings(tree)[0])
     tiles = tiles_in(tree, ROOT, style)

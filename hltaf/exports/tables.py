@@ -8,14 +8,23 @@ from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.naming import AS_DOWNLOADED
 
 
-def category_table(tree: CategoryTree) -> pd.DataFrame:
-    """A row per category, each followed by those inside it."""
-    children, order, waiting = children_of(tree), [], [ROOT]
+def _depth_first(tree: CategoryTree) -> list[int]:
+    """List all categories, each followed by those inside it."""
+    children = children_of(tree)
+    order = []
+    waiting = children[ROOT][::-1]
     while waiting:
-        order.append(waiting.pop())
-        waiting += children.get(order[-1], [])[::-1]
-    table = tree.categories().loc[order[1:]].reset_index()
-    table = table[["category", "level", "parent", "title", "label", "items"]].assign(users=tree.forest.users[order[1:]])
+        category = waiting.pop()
+        order.append(category)
+        waiting += children.get(category, [])[::-1]
+    return order
+
+
+def category_table(tree: CategoryTree) -> pd.DataFrame:
+    """Return a row for each category, with its titles, its size and its sales, in the order of a menu."""
+    order = _depth_first(tree)
+    table = tree.categories().loc[order].reset_index()
+    table = table[["category", "level", "parent", "title", "label", "items"]].assign(users=tree.forest.users[order])
     sales = category_sales(tree)[["units", "revenue", "trend"]].round({"units": 6, "revenue": 6, "trend": 4})
     if (sales["units"].dropna() % 1 == 0).all():
         sales["units"] = sales["units"].astype("Int64")

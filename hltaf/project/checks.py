@@ -23,24 +23,28 @@ from hltaf.recommend.fitted import Choice
 from hltaf.recommend.settings import MOST_K
 from hltaf.recommend.variety import DEFAULT_VARIETY
 
-MOST_LEVELS, MOST_TOP_CATEGORIES = 32, 100
+# Both are far above what learning gives, and keep a damaged file from filling the memory.
+MOST_LEVELS = 32
+MOST_TOP_CATEGORIES = 100
 BOUNDED = ("precision", "recall", "ndcg", "mix_match", "recall_change")
 FIGURES = {"level", "alpha", "diversity", "personalization", "users", "categories", *BOUNDED[:-1]}
 FIGURES |= {f"{measure}_{end}" for measure in BOUNDED for end in ("low", "high")}
 
 
 class Damaged(Exception):
-    """Names the part that is wrong."""
+    """A project file holds something that it must not. The message names the part."""
 
 
 def require(condition: Any, part: str) -> None:
+    """Raise `Damaged` for this part unless the condition holds."""
     if not condition:
         raise Damaged(part)
 
 
 def typed(value: Any, kind: Any, part: str) -> Any:
-    """A JSON value as the annotated `kind`, with dataclasses rebuilt."""
-    origin, inner = typing.get_origin(kind), typing.get_args(kind)
+    """Check that a JSON value is of the annotated `kind`, and return it with its dataclasses rebuilt."""
+    origin = typing.get_origin(kind)
+    inner = typing.get_args(kind)
     if origin is types.UnionType:
         return None if value is None else typed(value, inner[0], part)
     if dataclasses.is_dataclass(kind) and isinstance(kind, type):
@@ -55,23 +59,26 @@ def typed(value: Any, kind: Any, part: str) -> Any:
 
 
 def whole_numbers(array: np.ndarray, shape: tuple[int, ...], low: int, high: int, part: str) -> np.ndarray:
-    """Each from `low` up to, but not including, `high`."""
+    """Return an array after checking its shape, and that it holds integers with `low <= value < high`."""
     require(array.dtype.kind in "iu" and array.shape == shape, part)
     require(not array.size or (low <= array.min() and array.max() < high), part)
     return array
 
 
 def of_kind(array: np.ndarray, kind: type, count: int, part: str) -> np.ndarray:
+    """Return an array after checking that it holds `count` values of this dtype."""
     require(array.dtype == kind and array.shape == (count,), part)
     return array
 
 
 def checked_ids(values: Any, part: str) -> pd.Index:
+    """Return a list of texts as an index, after checking that it is one and is not empty."""
     require(isinstance(values, list) and values and set(map(type, values)) == {str}, part)
     return pd.Index(values, dtype="str")
 
 
 def checked_matrix(start: np.ndarray, columns: np.ndarray, shape: tuple[int, int], part: str) -> sp.csr_matrix:
+    """Build a binary CSR matrix from its row starts and columns, which must be in range and in order."""
     start = whole_numbers(start, (shape[0] + 1,), 0, len(columns) + 1, part).astype(np.int64)
     require(start[0] == 0 and start[-1] == len(columns) > 0 and (np.diff(start) >= 0).all(), part)
     columns = whole_numbers(columns, (len(columns),), 0, shape[1], part).astype(np.int32, copy=False)
@@ -81,7 +88,9 @@ def checked_matrix(start: np.ndarray, columns: np.ndarray, shape: tuple[int, int
 
 
 def checked_opening(opening: Opening) -> Opening:
-    first, last = opening.first_day, opening.last_day
+    """Return what format 2 knew of its sales, after checking the days and the hashes."""
+    first = opening.first_day
+    last = opening.last_day
     require(first == last == UNDATED or 0 < first <= last <= REAL_SECONDS[1] / DAY + 1, "sales")
     for marks in (opening.order_marks, opening.line_marks):
         of_kind(marks, np.uint64, marks.size, "sales")
@@ -89,6 +98,7 @@ def checked_opening(opening: Opening) -> Opening:
 
 
 def checked_choice(value: Any) -> Choice | None:
+    """Return the saved choice of base recommender after checking its settings."""
     choice: Choice | None = typed(value, Choice | None, "choice of base")
     if choice:
         is_known = choice.base in ("ease", *auto.RIVALS) and 1e-3 <= choice.penalty <= 1e3
@@ -97,13 +107,14 @@ def checked_choice(value: Any) -> Choice | None:
 
 
 def checked_forest(forest: Forest, users: int, items: int) -> Forest:
-    count, links = len(forest.level), len(forest.top_links)
+    """Check that the levels nest and that every table has its shape and range. Indices come back as int64."""
+    count = len(forest.level)
+    links = len(forest.top_links)
     level = whole_numbers(forest.level, (count,), 1, MOST_LEVELS + 1, "levels").astype(np.int64)
     require(count and level[0] == 1 and np.isin(np.diff(level), (0, 1)).all(), "levels")
     depth = int(level[-1])
-    item_parent = whole_numbers(forest.item_parent, (items,), 0, int(np.sum(level == 1)), "items' categories").astype(
-        np.int64
-    )
+    at_level_1 = int(np.sum(level == 1))
+    item_parent = whole_numbers(forest.item_parent, (items,), 0, at_level_1, "items' categories").astype(np.int64)
     parent = whole_numbers(forest.parent, (count,), -1, count, "parents").astype(np.int64)
     require((np.where(parent < 0, depth + 1, level[parent]) == level + 1).all(), "parents")
     require(np.count_nonzero(parent < 0) <= MOST_TOP_CATEGORIES, "top level")
@@ -118,11 +129,10 @@ def checked_forest(forest: Forest, users: int, items: int) -> Forest:
         "top_link_information": (links,),
     }
     for name, shape in shapes.items():
-        values, least = getattr(forest, name), -1 if name == "top_link_information" else 0
-        require(
-            values.dtype.kind == "f" and values.shape == shape and ((values >= least) & (values <= 1 + 1e-6)).all(),
-            name,
-        )
+        values = getattr(forest, name)
+        least = -1 if name == "top_link_information" else 0
+        require(values.dtype.kind == "f" and values.shape == shape, name)
+        require(((values >= least) & (values <= 1 + 1e-6)).all(), name)
     return forest._replace(level=level, item_parent=item_parent, parent=parent, users=forest.users.astype(np.int64))
 
 
@@ -133,11 +143,8 @@ def _check_evaluation(result: Evaluation) -> None:
         (result.curves, FIGURES | {"variety"}, CURVES),
     ):
         for row in rows:
-            require(
-                row.keys() == figures | {"base", "tree"}
-                and all(isinstance(row[name], int | float) for name in figures),
-                "evaluations",
-            )
+            require(row.keys() == figures | {"base", "tree"}, "evaluations")
+            require(all(isinstance(row[name], int | float) for name in figures), "evaluations")
             require(row["tree"] in trees and isinstance(row["base"], str), "evaluations")
     defaults = {row["tree"] for row in result.curves if row["variety"] == DEFAULT_VARIETY}
     require(not result.curves or defaults == set(CURVES), "evaluations")
@@ -147,7 +154,9 @@ def _check_evaluation(result: Evaluation) -> None:
 
 
 def check_project(project: Project) -> None:
-    data, adopted = project.data, project.adopted
+    """Check that the parts of a project fit each other."""
+    data = project.data
+    adopted = project.adopted
     require(all(ids.is_monotonic_increasing and ids.is_unique for ids in (data.user_ids, data.item_ids)), "ids")
     require(len(data.item_names) == len(data.item_ids), "item names")
     require(data.report.layout in LAYOUTS and data.report.columns.keys() <= ROLES.keys(), "read report")
@@ -157,11 +166,7 @@ def check_project(project: Project) -> None:
         require((adopted.alpha >= 1 or not adopted.level) and 1 <= (adopted.k or 1) <= MOST_K, "adopted setting")
     if changes := project.changes:
         named = [*changes.new_items, *changes.moves, *(item for group in changes.groups for item in group)]
-        require(
-            pd.Index(named, dtype="str").isin(data.item_ids).all()
-            and all(changes.groups)
-            and min(changes.moves.values(), default=0) >= 0,
-            "changes",
-        )
+        require(pd.Index(named, dtype="str").isin(data.item_ids).all(), "changes")
+        require(all(changes.groups) and min(changes.moves.values(), default=0) >= 0, "changes")
     for result in project.evaluations.values():
         _check_evaluation(result)

@@ -27,7 +27,20 @@ EXTRAS = {
 
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
-    """A caller may have put the project together in any way, so it is opened again before it replaces anything."""
+    """Write a project as a `.hltaf` file.
+
+    A caller may have put the project together in any way, so it is opened again before it replaces anything.
+
+    Args:
+        project: The data, with any tree and evaluations.
+        path: Where to write. A file that is there is replaced whole, or not at all.
+
+    Returns:
+        Nothing. A project that cannot be saved raises `HltafError`.
+
+    Example:
+        >>> hltaf.save(hltaf.Project("Movies", tree.data, tree), "movies.hltaf")
+    """
     buffer = io.BytesIO()
     try:
         write(project, buffer)
@@ -45,8 +58,9 @@ def save(project: Project, path: str | os.PathLike[str]) -> None:
 
 
 def write(project: Project, file: IO[bytes], small: bool = False) -> None:
-    """`small` takes the time to compress everything."""
-    data, tree = project.data, project.tree
+    """Write a project to an open file. With `small`, the time is taken to compress everything."""
+    data = project.data
+    tree = project.tree
     if tree and tree.data is not data and not tree.data.has_pairs_of(data):
         raise HltafError("The tree was learned from other data than the project's. Save it with its own: tree.data.")
     manifest = {"format": FORMAT, "version": VERSION} | {name: getattr(project, name) for name in EXTRAS}
@@ -58,19 +72,29 @@ def write(project: Project, file: IO[bytes], small: bool = False) -> None:
 
 
 def load(source: Source) -> Project:
-    """Open a project from a path or a binary file, checking all of it."""
+    """Open a `.hltaf` file of this or an earlier version, and check all of it.
+
+    Args:
+        source: A path, or a file opened for reading bytes.
+
+    Returns:
+        The project. Its `tree` is None if none was learned.
+
+    Example:
+        >>> tree = hltaf.load("movies.hltaf").tree
+    """
     with Archive(source) as archive:
         return _project(archive)
 
 
 def summary(source: Source) -> dict[str, Any]:
-    """The name, counts and whether there is a tree, without reading the arrays."""
+    """Return a project's name, its counts and whether it has a tree, without reading the arrays."""
     with Archive(source) as archive:
         about = archive.manifest()
-        found = {
-            key: checks.typed(about[key], kind, key) for key, kind in (("name", str), ("users", int), ("items", int))
-        }
-        return found | {
+        return {
+            "name": checks.typed(about["name"], str, "name"),
+            "users": checks.typed(about["users"], int, "users"),
+            "items": checks.typed(about["items"], int, "items"),
             "learned": about["settings"] is not None,
             "edited": bool(about["edits"]),
             "rows": checks.typed(about["report"].get("rows", 0), int, "read report"),
@@ -79,19 +103,20 @@ def summary(source: Source) -> dict[str, Any]:
 
 
 def is_current(source: Source) -> bool:
+    """Return whether a file is in the latest version of the format."""
     with Archive(source) as archive:
         return bool(archive.manifest()["version"] == VERSION)
 
 
 def _project(archive: Archive) -> Project:
-    manifest, texts = archive.manifest(), json.loads(archive.read("texts.json"))
+    manifest = archive.manifest()
+    texts = json.loads(archive.read("texts.json"))
     migrate(manifest, texts)
     data = members.data_from(archive, manifest, texts)
     fitted_to(data).choice = checks.checked_choice(manifest["choice"])
     extras = {name: checks.typed(manifest[name], kind, name) for name, kind in EXTRAS.items()}
-    project = Project(
-        data=data, own_categories=checks.typed(texts["own_categories"], list[str] | None, "own categories"), **extras
-    )
+    own_categories = checks.typed(texts["own_categories"], list[str] | None, "own categories")
+    project = Project(data=data, own_categories=own_categories, **extras)
     if manifest["settings"] is not None:
         project = replace(project, tree=tree_members.tree_from(archive, manifest, texts, data))
     checks.check_project(project)

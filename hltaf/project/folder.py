@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from functools import reduce
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,16 +18,19 @@ from hltaf.project import file
 from hltaf.project.model import Project
 from hltaf.project.store import EARLIER, Change, Entry, MemoryStore, entry_of, missing, new_key
 
-STALE_SECONDS, LOCK_SECONDS = 3600, 20
-Stamp = tuple[int, int] | None
+STALE_SECONDS = 3600  # No save takes this long, so a half-written file of this age was abandoned.
+LOCK_SECONDS = 20  # Long enough for another server to save a large project.
+MOST_OPEN = 4  # projects in memory, each with its fitted recommenders
+Stamp = tuple[int, int] | None  # a file's time of change and inode, or None if there is no file
 
 
 def data_folder() -> Path:
+    """Return the folder of saved projects: HLTAF_HOME, or the system's usual place."""
     return Path(os.environ.get("HLTAF_HOME") or platformdirs.user_data_dir("hltaf")).expanduser()
 
 
 def _is_key(key: str) -> bool:
-    """Any visible file's name, but no path."""
+    """Return whether a key is the name of a visible file, and not a path."""
     return bool(key) and key.isprintable() and key[0] != "." and "\\" not in key and Path(key).name == key
 
 
@@ -41,11 +43,13 @@ class _Unsaved(NamedTuple):
 
 
 class FolderStore:
-    """A `.hltaf` file per project. One that cannot be written stays in memory, with the reason in `unsaved`."""
+    """Keeps each project in a `.hltaf` file. One that cannot be written stays in memory, with why in `unsaved`."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.unsaved = folder, dict[str, str]()
-        self._open, self._drafts = MemoryStore(most=4), dict[str, _Unsaved]()
+        self.folder = folder
+        self.unsaved: dict[str, str] = {}
+        self._open = MemoryStore(most=MOST_OPEN)
+        self._drafts: dict[str, _Unsaved] = {}
         self._stamps: dict[str, Stamp] = {}
         self._summaries: dict[str, tuple[Stamp, Entry]] = {}
         self._lock = threading.RLock()
@@ -65,6 +69,7 @@ class FolderStore:
         return key in self._drafts or bool(_is_key(key) and self._stamp(key))
 
     def entry(self, key: str) -> Entry:
+        """Describe a project without loading it. A file that cannot be read gets an entry that says why."""
         if draft := self._drafts.get(key):
             return entry_of(key, draft.project)
         stamp = self._stamp(key)
@@ -76,17 +81,18 @@ class FolderStore:
         return self._summaries[key][1]
 
     def entries(self) -> list[Entry]:
-        """The most recently changed first."""
+        """Describe all projects, the most recently changed first."""
         saved = [path.stem for path in self.folder.glob("*.hltaf") if _is_key(path.stem)]
         saved.sort(key=lambda key: self._stamp(key) or (0, 0), reverse=True)
         return [self.entry(key) for key in dict.fromkeys([*self._drafts, *saved]) if not key.endswith(EARLIER)]
 
     def get(self, key: str) -> Project:
+        """Return a project, with any changes that could not be saved."""
         draft = self._drafts.get(key)
         return draft.project if draft else self._saved(key)
 
     def _saved(self, key: str) -> Project:
-        """As it is on the disk now, so a change by another process is seen."""
+        """Return a project as it is on the disk now, so that a change by another process is seen."""
         stamp = self._stamp(key)
         if stamp is None:
             raise missing()
@@ -103,9 +109,10 @@ class FolderStore:
 
     @contextmanager
     def _exclusive(self) -> Iterator[str]:
-        """Against other threads and servers. Gives "" with the lock held, or else why nothing may be written."""
+        """Lock out other threads and servers. Yields "" with the lock held, or else why nothing may be written."""
         with self._lock:
-            lock, problem = FileLock(self.folder / ".lock", timeout=LOCK_SECONDS), ""
+            lock = FileLock(self.folder / ".lock", timeout=LOCK_SECONDS)
+            problem = ""
             try:
                 self.folder.mkdir(parents=True, exist_ok=True, mode=0o700)
                 lock.acquire()
@@ -122,6 +129,7 @@ class FolderStore:
                 lock.release()
 
     def _save(self, key: str, draft: _Unsaved, problem: str) -> None:
+        """Write a project. If there is a `problem`, or writing fails, keep it in memory as a draft."""
         path = self._path(key)
         if not problem:
             self._sweep()
@@ -131,14 +139,16 @@ class FolderStore:
             except HltafError as error:
                 problem = str(error)
         if problem:
-            self._drafts[key], self.unsaved[key] = draft, problem
+            self._drafts[key] = draft
+            self.unsaved[key] = problem
         else:
             self._remember(key, draft.project, self._stamp(key))
             self._forget_draft(key)
 
     def _sweep(self) -> None:
+        """Delete the half-written files that a killed server left."""
         with suppress(OSError):
-            for part in self.folder.glob(".*.part"):  # left by a server that was killed while saving
+            for part in self.folder.glob(".*.part"):
                 if time.time() - part.stat().st_mtime > STALE_SECONDS:
                     part.unlink()
 
@@ -147,23 +157,29 @@ class FolderStore:
         self.unsaved.pop(key, None)
 
     def _latest(self, key: str, problem: str) -> _Unsaved:
-        """Unsaved changes are made again on whatever was saved meanwhile. If they no longer fit, both are kept."""
-        draft, stamp = self._drafts.get(key), self._stamp(key)
+        """Return the version to which the next change applies.
+
+        Unsaved changes are made again on whatever was saved meanwhile. If they no longer fit, both versions are kept.
+        """
+        draft = self._drafts.get(key)
+        stamp = self._stamp(key)
         if draft is None:
             return _Unsaved(self._saved(key), stamp, ())
         if stamp in (draft.stamp, None):
             return draft
         if draft.changes is not None:
             with suppress(HltafError):
-                return _Unsaved(
-                    reduce(lambda done, change: change(done), draft.changes, self._saved(key)), stamp, draft.changes
-                )
+                project = self._saved(key)
+                for change in draft.changes:
+                    project = change(project)
+                return _Unsaved(project, stamp, draft.changes)
         name = f"{draft.project.name} (my changes)"
         self._save(new_key(name), _Unsaved(replace(draft.project, name=name), None, None), problem)
         self._forget_draft(key)
         raise HltafError(f"Someone else changed this project meanwhile. Your version is on the Home page as “{name}”.")
 
     def put(self, key: str, project: Project) -> None:
+        """Save a project in place of whatever has this key."""
         with self._exclusive() as problem:
             self._save(key, _Unsaved(project, self._stamp(key), None), problem)
 
@@ -171,9 +187,11 @@ class FolderStore:
         """Change the latest version, so that edits from two tabs both last."""
         with self._exclusive() as problem:
             project, stamp, changes = self._latest(key, problem)
-            self._save(key, _Unsaved(change(project), stamp, None if changes is None else (*changes, change)), problem)
+            all_changes = None if changes is None else (*changes, change)
+            self._save(key, _Unsaved(change(project), stamp, all_changes), problem)
 
     def delete(self, key: str) -> None:
+        """Delete a project, with its version from before the last update."""
         with self._exclusive() as problem:
             if self._stamp(key):
                 try:

@@ -13,12 +13,16 @@ import scipy.sparse as sp
 
 from hltaf.project.store import MemoryStore
 
-KEPT_HOURS, MOST_PROJECTS, MOST_VISITORS = 4, 3, 10_000
-DEFAULT_MEGABYTES = 2000
+KEPT_HOURS = 4  # after the last click: a meeting and a lunch
+MOST_PROJECTS = 3  # of one visitor: both samples and an upload
+MOST_VISITORS = 10_000  # a bound for many projects that are each too small to count
+DEFAULT_MEGABYTES = 2000  # for all visitors together, which leaves a small server room to learn
+ENTRY_BYTES = 80  # about what a short text takes, with its place in a list
+LONGEST_WALKED = 1000  # A longer list or dict holds texts, and no arrays.
 
 
 def footprint(value: Any, seen: set[int]) -> int:
-    """The bytes of the arrays that can be reached from `value`, fitted recommenders included."""
+    """Estimate the bytes of the arrays that can be reached from `value`, but for those whose ids are in `seen`."""
     if id(value) in seen or isinstance(value, str | int | float):
         return 0
     seen.add(id(value))
@@ -28,17 +32,24 @@ def footprint(value: Any, seen: set[int]) -> int:
         return int(value.memory_usage().sum())
     if isinstance(value, list | tuple | dict):
         parts = value.values() if isinstance(value, dict) else value
-        return 80 * len(parts) + (sum(footprint(part, seen) for part in list(parts)) if len(parts) < 1000 else 0)
-    is_open = sp.issparse(value) or type(value).__module__.startswith("hltaf.")
-    return sum(footprint(part, seen) for part in list(getattr(value, "__dict__", {}).values())) if is_open else 0
+        walked = list(parts) if len(parts) < LONGEST_WALKED else []
+        return ENTRY_BYTES * len(parts) + sum(footprint(part, seen) for part in walked)
+    if sp.issparse(value) or type(value).__module__.startswith("hltaf."):
+        attributes = list(getattr(value, "__dict__", {}).values())
+        return sum(footprint(part, seen) for part in attributes)
+    return 0
 
 
 class Workspaces:
+    """Keeps a store of projects for each private visitor."""
+
     def __init__(self, clock: Callable[[], float] = time.time) -> None:
-        self._clock, self._lock = clock, threading.Lock()
+        self._clock = clock
+        self._lock = threading.Lock()
         self._visitors: OrderedDict[str, tuple[float, MemoryStore]] = OrderedDict()  # the longest idle first
 
     def of(self, secret: str) -> MemoryStore:
+        """Return a visitor's store, which is new if they have none or it has expired."""
         with self._lock:
             last, store = self._visitors.pop(secret, (0.0, None))
             if store is None or self._has_expired(last):
@@ -64,6 +75,8 @@ class Workspaces:
                 kept += bool(projects)
 
     def keep_tidy(self, seconds: float) -> None:
+        """Start a thread that calls `tidy` at this interval."""
+
         def run() -> None:
             while True:
                 time.sleep(seconds)

@@ -10,10 +10,12 @@ CONTROL = "#8a8f98"
 
 
 def show(figure: go.Figure, **options: Any) -> None:
+    """Draw a chart without Plotly's toolbar."""
     st.plotly_chart(figure, config={"displayModeBar": False}, **options)
 
 
 def blank(height: int, x: str = "", y: str = "") -> go.Figure:
+    """Return an empty chart with these titles on its axes, and the legend above it."""
     axes = {"xaxis": {"title": x, "fixedrange": True}, "yaxis": {"title": y, "fixedrange": True}}
     legend = {"orientation": "h", "y": 1.02, "yanchor": "bottom"}
     return go.Figure(

@@ -24,7 +24,7 @@ export default function ({data, parentElement}) {
 
 
 def copy_button(label: str, text: str) -> None:
+    """Draw the button. A test without a browser gets none."""
     if "User-Agent" in st.context.headers:
-        st.components.v2.component("hltaf_copier", html="<button></button>", css=LOOK, js=COPY)(
-            data={"label": label, "text": text}
-        )
+        copier = st.components.v2.component("hltaf_copier", html="<button></button>", css=LOOK, js=COPY)
+        copier(data={"label": label, "text": text})

@@ -28,11 +28,12 @@ ICON = (
     '<path fill="#b8541a" d="M10 0h6v9h-6z"/><path fill="#2e7d4f" d="M10 10h6v6h-6z"/></svg>'
 )
 LEARNING = "learn"
-POLL_SECONDS = 0.5
+POLL_SECONDS = 0.5  # A progress bar looks alive, and many visitors cost little.
 
 
 @contextmanager
 def page(title: str) -> Iterator[None]:
+    """Surround a page with the menu and the messages, and turn any error in it into a sentence."""
     st.set_page_config(f"{title} · hltaf", ICON, layout="wide")
     warmup.begin()
     retention.begin_run(title)
@@ -63,6 +64,7 @@ def _menu(title: str) -> None:
 
 
 def _messages() -> None:
+    """Show the outcome of the last callback, and warn if the project could not be saved."""
     if problem := st.session_state.pop("problem", ""):
         st.error(safe.markdown(problem))
     if success := st.session_state.pop("success", ""):
@@ -77,12 +79,14 @@ def _messages() -> None:
 
 
 def next_step(name: str, label: str, **query: object) -> None:
+    """Draw a link to another page, for the same project."""
     st.container(key=f"step-{name}", width="content").page_link(
         PAGES[name], label=label, icon=":material/arrow_forward:", query_params=state.link(**query)
     )
 
 
 def dead_end(message: str, **steps: str) -> NoReturn:
+    """End the page with a message and links onward. `steps` gives the label for each page that is linked."""
     st.info(message)
     with st.container(horizontal=True):
         for name, label in steps.items():
@@ -91,6 +95,7 @@ def dead_end(message: str, **steps: str) -> NoReturn:
 
 
 def require_project() -> Project:
+    """Return the open project, or end the page with links to where one is opened."""
     key = state.project_key()
     if not key and state.can_change():
         dead_end(
@@ -104,6 +109,7 @@ def require_project() -> Project:
 
 
 def require_tree() -> Project:
+    """Return the open project if it has a tree. Otherwise end the page with the progress of learning, or a link."""
     project = require_project()
     if project.tree is None:
         if follow(state.job_key(LEARNING), "Learning the categories"):
@@ -114,7 +120,7 @@ def require_tree() -> Project:
 
 
 def follow(key: jobs.Key, title: str) -> bool:
-    """Show a job's progress, or once how it failed. True while it is under way."""
+    """Show a job's progress, or once how it failed. Return whether it is still under way."""
     job = worker.find(key)
     if job is None:
         return False
@@ -138,7 +144,9 @@ def follow(key: jobs.Key, title: str) -> bool:
         if not job.active:
             st.rerun()
         ahead = worker.ahead_of(job)
-        stage = f"waiting, number {ahead} in the queue" if ahead else "stopping" if job.stop.is_set() else job.stage
+        stage = "stopping" if job.stop.is_set() else job.stage
+        if ahead:
+            stage = f"waiting, number {ahead} in the queue"
         st.progress(job.fraction, safe.markdown(f"{title}: {stage}"))
         st.button("Cancel", key=f"cancel-{key[-1]}", on_click=cancel)
         if st.session_state.get("outvoted") == key:
@@ -149,6 +157,7 @@ def follow(key: jobs.Key, title: str) -> bool:
 
 
 def privacy_note() -> str:
+    """Say who can see a visitor's data in this server's mode."""
     return {
         hosting.LOCAL: "Your data stays on this computer, and projects save themselves.",
         hosting.PRIVATE: (

@@ -10,14 +10,19 @@ from dataclasses import dataclass, field
 from hltaf.errors import Cancelled, HltafError
 from hltaf.progress import Progress
 
-WAITING, RUNNING, DONE, FAILED, CANCELLED = "waiting", "running", "done", "failed", "cancelled"
-MOST_UNFINISHED, MOST_FINISHED = 50, 200
+WAITING = "waiting"
+RUNNING = "running"
+DONE = "done"
+FAILED = "failed"
+CANCELLED = "cancelled"
+MOST_UNFINISHED = 50  # Each holds its data in memory while it waits.
+MOST_FINISHED = 200  # kept so that a tab that comes back still hears how its job ended
 Work = Callable[[Progress], object]
 Key = tuple[str, ...]
 
 
 def explain(error: BaseException) -> str:
-    """What to tell a visitor. An error that was not raised on purpose goes to the server's log."""
+    """Return what to tell a visitor of an error. One that was not raised on purpose goes to the server's log."""
     if isinstance(error, HltafError):
         return str(error)
     if isinstance(error, MemoryError):
@@ -28,6 +33,8 @@ def explain(error: BaseException) -> str:
 
 @dataclass(eq=False)
 class Job:
+    """A piece of work, with how far it has come and who waits for it."""
+
     work: Work | None
     state: str = WAITING
     fraction: float = 0.0
@@ -42,16 +49,22 @@ class Job:
         return not self.finished.is_set()
 
     def report(self, fraction: float, stage: str) -> None:
+        """Take note of progress, and raise `Cancelled` if the job was asked to stop."""
         if self.stop.is_set():
             raise Cancelled
-        self.fraction, self.stage = min(max(self.fraction, fraction), 1.0), stage
+        self.fraction = min(max(self.fraction, fraction), 1.0)
+        self.stage = stage
 
     def finish(self, state: str) -> None:
-        self.state, self.work = state, None  # the work holds on to its data
+        """Mark the job as ended in this state."""
+        self.state = state
+        self.work = None  # it holds on to its data
         self.finished.set()
 
 
 class Worker:
+    """Runs jobs one at a time in its own thread, in the order in which they came."""
+
     def __init__(self) -> None:
         self._jobs: OrderedDict[Key, Job] = OrderedDict()
         self._changed = threading.Condition()
@@ -65,31 +78,36 @@ class Worker:
             if sum(job.active for job in self._jobs.values()) >= MOST_UNFINISHED:
                 raise HltafError("The server has too much work waiting. Try again in a few minutes.")
             self._jobs.pop(key, None)
-            for old in [old for old, job in self._jobs.items() if not job.active][:-MOST_FINISHED]:
+            finished = [old for old, job in self._jobs.items() if not job.active]
+            for old in finished[:-MOST_FINISHED]:
                 del self._jobs[old]
             self._jobs[key] = Job(work)
             self._changed.notify()
             return self._jobs[key]
 
     def find(self, key: Key) -> Job | None:
+        """Return the job with this key, finished or not."""
         return self._jobs.get(key)
 
     def forget(self, key: Key) -> None:
+        """Drop a finished job, once its outcome has been shown."""
         with self._changed:
             if key in self._jobs and not self._jobs[key].active:
                 del self._jobs[key]
 
     def ahead_of(self, job: Job) -> int:
+        """Count the unfinished jobs that come before this one."""
         with self._changed:
             active = [other for other in self._jobs.values() if other.active]
         return active.index(job) if job in active else 0
 
     def wait_for(self, job: Job, session: str, is_there: Callable[[], bool]) -> None:
+        """Note that a session wants this job, for as long as `is_there` says that its tab is open."""
         with self._changed:
             job.waiting[session] = is_there
 
     def cancel(self, job: Job, session: str | None = None) -> bool:
-        """A session's wish stops the job only if no other waits for it. Returns whether it stops."""
+        """Stop a job, unless another session still waits for it. Return whether it stops."""
         with self._changed:
             job.waiting.pop(session or "", None)
             if session and any(is_there() for is_there in job.waiting.values()):
@@ -100,6 +118,7 @@ class Worker:
             return True
 
     def _next(self) -> Job:
+        """Wait for a job, and mark it as running."""
         with self._changed:
             while not (job := next((job for job in self._jobs.values() if job.state == WAITING), None)):
                 self._changed.wait()

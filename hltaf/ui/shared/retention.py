@@ -16,6 +16,7 @@ def _recent_callbacks() -> deque[list[Callable[[], None]]]:
 
 
 def begin_run(page: str) -> None:
+    """Let go of the callbacks of an old run, and of the uploads of a page that the visitor has left."""
     _recent_callbacks().append([])
     context = get_script_run_ctx()
     if context and st.session_state.get("page", page) != page:
@@ -24,7 +25,7 @@ def begin_run(page: str) -> None:
 
 
 def short_lived(callback: Callable[[], None]) -> Callable[[], None]:
-    """A stand-in that holds the callback, and the data that it closes over, for only a few runs."""
+    """Return a stand-in that holds the callback, and the data that it closes over, for only a few runs."""
     _recent_callbacks()[-1].append(callback)
     reference = weakref.ref(callback)
 

@@ -15,21 +15,21 @@ HTML = macros("app.html")
 
 
 def markdown(text: str) -> str:
-    """For labels and messages, which Streamlit reads as Markdown."""
+    """Escape a text for a label or message, which Streamlit reads as Markdown."""
     parted = LIVE.sub(lambda found: WORD_JOINER + found[0] + WORD_JOINER, " ".join(text.split()))
     return PUNCTUATION.sub(r"\\\g<0>", parted)
 
 
 def plot(text: str) -> str:
-    """For Plotly, which reads tags and fills in %{…}."""
+    """Escape a text for Plotly, which reads tags and fills in %{…}."""
     return plot_markup(escape(" ".join(text.split())))
 
 
 def plot_markup(markup: str) -> str:
-    """Plotly shows these entities as they are written, and quotes do no harm outside a tag."""
+    """Fit escaped HTML for Plotly, which would show the entities of quotes as they are written."""
     return str(markup).replace("&#34;", '"').replace("&#39;", "'").replace("%{", f"%{WORD_JOINER}{{")
 
 
 def show(*parts: object, kind: str = "", edge: str = "") -> None:
-    """`parts` are text, or what the macros of `HTML` give."""
+    """Draw a box of `parts`, which are texts or what the macros of `HTML` give."""
     st.html(str(HTML.box(parts, kind, edge)))

@@ -2,7 +2,12 @@
 
 import streamlit as st
 
-PROJECTOR, PHONE, STACKED = 1232, 364, 615  # pixels inside the margins; under the last, columns stack
+# Widths in pixels, inside the page's margins.
+PROJECTOR = 1232
+PHONE = 364
+STACKED = 615  # On a narrower page, Streamlit stacks the columns.
+NARROWEST = 240
+WIDEST = 2000
 COLUMN_GAP = 16
 REPORT_WIDTH = """
 export default function ({data, setStateValue}) {
@@ -37,26 +42,28 @@ export default function ({data}) {
 
 
 def _page_width() -> int:
+    """Return the width that the browser last reported, or a guess until it has."""
     told = st.session_state.get("ruler", {}).get("width")
     if isinstance(told, int):
-        st.session_state["page_width"] = min(max(told, 240), 2000)
-    return int(
-        st.session_state.get("page_width", PHONE if "Mobile" in st.context.headers.get("User-Agent", "") else PROJECTOR)
-    )
+        st.session_state["page_width"] = min(max(told, NARROWEST), WIDEST)
+    guess = PHONE if "Mobile" in st.context.headers.get("User-Agent", "") else PROJECTOR
+    return int(st.session_state.get("page_width", guess))
 
 
 def measure() -> None:
+    """Have the browser report the page's width, now and whenever it changes."""
     if "User-Agent" in st.context.headers:
         ruler = st.components.v2.component("hltaf_ruler", js=REPORT_WIDTH)
         ruler(data={"known": _page_width()}, key="ruler", on_width_change=lambda: None)
 
 
 def open_at_top(title: str) -> None:
-    """Or a page would open as far down as the last one was left."""
+    """Scroll a newly opened page to its top. Streamlit would leave it as far down as the last one was."""
     if "User-Agent" in st.context.headers:
         st.components.v2.component("hltaf_scroller", js=SCROLL_UP)(data=title, key="scroller")
 
 
 def column_width(share: float) -> int:
+    """Return the pixels of a column that takes this share of the page."""
     width = _page_width()
     return width if width <= STACKED else int(share * width - COLUMN_GAP)

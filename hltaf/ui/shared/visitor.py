@@ -23,10 +23,12 @@ export default function ({data, setStateValue}) {
 
 
 def session() -> str:
+    """Return a random id for this tab."""
     return str(st.session_state.setdefault("session", secrets.token_hex(16)))
 
 
 def secret() -> str:
+    """Return the secret of this browser's workspace, or the session's id until the browser has told it."""
     return str(st.session_state.get("secret") or session())
 
 
@@ -43,7 +45,7 @@ def recognize() -> None:
 
 
 def presence() -> Callable[[], bool]:
-    """A test, for later and for any thread, of whether this session's tab is still open."""
+    """Return a function that tells, later and on any thread, whether this session's tab is still open."""
     context = get_script_run_ctx()
     name = context.session_id if context else ""
     return lambda: not runtime.exists() or bool(runtime.get_instance().is_active_session(name))
