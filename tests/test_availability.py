@@ -60,6 +60,12 @@ def test_what_shoppers_cannot_find_or_buy_is_not_offered(car, export, column, ce
     assert set(car.tree.data.item_names) - names == {*GONE, "Cove soap"}
 
 
+@pytest.mark.parametrize("export", EXPORTS)
+def test_spaces_around_cells_change_nothing(clothes, export):
+    table = EXPORTS[export]()
+    assert read_excluded(clothes.data, " " + table + " ") == read_excluded(clothes.data, table)
+
+
 def test_an_export_without_quantities_says_that_stock_is_unknown(clothes):
     export = store.shopify()
     assert "unknown" not in read_excluded(clothes.data, export).note

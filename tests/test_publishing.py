@@ -91,6 +91,12 @@ def test_links_that_the_export_does_not_show_are_sent_only_when_asked(clothes):
     assert "the undo file cannot restore them" in " ".join(asked.warnings)
 
 
+def test_a_column_of_links_is_known_by_its_metafield(clothes):
+    header = RELATED.replace("Related products", "Ähnliche Produkte").upper()
+    file = hltaf.publish(clothes, store.shopify().rename(columns={RELATED: header})).file
+    assert as_table(file)[header].str.contains("elm-soap; ").any()
+
+
 def test_a_file_over_the_limit_is_split_between_products(clothes, tmp_path, monkeypatch):
     assert shopify.PLATFORM.most_bytes <= 15_000_000
     monkeypatch.setattr("hltaf.shops.platform.platforms", lambda: [replace(shopify.PLATFORM, most_bytes=1500)])
@@ -253,6 +259,12 @@ def test_an_unlisted_product_is_not_linked_to(clothes):
     linked = links_in(hltaf.publish(clothes, export, replace_links=True).file)
     unlisted = export.assign(Status=export["Status"].mask(export["Handle"] == min(linked), "unlisted"))
     assert min(linked) not in links_in(hltaf.publish(clothes, unlisted, replace_links=True).file)
+
+
+@BOTH
+def test_spaces_around_cells_change_no_link(clothes, export):
+    padded = (" " + export).replace(" ", "")
+    assert links_in(hltaf.publish(clothes, padded).file) == links_in(hltaf.publish(clothes, export).file)
 
 
 @BOTH

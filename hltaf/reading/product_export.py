@@ -76,7 +76,9 @@ class ProductExport:
     @cached_property
     def variants(self) -> pd.DataFrame:
         """What `Platform.variants` gives, indexed like `table`."""
-        return self.platform.variants(self.table, self.headers)
+        # Files repeat some cells exactly, so `table` keeps the spaces around them.
+        trimmed = self.table.apply(lambda cells: cells.str.strip())
+        return self.platform.variants(trimmed, self.headers)
 
     def column(self, wanted: str) -> pd.Series | None:
         """Return any column by its header, indexed like `table` and named as it is spelled there."""

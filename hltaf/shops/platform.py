@@ -71,7 +71,7 @@ class Platform:
         needed: Gives the keys without which this export cannot be published safely.
         row_keys: The keys that tell one row from another, so that a row in two parts of an export counts once.
         variants: Gives `product, title, name, sku, id, category, for_sale, stock_is_known`, with a row for each thing
-            that can be ordered.
+            that can be ordered. It gets the cells without spaces around them.
         update: Gives the `Update` for the listings, which are keyed by product.
         steps: What the owner does with the file.
         where_to_export: The way through the platform's menus to the export.
@@ -122,8 +122,8 @@ class Platform:
 
 def _form(header: str) -> str:
     """Reduce a header to what identifies it. That of a metafield may be translated, but ends in the same brackets."""
-    is_metafield = "(product.metafields." in header
-    return " ".join(fold(header[header.rfind("(") :] if is_metafield else header).split())
+    form = " ".join(fold(header).split())
+    return form[form.rfind("(") :] if "(product.metafields." in form else form
 
 
 @cache

@@ -51,21 +51,21 @@ COMMA = "\u201a"  # A tag cannot hold a comma, and this looks like one.
 
 def _products(table: pd.DataFrame) -> pd.DataFrame:
     """Return each product's own cells, indexed by its handle."""
-    table = table[table["handle"].str.strip() != ""]
+    table = table[table["handle"] != ""]
     return table.mask(table == "").groupby("handle", sort=False).first().fillna("")
 
 
 def _variant_rows(table: pd.DataFrame) -> pd.DataFrame:
     """Leave out the rows that only add an image."""
     is_variant = (table[["sku", "price", *OPTION_VALUES]] != "").any(axis=1) | ~table["handle"].duplicated()
-    return table[is_variant & (table["handle"].str.strip() != "")]
+    return table[is_variant & (table["handle"] != "")]
 
 
 def variants(table: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
     """Describe each variant, as `Platform.variants` asks."""
     rows = _variant_rows(table)
     product = _products(table).loc[rows["handle"]].set_axis(rows.index)
-    titles = product["title"].str.strip()
+    titles = product["title"]
     options = [" / ".join(filter(None, values)) for values in rows[OPTION_VALUES].replace("Default Title", "").values]
 
     quantity = pd.to_numeric(rows["stock"], errors="coerce")
@@ -75,14 +75,14 @@ def variants(table: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
     # A shop with several locations exports no quantities.
     is_untracked = ~is_tracked & ("tracker" in headers) & ("stock" in headers)
     stock_is_known = (quantity > 0) | is_sold_out | may_back_order | is_untracked
-    is_offered = ~product["status"].str.strip().str.lower().isin(NOT_OFFERED)
+    is_offered = ~product["status"].str.lower().isin(NOT_OFFERED)
     is_published = product["published"].str.lower() != "false"
     return pd.DataFrame(
         {
             "product": rows["handle"],
             "title": titles,
             "name": [f"{title} - {values}" if values else title for title, values in zip(titles, options, strict=True)],
-            "sku": rows["sku"].str.strip().str.removeprefix("'"),
+            "sku": rows["sku"].str.removeprefix("'"),
             "id": rows["handle"],
             "category": product["type"].where(product["type"] != "", product["category"]),
             "for_sale": is_offered & is_published & ~is_sold_out,
@@ -136,6 +136,7 @@ def update(
     table: pd.DataFrame, headers: dict[str, str], listings: dict[str, Listing], options: PublishOptions
 ) -> Update:
     """Add tags and links, as `Platform.update` asks."""
+    table = table.assign(handle=table["handle"].str.strip())
     unseen_links = [key for key in LINK_COLUMNS if key not in headers]
     links = [key for key in LINK_COLUMNS if key in headers or options.replace_links]
     before = _products(table)[["title", "tags", *links]]

@@ -103,7 +103,7 @@ def variants(table: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
     is_listed = ~product["visibility"].isin(NOT_IN_THE_CATALOGUE)
     # A variable product is priced by its variations, unless the export left all of those out.
     is_priced_elsewhere = table["type"].str.contains("grouped" if is_variation.any() else "grouped|variable")
-    has_price = (table["price"].str.strip() != "") | (product["price"].str.strip() != "") | is_priced_elsewhere
+    has_price = (table["price"] != "") | (product["price"] != "") | is_priced_elsewhere
     for_sale = is_published & is_listed & ~is_sold_out & (has_price | ("price" not in headers))
 
     has_variation_for_sale = for_sale[product_keys != keys].groupby(product_keys).any()
@@ -114,7 +114,7 @@ def variants(table: pd.DataFrame, headers: dict[str, str]) -> pd.DataFrame:
             "title": product["name"].map(unguarded).map(html.unescape),
             "name": table["name"].map(unguarded).map(html.unescape),
             "sku": skus,
-            "id": table["id"].str.strip(),
+            "id": table["id"],
             "category": product["categories"].map(_own_category),
             "for_sale": for_sale.mask(is_parent, keys.isin(has_variation_for_sale.index[has_variation_for_sale])),
             "stock_is_known": (in_stock != "") | quantity.notna() | may_back_order,
