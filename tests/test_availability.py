@@ -155,6 +155,17 @@ def test_a_product_export_is_an_items_file(export, key):
     assert set(data.detail("kind").values) == own
 
 
+@pytest.mark.parametrize("sku", ["NEW-1", ""])
+def test_a_product_that_never_sold_and_is_not_for_sale_cannot_be_offered(sku):
+    log = store.orders()[["order", "customer", "sku"]]
+    export = store.with_cells(store.woocommerce(), "SKU", {store.NEVER_SOLD: sku})
+    withdrawn = store.with_cells(export, "Published", {store.NEVER_SOLD: "-1"})
+    assert hltaf.read_interactions(log, withdrawn, place_unsold=True).unsold == {}
+    data = hltaf.read_interactions(log, export, place_unsold=True)
+    (item,) = data.unsold
+    assert item in read_excluded(data, withdrawn).ids
+
+
 def test_the_command_says_what_it_left_out_and_changes_no_input(clothes, tmp_path):
     hltaf.save(hltaf.Project("Shop", clothes.data, clothes), project := tmp_path / "shop.hltaf")
     store.shopify().to_csv(export := tmp_path / "products.csv", index=False)

@@ -130,11 +130,12 @@ def _names_in_export(export: ProductExport, ids: pd.Index, options: ReadOptions,
     else:
         names = pd.Series(of_items(variants["name"]).where(~is_whole, of_items(variants["title"])))
     has_sold = variants["product"].isin(variants["product"].iloc[row[row >= 0]])
-    unsold = variants[~has_sold & options.place_unsold]
+    # Lists may offer unsold items, and their stock is not saved. So only those for sale are kept.
+    unsold = variants[~has_sold & variants["for_sale"] & options.place_unsold]
     named = np.count_nonzero(row >= 0)
     note = f"{file} is a {export.platform.name} product export, and names {named:,} of {len(ids):,} items."
     note = f"{note} {export.stock_note()}".strip()
-    listed = dict(zip(unsold["sku"].where(unsold["sku"] != "", unsold["name"]), unsold["name"], strict=True))
+    listed = dict(zip(export.unsold_ids[unsold.index], unsold["name"], strict=True))
     unsold_names = {key: listed[key] for key in sorted(listed) if key not in ids}
     return Names(names.mask(names == ""), note, tuple(details), unsold_names)
 

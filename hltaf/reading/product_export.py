@@ -125,6 +125,11 @@ class ProductExport:
         """For each variant, whether any variant of its product is for sale."""
         return np.asarray(self.variants["for_sale"].groupby(self.variants["product"]).transform("any"), bool)
 
+    @cached_property
+    def unsold_ids(self) -> pd.Series:
+        """For each variant, the id that it gets as an item that nobody has had: its SKU, or else its name."""
+        return self.variants["sku"].where(self.variants["sku"] != "", self.variants["name"])
+
     def stock_note(self) -> str:
         """Return a sentence if the export does not show what is in stock, and otherwise ""."""
         is_unknown = self.variants["for_sale"] & ~self.variants["stock_is_known"]

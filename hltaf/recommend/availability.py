@@ -56,8 +56,8 @@ def _not_for_sale(data: Interactions, export: ProductExport) -> Excluded:
     if not is_matched.any():
         raise HltafError(f"No product of {export.name} is in this project. Use the export of the same shop.")
     unavailable = data.item_ids[is_matched & ~is_available].tolist()
-    sku_is_for_sale = export.variants["for_sale"].groupby(export.variants["sku"]).any()
-    not_in_project = [sku for sku in sku_is_for_sale.index[~sku_is_for_sale].tolist() if sku and sku not in ids]
+    id_is_for_sale = export.variants["for_sale"].groupby(export.unsold_ids).any()
+    not_in_project = [one for one in id_is_for_sale.index[~id_is_for_sale].tolist() if one and one not in ids]
 
     items = counted(len(unavailable), "item")
     if stock_note := export.stock_note():
