@@ -15,6 +15,7 @@ from hltaf.project.file import load, save
 from hltaf.project.model import Project
 from hltaf.project.updating import update
 from hltaf.reading.reader import read_interactions
+from hltaf.reading.recipe_files import save_recipe
 from hltaf.recommend.base import Recommender
 from hltaf.recommend.car import CAR
 from hltaf.recommend.companions import goes_well_with
@@ -54,6 +55,7 @@ __all__ = [
     "rerank",
     "sample_negatives",
     "save",
+    "save_recipe",
     "search",
     "update",
 ]

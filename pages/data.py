@@ -1,8 +1,8 @@
-"""Did it read my file right?"""
+"""The Data page, where a file is uploaded and its reading is checked."""
 
 import streamlit as st
 
-from hltaf.ui.data import changes, choices, questions, report, updating, upload
+from hltaf.ui.data import changes, choices, confirming, questions, report, updating, upload
 from hltaf.ui.data import draft as drafts
 from hltaf.ui.shared import frame, safe, state
 
@@ -16,20 +16,30 @@ with frame.page("Data"):
                 updating.add_orders()
                 if (kept := frame.require_project()).changes:
                     changes.show(kept.require_tree(), kept.changes)
-        with st.expander("Start a new project from another file") if has_tree else st.container():
+        is_folded = has_tree or bool(draft and draft.is_confirmed is False)
+        title = "Start a new project from another file" if has_tree else "Change the files"
+        with st.expander(title) if is_folded else st.container():
             upload.uploaders()
         if draft:
             drafts.read(draft)
+            confirming.notices(draft)
             questions.problem(draft)
 
     is_ready = not (draft and draft.error)
     project = frame.require_project() if state.project_key() or not state.can_change() else None
+    is_confirming = bool(draft and (draft.error or not draft.is_confirmed))
+    if draft and is_confirming:
+        confirming.screen(draft)
     if project and is_ready:
-        report.headline(project, is_draft=bool(draft))
+        if not is_confirming:
+            report.headline(project, is_draft=bool(draft))
+        if draft and not is_confirming:
+            confirming.folded(draft)
+        report.warnings(project.data, is_draft=bool(draft))
+        report.money(project)
     if draft:
         choices.offers(draft)
         choices.own_departments(draft)
-        choices.columns(draft)
         choices.filters(draft)
     if project and is_ready:
         report.details(project)

@@ -9,9 +9,10 @@ from typing import Any
 import click
 
 import hltaf
-from hltaf.cli.common import note
+from hltaf.cli.common import note, writing
 from hltaf.reading.advice import report_text
-from hltaf.reading.options import DEFAULTS, LAYOUTS, ROLES, RULES
+from hltaf.reading.options import ADJUSTMENTS, DEFAULTS, DISCOUNT_FORMS, LAYOUTS, ROLES, RULES
+from hltaf.reading.recipe_files import recipe_bytes
 
 
 def _expanded(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
@@ -29,6 +30,21 @@ READ_OPTIONS = [
         )
         for role, meaning in ROLES.items()
     ),
+    *(
+        click.option(
+            f"--{part}-column",
+            part,
+            multiple=True,
+            metavar="COLUMN",
+            help=f"A {part}; repeat for more, or '' for none.",
+        )
+        for part in ADJUSTMENTS
+    ),
+    click.option("--discount-is", type=click.Choice(list(DISCOUNT_FORMS)), help="What the discount column means."),
+    click.option("--tax-included/--tax-on-top", default=None, help="Whether the amounts include the tax."),
+    click.option("--count-status", multiple=True, metavar="VALUE", help="A status that is a sale; repeat for more."),
+    click.option("--skip-status", multiple=True, metavar="VALUE", help="A status that is none; repeat for more."),
+    click.option("--recipe", metavar="FILE", help="Read as inspect --save-recipe recorded. Other options overrule it."),
     click.option("--items-id-column", "names_id", metavar="COLUMN", help="The id in the --items file."),
     click.option("--items-name-column", "names_name", metavar="COLUMN", help="The name in the --items file."),
     click.option(
@@ -43,9 +59,12 @@ READ_OPTIONS = [
     click.option("--sheet", help="A sheet, or a table, or a file in a zip; '*' joins all that match."),
     click.option("--layout", type=click.Choice(list(LAYOUTS))),
     click.option("--header/--no-header", default=None, help="Whether the first row names the columns."),
+    click.option("--header-row", type=click.IntRange(1), metavar="N", help="The row of column names, from 1."),
     click.option("--separator", help="Such as ';' or tab."),
     click.option("--encoding", help="Such as cp1252."),
     click.option("--day-first/--month-first", default=None, help="How to read 03/04/2025."),
+    click.option("--date-format", metavar="FORMAT", help="dmy, mdy, ymd, or a pattern such as %d%m%Y."),
+    click.option("--decimal-mark", type=click.Choice([".", ","]), help="Of the money. With a comma, 1.250 is 1250."),
     click.option("--min-rating", type=float),
     click.option("--event", "events", multiple=True, help="An event type that counts; repeat for more."),
     click.option("--min-users-per-item", type=click.IntRange(1), default=1),
@@ -82,9 +101,13 @@ def read_logs(logs: tuple[str, ...], **options: Any) -> hltaf.Interactions:
 @click.command()
 @read_options
 @click.option("--pairs", is_flag=True, help="Print only the cleaned CSV user,item.")
-def inspect(pairs: bool, **options: Any) -> None:
-    """Show how a file is read."""
+@click.option("--save-recipe", metavar="FILE", help="Write how it was read, for --recipe.")
+def inspect(pairs: bool, save_recipe: str | None, **options: Any) -> None:
+    """Show how a file is read, and each check that fails."""
     data = read_logs(**options)
+    if save_recipe:
+        with writing(save_recipe, *options["logs"], options["items"]) as file:
+            file.write(recipe_bytes(data.report.recipe))
     if pairs:
         for warning in data.report.warnings:
             note(f"Warning: {warning}")

@@ -10,6 +10,7 @@ from hltaf.data.catalogue import union
 from hltaf.data.days import UNDATED
 from hltaf.data.lines import COLUMNS, Lines
 from hltaf.data.marks import mixed, text_marks, time_marks
+from hltaf.data.time_zones import on_one_clock
 
 SHARED_NUMBERS = 0.02  # if more of the order numbers have several customers on one day, each numbers their own orders
 # How far an order has come. A payment that failed may be made later, but one that was made is only ever undone.
@@ -126,6 +127,7 @@ def latest(lines: Lines, by_order: bool = True, by_time: bool = True) -> Lines:
     if len(lines.exports) < 2:
         return lines
     asked = ~lines.is_opening()
+    lines = on_one_clock(lines, asked) if by_time else lines
     asked = _may_recur(lines, asked) if by_time else asked
     if not asked.any():
         return lines

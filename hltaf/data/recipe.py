@@ -13,19 +13,43 @@ LINE_NUMBERS = "line numbers"
 
 @dataclass
 class DateOrder:
-    """Of dates such as 03/04/2025."""
+    """The order of the parts in dates such as 03/04/25."""
 
     day_first: bool
     basis: str  # PROVED, GUESSED or CHOSEN
+    year_first: bool = False
 
 
 @dataclass
-class Question:
-    """A role that stayed in doubt. The file was read all the same."""
+class Fix:
+    """One way to settle a failed check."""
 
-    role: str
-    text: str
-    samples: dict[str, list[str]]  # column -> some of its values
+    label: str
+    options: dict[str, Any]  # fields of `ReadOptions`
+
+
+@dataclass
+class FailedCheck:
+    """A sign that a column was misread. It is saved with the project, so it quotes nothing that could be a person."""
+
+    column: str
+    problem: str
+    remedy: str  # a sentence that names the command's option
+    fixes: list[Fix] = field(default_factory=list)
+
+    @property
+    def warning(self) -> str:
+        return f"{self.problem} {self.remedy}"
+
+
+@dataclass
+class StatusValue:
+    """A value of a status column, and whether its rows count as sales."""
+
+    column: str
+    value: str
+    rows: int
+    counts: bool
 
 
 @dataclass
@@ -38,7 +62,7 @@ class Recipe:
     date_order: DateOrder | None = None
     sales_are_negative: bool = False
     money: dict[str, list[str]] = field(default_factory=dict)  # gross, discount, tax, refund -> the columns used
-    questions: list[Question] = field(default_factory=list)
+    adjustments: dict[str, list[str]] = field(default_factory=dict)  # discount, tax, refund, status -> the columns read
 
 
 @dataclass
@@ -65,6 +89,8 @@ class ReadReport:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     variants: str = ""  # about sizes and colours that could be, or were, joined
+    checks: list[FailedCheck] = field(default_factory=list)  # each is among the warnings too
+    statuses: list[StatusValue] = field(default_factory=list)
 
     @property
     def layout(self) -> str:

@@ -15,7 +15,7 @@ from hltaf.remembering import attached
 NOT_SALES = {
     "orders that were cancelled or wholly refunded": (states.UNDONE,),
     "unpaid, draft and failed orders": (states.UNPAID, states.FAILED),
-    "shipping, tips and fees": (states.CHARGE,),
+    "shipping, tips, fees and gift cards": (states.CHARGE,),
     "lines with no item": (states.NO_ITEM,),
 }
 DEDUCTIONS = {"discount": "Discounts", "tax": "Tax that the prices include", "refund": "Refunds"}

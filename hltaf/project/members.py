@@ -36,6 +36,14 @@ def arrays_of(data: Interactions) -> dict[str, np.ndarray | None]:
     return arrays | line_members.arrays_of(data.lines)
 
 
+def _report_from(saved: Any) -> ReadReport:
+    """Rebuild the read report. Version 3 kept open questions in the recipe, and its warnings repeat them."""
+    report = checks.typed(saved, dict, "read report")
+    recipe = checks.typed(report.get("recipe", {}), dict, "read report")
+    recipe = {name: value for name, value in recipe.items() if name != "questions"}
+    return checks.typed(report | {"recipe": recipe}, ReadReport, "read report")
+
+
 def data_from(archive: Archive, manifest: dict[str, Any], texts: dict[str, Any]) -> Interactions:
     def optional(name: str, kind: type, count: int) -> np.ndarray | None:
         return checks.of_kind(archive.array(name), kind, count, name) if archive.has(name) else None
@@ -50,7 +58,7 @@ def data_from(archive: Archive, manifest: dict[str, Any], texts: dict[str, Any])
         items,
         names,
         optional("pairs/times", np.float64, matrix.nnz),
-        report=checks.typed(manifest["report"], ReadReport, "read report"),
+        report=_report_from(manifest["report"]),
         details=line_members.details_from(texts["details"], len(items)),
         unsold=checks.typed(texts["unsold"], dict[str, str], "unsold items"),
         guests=optional("users/guest", np.bool_, len(users)),

@@ -1,13 +1,16 @@
 """Plain warnings about data that will not give good categories, and the read report as text."""
 
+from itertools import groupby
+
 import numpy as np
 
 from hltaf.data.days import written_day
 from hltaf.data.interactions import Interactions
-from hltaf.data.recipe import ORDERS, ReadReport
+from hltaf.data.recipe import ORDERS, FailedCheck
 from hltaf.data.sales import active_days, gaps_in
 from hltaf.data.statement import dates_of, statement_of
 from hltaf.phrases import counted, spoken_list
+from hltaf.reading.columns.evidence import HANDFUL, MANY_ROWS
 from hltaf.reading.currencies import currency_warnings
 from hltaf.reading.options import LAYOUTS, ROLES, RULES
 
@@ -24,7 +27,8 @@ def thinness(data: Interactions) -> list[str]:
     if lengths.max() < 2:
         found.append(
             "No user has more than one item, so nothing shows which items go together. "
-            "Check that the user column is the customer and not a row number, or export a longer period."
+            "Check that the user column (--user-column) is the customer and not a row number, or export a longer "
+            "period."
         )
     elif data.matrix.nnz == users * items and users > 1:
         found.append(
@@ -52,10 +56,10 @@ def warnings_about(data: Interactions) -> list[str]:
     items = len(data.item_ids)
     lengths = np.diff(data.matrix.indptr)
     found = thinness(data)
-    if items < FEW_ITEMS:
+    if items < FEW_ITEMS and not count_checks(data):
         found.append(
-            f"{items} item{'s are' if items > 1 else ' is'} too few for a tree. Check that the item column is "
-            "the product."
+            f"{items} item{'s are' if items > 1 else ' is'} too few for a tree. Check that the item column "
+            "(--item-column) is the product."
         )
     for kind, ids in (("user", data.user_ids), ("item", data.item_ids)):
         rounded = ids[ids.str.fullmatch(r"\d[.,]\d+E\+\d\d", case=False)]
@@ -102,17 +106,16 @@ def _about_sales(data: Interactions) -> list[str]:
     return found + currency_warnings(lines.currencies)
 
 
-def question_warnings(report: ReadReport) -> list[str]:
-    """For the command, which cannot ask."""
-    return [
-        f"{question.text} None was taken, but it could be "
-        + " or ".join(
-            f"“{column}” ({'; '.join(values)})" if values else f"“{column}”"
-            for column, values in question.samples.items()
-        )
-        + f". Name it with --{question.role}-column (in Python, {question.role}=), or give '' if there is none."
-        for question in report.recipe.questions
-    ]
+def count_checks(data: Interactions) -> list[FailedCheck]:
+    """Fail a check if many rows have only one user, or only a handful of items, which a wrong column gives."""
+    report = data.report
+    found = []
+    for role, count, least in (("user", len(data.user_ids), 2), ("item", len(data.item_ids), HANDFUL + 1)):
+        if count < least and report.kept + report.repeated >= MANY_ROWS and role in report.columns:
+            column = report.columns[role]
+            problem = f"“{column}” gives only {counted(count, role)}, so it may be the wrong column."
+            found.append(FailedCheck(column, problem, f"Name the {role} with --{role}-column."))
+    return found
 
 
 def notes_about(data: Interactions) -> list[str]:
@@ -158,6 +161,7 @@ def report_text(data: Interactions) -> str:
     report = data.report
     lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}"]
     lines += [f"  {ROLES[role]}: {column}" for role, column in report.columns.items()]
+    lines += [f"  {part}: {', '.join(columns)}" for part, columns in report.recipe.adjustments.items()]
     lines.append(f"{data.headcount}, {counted(len(data.item_ids), 'item')}")
     lines += [f"  {user} had {items}" for user, items in example_lines(data)]
     dropped = sum(entry.rows for entry in report.dropped)
@@ -174,6 +178,9 @@ def report_text(data: Interactions) -> str:
         lines.append(
             f"Note: {report.variants}" + ("" if report.options.get("join_variants") else " --join-variants joins them.")
         )
+    for column, values in groupby(report.statuses, lambda value: value.column):
+        listed = (f"{one.value} ({one.rows:,}{'' if one.counts else ', left out'})" for one in values)
+        lines.append(f"Statuses in “{column}”: {', '.join(listed)}")
     if report.event_counts:
         lines.append("Event types: " + ", ".join(f"{kind} ({count:,})" for kind, count in report.event_counts.items()))
     return "\n".join(

@@ -15,17 +15,17 @@ from hltaf.data.lines import Lines
 from hltaf.data.marks import text_marks
 from hltaf.data.merging import latest, stacked, with_guests_named
 from hltaf.data.opening import beside_the_opening, lines_of
-from hltaf.data.recipe import CUSTOMERS, GUESSED, LINE_NUMBERS, ORDERS, Dropped, ReadReport, Recipe
+from hltaf.data.recipe import CHOSEN, CUSTOMERS, GUESSED, LINE_NUMBERS, ORDERS, PROVED, Dropped, ReadReport, Recipe
 from hltaf.errors import HltafError
 from hltaf.reading.catalogue import names_from, options_for_names
 from hltaf.reading.currencies import currency_warnings, in_chosen_currency
 from hltaf.reading.formats.opening import open_grids
-from hltaf.reading.layouts.choice import OF_COLUMNS
-from hltaf.reading.options import ROLES, ReadOptions, options_from
+from hltaf.reading.options import ADJUSTMENTS, OF_COLUMNS, ROLES, STRUCTURE, ReadOptions, options_from
 from hltaf.reading.reader import finished, read_lines
+from hltaf.reading.recipe_files import column_options, date_options, with_recipe
 from hltaf.reading.sources import Opened, open_tables
 
-OF_ONE_FILE = ("sheet", "layout", "header", "separator", "encoding", "names_id", "names_name", "describe")
+OF_ONE_FILE = (*STRUCTURE, "names_id", "names_name", "describe")
 LEAST_OVERLAP = 3  # baskets
 ALREADY_THERE = "being in the project already"
 
@@ -37,25 +37,28 @@ class IncrementalImport(NamedTuple):
 
 
 def _lasting_options(old: Interactions, present: list[str]) -> dict[str, Any]:
-    """`present` are the recipe's columns that the new file has."""
+    """Return the project's options for a later file. `present` are the recipe's columns that the file has."""
     recipe = old.report.recipe
     options = {
         name: value
         for name, value in recipe.options.items()
         if name not in OF_ONE_FILE and (name not in ROLES or value == "")
     }
-    if recipe.date_order and recipe.date_order.basis != GUESSED:  # a short file may not show it
-        options.setdefault("day_first", recipe.date_order.day_first)
+    for name in ADJUSTMENTS.keys() & options.keys():
+        options[name] = options[name] and recipe.adjustments.get(name, [])  # by their names, however they were given
+        if not set(options[name]) <= set(present):
+            del options[name]
+    options |= date_options(recipe, PROVED, CHOSEN)  # a short file may not show the order
     if department := old.detail(DEPARTMENT):
         options["top_from"] = department.column
-    columns = dict(recipe.columns)
-    if recipe.users == ORDERS and "user" not in recipe.options and "order" not in columns:
-        del columns["user"]  # the order only stood in for a customer
-    return options | {role: name for role, name in columns.items() if name in present}
+    if "branch" not in recipe.columns:  # the project's orders are known by their numbers alone
+        options["branch"] = ""
+    return options | {role: name for role, name in column_options(recipe).items() if name in present}
 
 
 def _opened(old: Interactions, source: Any, choices: dict[str, Any]) -> tuple[Opened, ReadOptions]:
-    columns = list(old.report.columns.values()) if old.report.layout in OF_COLUMNS else []
+    adjusting = [name for names in old.report.recipe.adjustments.values() for name in names]
+    columns = [*old.report.columns.values(), *adjusting] if old.report.layout in OF_COLUMNS else []
     opened = None
     with suppress(HltafError):
         opened = open_tables(source, options_from(_lasting_options(old, columns) | choices))
@@ -131,10 +134,19 @@ def _report(old: ReadReport, new: ReadReport) -> ReadReport:
         if not entry.is_of_all:
             same = dropped.get(entry.reason)
             dropped[entry.reason] = replace(same, rows=same.rows + entry.rows) if same else entry
-    given = {name: value for name, value in new.options.items() if name not in (*OF_ONE_FILE, *ROLES, "day_first")}
+    given = {
+        name: value
+        for name, value in new.options.items()
+        if name not in (*OF_ONE_FILE, *ROLES, "day_first", "date_format")
+    }
     money = {what: old.recipe.money.get(what) or names for what, names in (old.recipe.money | new.recipe.money).items()}
     recipe = replace(
-        new.recipe, layout=old.layout, columns=new.columns | old.columns, options=old.options | given, money=money
+        new.recipe,
+        layout=old.layout,
+        columns=new.columns | old.columns,
+        options=old.options | given,
+        money=money,
+        adjustments=new.recipe.adjustments | old.recipe.adjustments,
     )
     return replace(
         old,
@@ -144,6 +156,8 @@ def _report(old: ReadReport, new: ReadReport) -> ReadReport:
         dropped=list(dropped.values()),
         notes=list(dict.fromkeys(old.notes + new.notes)),
         warnings=new.warnings,
+        checks=new.checks,
+        statuses=new.statuses,
     )
 
 
@@ -156,11 +170,11 @@ def _places(old: Lines, entries: np.ndarray, counted_as: np.ndarray, count: int)
 
 
 def read_more(old: Interactions, source: Any, items: Any, choices: dict[str, Any]) -> IncrementalImport:
-    (opened, options) = _opened(old, source, choices)
+    (opened, options) = _opened(old, source, with_recipe(choices))
     before = lines_of(old)
-    new, report = read_lines(opened, items, options, earlier=old.report.recipe)
+    new, report = read_lines(opened, items, options, earlier=old)
     if old.report.recipe.users == report.recipe.users == LINE_NUMBERS:
-        new, report = read_lines(opened, items, options, _lines_before(before, new), earlier=old.report.recipe)
+        new, report = read_lines(opened, items, options, _lines_before(before, new), earlier=old)
     known = before.catalogue.ids.append(before.catalogue.names)
     is_known = new.catalogue.ids.isin(known) | new.catalogue.names.isin(before.catalogue.ids)
     if not is_known.any() and not new.users.isin(before.users).any() and len(new.catalogue.ids) > LEAST_OVERLAP:

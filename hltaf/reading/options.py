@@ -21,11 +21,24 @@ ROLES = {
     "amount": "line total",
     "currency": "currency",
     "parent": "parent product",
+    "branch": "branch",
 }
+# The parts of a recipe that may each have several columns, such as two taxes.
+ADJUSTMENTS = {"discount": "discount", "tax": "tax", "refund": "refund", "status": "status"}
+DISCOUNT_FORMS = {
+    "line": "a sum off the line",
+    "unit": "a sum off each unit",
+    "percent": "a percentage",
+    "order": "a sum off the whole order",
+    "applied": "already taken off",
+}
+DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+COLUMN_JOINT = " + "  # "First name + Last name" is one column made of two
 RULES = {
     "cancelled": "cancelled, voided, failed and refunded orders",
     "unpaid": "unpaid and draft orders",
     "charges": "shipping, discount, tip and fee lines",
+    "gift-cards": "gift cards, which count when they are spent",
     "placeholders": "placeholders such as NULL",
     "unclicked": "rows marked as not chosen",
     "negative": "negative weights",
@@ -39,6 +52,7 @@ LAYOUTS = {
     "numbered": "numbered item columns",
     "grouped": "a report in groups",
 }
+OF_COLUMNS = ("events", "lists", "grouped")  # the layouts in which each role has one column
 ALL_SHEETS = "*"
 Column = str | int | None
 
@@ -80,30 +94,50 @@ class ReadOptions:
     join_variants: bool = False  # sizes and colours of one product
     unnamed_currency: str | None = None  # what the amounts that name none are in
     top_from: str | None = None  # the column, of either file, whose values are to be the top level
+    branch: str | None = None  # of a chain whose shops number their orders alike
+    discount: tuple[str, ...] | None = None  # for each of the ADJUSTMENTS, () says that there is no such column
+    tax: tuple[str, ...] | None = None
+    refund: tuple[str, ...] | None = None
+    status: tuple[str, ...] | None = None
+    discount_is: str | None = None  # one of the DISCOUNT_FORMS
+    tax_included: bool | None = None  # whether the amounts include the tax
+    count_status: tuple[str, ...] = ()  # status values that are sales, whatever the rules say
+    skip_status: tuple[str, ...] = ()  # status values that are not
+    date_format: str | None = None  # one of the DATE_ORDERS, or a pattern such as %d%m%Y
+    decimal_mark: str | None = None  # of the money: "." or ","
+    header_row: int | None = None  # the row of column names, from 1
 
     def __post_init__(self) -> None:
-        if self.layout not in (None, *LAYOUTS):
-            raise HltafError(f"layout must be one of {', '.join(LAYOUTS)}, not {self.layout!r}.")
+        for name, allowed in (("layout", LAYOUTS), ("discount_is", DISCOUNT_FORMS), ("decimal_mark", (".", ","))):
+            if (value := getattr(self, name)) not in (None, *allowed):
+                raise HltafError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}.")
+        if self.date_format not in (None, *DATE_ORDERS) and "%" not in str(self.date_format):
+            raise HltafError(
+                f"The date format must be dmy, mdy, ymd or a pattern such as %d%m%Y, not {self.date_format!r}."
+            )
         if min(self.min_users_per_item, self.min_items_per_user) < 1:
             raise HltafError("The least users per item and items per user must be 1 or more.")
-        for name in ("events", "leave_out", "describe", "keep"):
-            value = getattr(self, name)
-            if value is not None:
-                object.__setattr__(self, name, tuple(map(str, several(value))))
+        if self.header_row is not None and self.header_row < 1:
+            raise HltafError("The row of column names is counted from 1.")
+        for name in ("events", "leave_out", "describe", "keep", "count_status", "skip_status", *ADJUSTMENTS):
+            if (value := getattr(self, name)) is not None:
+                texts = (str(entry) for entry in several(value) if entry != "" or name not in ADJUSTMENTS)
+                object.__setattr__(self, name, tuple(texts))
         if unknown := set(self.keep) - RULES.keys():
             raise HltafError(f"There is no rule “{min(unknown)}” to turn off. Choose from: {', '.join(RULES)}.")
+        if both := set(self.count_status) & set(self.skip_status):
+            raise HltafError(f"The status “{min(both)}” cannot both count and be skipped. Give it once.")
 
     def given(self) -> dict[str, Any]:
-        """Those that are not the default, as JSON would hold them."""
+        """Return the options that differ from the defaults, as JSON would hold them."""
         changed = {name: value for name, value in asdict(self).items() if value != getattr(DEFAULTS, name)}
-        return dict(
-            json.loads(
-                json.dumps(changed, default=lambda value: value.item() if hasattr(value, "item") else str(value))
-            )
-        )
+        written = json.dumps(changed, default=lambda value: value.item() if hasattr(value, "item") else str(value))
+        return dict(json.loads(written))
 
 
 DEFAULTS = ReadOptions()
+# The options that say how the bytes become a table. When one changes, the columns may be others.
+STRUCTURE = ("sheet", "layout", "header", "header_row", "separator", "encoding")
 
 
 class ReadChoices(TypedDict, total=False):
@@ -142,6 +176,19 @@ class ReadChoices(TypedDict, total=False):
     join_variants: bool
     unnamed_currency: str | None
     top_from: Column
+    branch: Column
+    discount: Any
+    tax: Any
+    refund: Any
+    status: Any
+    discount_is: str | None
+    tax_included: bool | None
+    count_status: Any
+    skip_status: Any
+    date_format: str | None
+    decimal_mark: str | None
+    header_row: int | None
+    recipe: Any  # a file that `save_recipe` wrote, which the other options overrule
 
 
 def options_from(choices: Mapping[str, Any]) -> ReadOptions:

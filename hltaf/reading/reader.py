@@ -14,22 +14,26 @@ import scipy.sparse as sp
 from hltaf.data.interactions import Interactions
 from hltaf.data.lines import Lines
 from hltaf.data.merging import latest
+from hltaf.data.opening import lines_of
 from hltaf.data.recipe import Dropped, ReadReport, Recipe
 from hltaf.errors import HltafError
 from hltaf.phrases import spoken_list
-from hltaf.reading.advice import question_warnings, warnings_about
+from hltaf.reading.advice import count_checks, warnings_about
 from hltaf.reading.catalogue import Names, names_from, options_for_names
 from hltaf.reading.cleaning.cleaner import clean
 from hltaf.reading.columns.table import Table
 from hltaf.reading.deriving import derive
+from hltaf.reading.formats.files import open_file
 from hltaf.reading.formats.opening import open_grids
 from hltaf.reading.formats.typed import sparse_frame
-from hltaf.reading.layouts.choice import OF_COLUMNS, events_of
+from hltaf.reading.layouts.choice import events_of
 from hltaf.reading.layouts.events import Events
 from hltaf.reading.layouts.scan import MOST_TITLE_ROWS
-from hltaf.reading.options import ReadChoices, ReadOptions, options_from
+from hltaf.reading.options import OF_COLUMNS, ReadChoices, ReadOptions, options_from
 from hltaf.reading.own_departments import check_departments
+from hltaf.reading.recipe_files import with_recipe
 from hltaf.reading.sources import Opened, open_tables
+from hltaf.reading.swapped import SWAPPED, are_swapped
 from hltaf.reading.values import as_text, encode
 from hltaf.text.lexicon import fold
 
@@ -40,16 +44,36 @@ ESSENTIAL = ("user", "item", "name", "order", "time", "quantity", "rating", "eve
 def read_interactions(
     source: Any, items: Any = None, *, user_ids: Any = None, item_ids: Any = None, **options: Unpack[ReadChoices]
 ) -> Interactions:
-    """Read a path, an open file, a DataFrame, a list of those, or a SciPy sparse matrix with its ids.
+    """Read a log of implicit feedback, work out its layout and columns, clean it and check the result.
 
-    `items` is an optional table of ids and names. `ReadOptions` explains the options.
+    Args:
+        source: A path, an open file, a DataFrame, a list of those, or a SciPy sparse matrix.
+        items: A table of item ids and names, or a shop's product export.
+        user_ids: The id of each row of a sparse matrix.
+        item_ids: The id of each of its columns.
+        **options: Any field of `ReadOptions`, or `recipe`, a file that `save_recipe` wrote. The rest is guessed.
+
+    Returns:
+        The interactions. Their `report` says how they were read, and `report.checks` what looks wrong.
+
+    Example:
+        >>> data = hltaf.read_interactions("orders.csv", user="Email", skip_status="Lost")
+        >>> print(data.report.warnings)
     """
-    chosen = options_from(options)
+    chosen = options_from(with_recipe(options))
     if sp.issparse(source):
         source = sparse_frame(source, user_ids, item_ids)
     elif user_ids is not None or item_ids is not None:
         raise HltafError("user_ids and item_ids name the rows and columns of a sparse matrix. Leave them out here.")
-    return read_opened(open_tables(source, chosen), items, chosen)
+    sources = list(source) if type(source) in (list, tuple) else [source]
+    if items is not None and len(sources) == 1:
+        log, items = (one if isinstance(one, pd.DataFrame) else open_file(one) for one in (sources[0], items))
+        sources = [log]
+        if are_swapped(log, items):
+            data = read_opened(open_tables(items, chosen), log, chosen)
+            data.report.warnings.insert(0, SWAPPED)
+            return data
+    return read_opened(open_tables(sources, chosen), items, chosen)
 
 
 def _like_the_first(table: Table, first: Table, found: Events, options: ReadOptions, lines: int) -> Events:
@@ -72,6 +96,8 @@ def _all_events(tables: list[Table], options: ReadOptions, lines_before: int) ->
     for table in tables[1:]:
         parts.append(part := _like_the_first(table, tables[0], whole, options, parts[-1].lines))
         whole.notes += part.notes
+        whole.checks += part.checks
+        whole.decimal_marks = part.decimal_marks | whole.decimal_marks
         whole.names |= {role: name for role, name in (part.names | whole.names).items() if role not in ESSENTIAL}
         for reason, rows in part.set_aside.items():
             whole.set_aside[reason] = whole.set_aside.get(reason, []) + rows
@@ -103,21 +129,23 @@ def finished(
     data, counted_as = derive(lines, options, report, standing)
     if (count := report.rows - report.kept - report.repeated - sum(entry.rows for entry in report.dropped)) > 0:
         report.dropped.append(Dropped(overtaken, count, [], is_of_all=True))
-    report.warnings = list(dict.fromkeys(question_warnings(report) + report.warnings + warnings_about(data)))
+    report.checks = list({check.problem: check for check in [*count_checks(data), *report.checks]}.values())
+    failed = [check.warning for check in report.checks]
+    report.warnings = list(dict.fromkeys(failed + report.warnings + warnings_about(data)))
     return data, counted_as
 
 
 def read_lines(
-    opened: Opened, items: Any, options: ReadOptions, lines_before: int = 0, earlier: Recipe | None = None
+    opened: Opened, items: Any, options: ReadOptions, lines_before: int = 0, earlier: Interactions | None = None
 ) -> tuple[Lines, ReadReport]:
     tables = opened.tables
     events = _all_events(opened.tables, options, lines_before)
     files = list(dict.fromkeys(table.grid.name for table in tables))
-    recipe = Recipe(
-        tables[0].layout, events.names, options.given(), events.platform, events.users, questions=events.questions
-    )
-    report = ReadReport(files, tables[0].grid.form, recipe)
-    events.sales_are_negative = earlier.sales_are_negative if earlier and earlier.money else None
+    recipe = Recipe(tables[0].layout, events.names, options.given(), events.platform, events.users)
+    report = ReadReport(files, tables[0].grid.form, recipe, checks=events.checks)
+    if earlier:
+        events.earlier = lines_of(earlier)
+        events.sales_are_negative = earlier.report.recipe.sales_are_negative if earlier.report.recipe.money else None
     report.notes = list(dict.fromkeys(opened.notes + events.notes))
     report.warnings = [note for table in tables for note in table.grid.notes]
 

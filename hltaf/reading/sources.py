@@ -12,9 +12,9 @@ from hltaf.reading.columns.vocabulary import names_a_log, sure_roles
 from hltaf.reading.formats.opening import open_grids
 from hltaf.reading.grid import Grid
 from hltaf.reading.joins import table_name
-from hltaf.reading.layouts.choice import OF_COLUMNS, find_table
+from hltaf.reading.layouts.choice import find_table
 from hltaf.reading.layouts.scan import Scan
-from hltaf.reading.options import ALL_SHEETS, ReadOptions, Unclear, UnclearColumn
+from hltaf.reading.options import ALL_SHEETS, OF_COLUMNS, ReadOptions, Unclear, UnclearColumn
 from hltaf.text.lexicon import fold
 
 

@@ -14,10 +14,11 @@ from hltaf.reading import limits
 from hltaf.reading.grid import cell_text, without_exponent
 
 WRITTEN_NUMBER = re.compile(
-    r"(?P<sign>[-+(]?) ?(?:[A-Z]{0,3} ?[$€£¥₹₩₽₺₪฿₫₴₦₱]|[A-Z]{3}|Rs\.?|Rp|kr\.?|Fr\.)? *(?P<minus>-?)"
+    r"(?P<sign>[-+(]?) ?(?:[A-Z]{0,3} ?[$€£¥₹₩₽₺₪฿₫₴₦₱]|[A-Z]{3}|(?i:Rs|Rp|RM|Ksh|Bs|S/)\.?|kr\.?|Fr\.)? *(?P<minus>-?)"
     r"(?P<digits>\d[\d.,'’ ]*|[.,]\d+)(?P<power>[eE][-+]?\d{1,3})? ?(?P<last>-?)[^\d]{0,12}"
 )
 THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+CURRENCY_SIGN = r"^(\pL{0,3}\p{Sc}\pL{0,3}|\pL{1,3}|S/|Euros?)$"
 PADDING = "\0\ufeff\u200b\x1a"
 
 
@@ -31,6 +32,11 @@ class Coded(NamedTuple):
     def where(self, marked: pa.Array | np.ndarray) -> np.ndarray:
         """(rows,) whether a row's text is one of those marked."""
         return np.append(np.asarray(marked, bool), False)[self.codes]
+
+    def renamed(self, texts: pa.Array, ids: bool = False) -> "Coded":
+        """Return the column with each distinct text replaced by its entry of `texts`. Equal ones become one."""
+        new = encode(pa.chunked_array([texts]), "", ids)
+        return Coded(np.append(new.codes, np.int32(-1))[self.codes], new.texts)
 
     def column(self) -> pa.Array:
         return self.texts.take(pa.array(self.codes, mask=self.codes < 0))
@@ -91,14 +97,14 @@ def encode(column: pa.ChunkedArray, file: str, ids: bool = True) -> Coded:
 
 
 def parse_number(text: str, point: str | None = None) -> float:
-    """3,5 and 1.234,5 and (2) and "EUR 2" as people mean them; NaN if it is no number.
+    """Read 3,5 and 1.234,5 and (2) and "EUR 2" as people mean them. Returns NaN if the text is no number.
 
     `point` is the column's decimal mark, if that is known.
     """
     found = WRITTEN_NUMBER.fullmatch(unicodedata.normalize("NFKC", text[:60]).replace("−", "-"))
     if not found:
         return np.nan
-    digits = re.sub("['’ ]", "", found["digits"])
+    digits = re.sub("['’ ]", "", found["digits"]).rstrip(".,")
     if point is None or not THOUSANDS.fullmatch(digits):
         point = max(".,", key=digits.rfind)
     whole, _, fraction = digits.rpartition(point) if digits.count(point) == 1 else (digits, "", "")
@@ -121,16 +127,15 @@ def _decimal_mark(texts: list[str]) -> str:
 
 
 def currency_signs(column: pa.ChunkedArray) -> Coded | None:
-    """The sign or code that each amount is written with, if any is."""
+    """Return the sign or code that each amount is written with, or None if none has one."""
     if plain_numbers(column[:1000]) is not None and plain_numbers(column) is not None:
         return None
     codes, texts = distinct(column)
-    signs = pc.if_else(
-        pc.match_substring_regex(texts, r"\d"),
-        pc.replace_substring_regex(texts, r"[-+−()\d.,'’\s\x{a0}\x{202f}]", ""),
-        "",
-    )
-    coded = encode(pa.chunked_array([signs]), "")
+    is_number = ~np.isnan([parse_number(text) for text in texts.to_pylist()])
+    without_exponents = pc.replace_substring_regex(texts, r"\d[eE][-+]?\d+", "")
+    signs = pc.replace_substring_regex(without_exponents, r"[-+−()\d.,'’\s\x{a0}\x{202f}]", "")
+    is_sign = is_number & np.asarray(pc.match_substring_regex(signs, CURRENCY_SIGN))
+    coded = encode(pa.chunked_array([pc.if_else(is_sign, signs, "")]), "")
     return Coded(np.append(coded.codes, -1)[codes], coded.texts) if len(coded.texts) else None
 
 
@@ -144,14 +149,26 @@ def plain_numbers(column: pa.ChunkedArray) -> np.ndarray | None:
         return None
 
 
-def numbers(column: pa.ChunkedArray) -> np.ndarray:
-    """(rows,) floats; NaN where there is no number."""
-    plain = plain_numbers(column)
-    if plain is not None:
+def numbers(column: pa.ChunkedArray, point: str | None = None) -> np.ndarray:
+    """Return a float for each row, or NaN where there is no number.
+
+    Where the decimal mark `point` is said to be a comma, 12.5 is a 12.500 that lost its zeros in a spreadsheet.
+    """
+    if point != "," and (plain := plain_numbers(column)) is not None:
         return plain
     codes, texts = distinct(column)
-    point = _decimal_mark(cells := texts.to_pylist())
+    if point == ",":
+        texts = pc.replace_substring_regex(texts, r"^(-?[1-9]\d{0,2}\.\d)$", r"\10")
+        texts = pc.replace_substring_regex(texts, r"^(-?[1-9]\d{0,2}\.\d\d)$", r"\10")
+    cells = texts.to_pylist()
+    point = point or _decimal_mark(cells)
     return np.array([*(parse_number(cell, point) for cell in cells), np.nan])[codes]
+
+
+def has_dots_for_thousands(cells: list[str]) -> bool:
+    """Tell whether sums of money are written as 950, 12.500 and 1.250.000, which a computer takes for decimals."""
+    is_dotted = any("." in cell for cell in cells)
+    return is_dotted and all(re.fullmatch(r"-?(0|[1-9]\d{0,2}(\.\d{3})*)", cell) for cell in cells)
 
 
 def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:

@@ -73,7 +73,7 @@ def read_outside(source: Any, score: str | None, rank: str | None) -> OutsideRow
     """Read the table. `score` or `rank` names the column that orders it; without either, that is guessed."""
     table = _open(source)
     at, is_rank = _merit_column(table, score, rank)
-    roles, notes, _ = assign_roles(table, ReadOptions(rating=None if at is None else str(at + 1)))
+    roles, notes, *_ = assign_roles(table, ReadOptions(rating=None if at is None else str(at + 1)))
     loaded = table.grid.load(table.skip, len(table.names), [roles["user"], roles["item"], at or 0])
     users = encode(loaded.columns[0], table.grid.name)
     items = encode(loaded.columns[1], table.grid.name)

@@ -14,10 +14,15 @@ from hltaf.data.marks import text_marks
 from hltaf.data.recipe import GUESSED, ReadReport
 from hltaf.reading.catalogue import Names
 from hltaf.reading.cleaning import identity
+from hltaf.reading.cleaning.branches import tell_branches_apart
 from hltaf.reading.cleaning.filters import apply_filters
 from hltaf.reading.cleaning.money import Money
+from hltaf.reading.cleaning.order_money import settle_orders
 from hltaf.reading.cleaning.rows import LogRows
 from hltaf.reading.cleaning.rules import apply_rules
+from hltaf.reading.cleaning.zeros import restore_zeros
+from hltaf.reading.columns import signals, sums
+from hltaf.reading.columns.patterns import PATTERNS, means
 from hltaf.reading.currencies import code_of
 from hltaf.reading.layouts.events import Events
 from hltaf.reading.options import ReadOptions
@@ -27,11 +32,15 @@ from hltaf.reading.values import Coded, commonest_names, currency_signs
 MOST_CURRENCIES = 200
 IDENTIFYING = (
     identity.drop_repeated_headers,
+    identity.drop_totals,
+    identity.mark_credits,
     identity.blank_placeholders,
+    restore_zeros,
     identity.hide_addresses,
     identity.name_unnumbered_items,
     identity.blank_stand_ins,
     identity.open_packs,
+    tell_branches_apart,
     identity.fill_orders,
     identity.name_guests,
 )
@@ -54,19 +63,38 @@ def clean(
     apply_rules(rows)
     apply_filters(rows)
     currency, currencies = _currencies(rows)
-    rows.release()
+    report.recipe.adjustments = _adjustments(events)
+    if not rows.figures(sums.OUTSTANDING):  # exchanges drop further rows, whose examples need the cells
+        rows.release()
     money = Money(rows)
+    settle_orders(money)
     order = rows.order_ids
     users = _index(rows.coded["user"].texts)
     report.recipe.money = money.used
-    columns = {"user": rows.coded["user"].codes, "item": item.codes, "state": rows.state} | money.columns
+    columns = {"user": rows.coded["user"].codes, "item": item.codes, "state": rows.state} | money.finished()
     optional = {"time": rows.times, "order": order and order.codes, "currency": currency, "export": rows.part_of()}
     columns |= {name: values for name, values in optional.items() if values is not None}
-    marks = text_marks(_index(order.texts)) if order else np.zeros(0, np.uint64)
+    marks = _order_marks(rows, order) if order else np.zeros(0, np.uint64)
     lines = Lines(
         columns, users, users.isin(_index(rows.guests)), catalogue, marks, currencies, _exports(rows, columns)
     )
     return lines.where(rows.state < (IGNORED if "gross" in lines else NO_ITEM))
+
+
+def _adjustments(events: Events) -> dict[str, list[str]]:
+    """Return the columns that are read as discounts, tax, refunds and statuses."""
+    kinds = sums.BY_OPTION | {"status": (signals.STATUS,)}
+    keys = [key.partition(":") for key in events.columns]
+    found = {part: [name for kind, _, name in keys if kind in kinds[part] and name] for part in kinds}
+    return {part: names for part, names in found.items() if names}
+
+
+def _order_marks(rows: LogRows, order: Coded) -> np.ndarray:
+    """Hash each order's id with its branch, so that another branch's export does not replace it in an update."""
+    ids = _index(order.texts)
+    if len(rows.order_labels):
+        ids = pd.Index(rows.order_labels.reindex(ids).fillna(pd.Series(ids, ids)))
+    return text_marks(ids)
 
 
 def _exports(rows: LogRows, columns: dict[str, np.ndarray]) -> list[Export]:
@@ -83,20 +111,27 @@ def _exports(rows: LogRows, columns: dict[str, np.ndarray]) -> list[Export]:
 
 
 def _names_in_the_log(rows: LogRows) -> tuple[pd.Series, np.ndarray]:
-    """The commonest name of each item, unless another has since taken its place; and when each was last used."""
+    """Return the name that each item was last sold under, and when that was.
+
+    A name that alternates with the commonest does not replace it. One that nothing was sold under counts least.
+    """
     item = rows.coded["item"].codes
     name = rows.coded["name"]
     count = len(rows.coded["item"].texts)
-    names = commonest_names(item, name, count)
+    is_sale = rows.is_sale()
+    names = commonest_names(item if is_sale.all() else np.where(is_sale, item, -1), name, count)
+    if names.isna().any():
+        names = names.fillna(commonest_names(item, name, count))
     last = np.zeros(count + 1)
     if rows.times is None:
         return names, last[:-1]
     is_usual = np.append(_index(name.texts).get_indexer(names), -1).astype(np.int32)[item] == name.codes
     with np.errstate(invalid="ignore"):
-        np.fmax.at(last, item, np.where(is_usual, rows.times, 0))
-    is_sale = rows.measured["quantity"] > 0 if "quantity" in rows.measured else True  # returns often carry remarks
+        np.fmax.at(last, item, np.where(is_usual & is_sale, rows.times, 0))
     later = np.flatnonzero(~is_usual & (name.codes >= 0) & (item >= 0) & is_sale)
     later = later[rows.times[later] > last[item[later]]]
+    if len(later):
+        later = later[~name.where(means(name.texts, PATTERNS["charge"]))[later]]  # a remark, such as "adjustment"
     later = later[np.argsort(rows.times[later], kind="stable")]
     newest = pd.Series(later, item[later]).groupby(level=0).last()
     names.iloc[newest.index] = name.texts.take(name.codes[newest]).to_pylist()

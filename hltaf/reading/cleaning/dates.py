@@ -1,78 +1,90 @@
-"""A column of dates as seconds since 1970, on the clock that they are written in."""
+"""Reading a column of dates as seconds since 1970, on the clock that they are written in."""
 
+import re
 import warnings
 from contextlib import suppress
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-from pandas.tseries.api import guess_datetime_format
 
+from hltaf.data.days import DAY
 from hltaf.data.recipe import CHOSEN, GUESSED, PROVED, DateOrder
+from hltaf.errors import HltafError
+from hltaf.reading.options import DATE_ORDERS
 from hltaf.reading.values import distinct, parse_number, plain_numbers
 
-SHORT_DATE = r"^(?P<a>\d\d?)(?P<mark>[-/.]) ?(?P<b>\d\d?)[-/.] ?(?P<year>\d{4}|\d\d)\b,?(?P<rest>.*)$"
-ZONE = r" ?(Z|(UTC|GMT)? ?[-+]\d\d(:?\d\d)?|[A-Z]{1,3}S?T|UTC)( \(.*\))?$"
-WITH_ZONE = rf"^\d{{4}}-\d\d-\d\d[ T]\d\d:\d\d:\d\d{ZONE}"
-SPREADSHEET_EPOCH = 25569
-DAY = 86400
-MONTHS = (
-    *("jan|ene|gen|янв|sty|oca", "f[eé][bv]|фев|lut|şub", "mar|mär|maa|mrt|мар", "a[pbv]r|апр|kwi|nis"),
-    *("ma[iygj]|mei|ма[яй]", "jun|juin|giu|июн|cze|haz", "jul|juil|lug|июл|lip|tem", "aug|ago|agu|ao[uû]|авг|sie|ağu"),
-    *("se[pt]|сен|wrz|eyl", "o[cku]t|ott|окт|paź|eki", "nov|ноя|lis|kas", "d[eéi][czs]|дек|gru|ara"),
+SHORT_DATE = r"^(?:\pL+\.?,? )?(?P<a>\d\d?)(?P<mark>[-/. ]) ?(?P<b>\d\d?)[-/. ] ?(?P<c>\d{4}|\d\d)\b"
+LONG_DATE = r"^(?:\pL+\.?,? )?(?P<year>\d{4}) ?[-/. 年년] ?(?P<month>\d\d?) ?[-/. 月월] ?(?P<day>\d\d?)(?:\D|$)"
+CLOCK = (
+    r"^(?P<day>.*?)(?:(?:^|[ T,_])(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
+    r" ?(?P<half>[AaPp]\.? ?[Mm]\b)?(?P<rest>.*))?$"
 )
+WITH_ZONE = r"^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d ?(Z|UTC|[-+]\d\d(:?\d\d)?)$"
 DIGITS = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
-MOST_ONE_BY_ONE = 50_000  # dates that share no format are parsed singly, which is slow
+SPREADSHEET_EPOCH = 25569  # a spreadsheet's number for the first day of 1970
+SPREADSHEET_DAYS = (20_000, 80_000)  # its numbers for 1954 and 2119
+CENTURY_TURN = 69  # two-digit years from this on are in the 1900s, as in POSIX
+TIGHTER = 3  # an unusual order of the parts wins if the usual one spreads the days over this many times as long
+MOST_IN_WORDS = 20_000  # distinct days, or 55 years; dateparser takes about a millisecond for each
+MOST_MISSES = 3  # before any success; a miss tries every language, which takes about a second
 
 
 class Dates(NamedTuple):
+    """A column of dates, and how it was read."""
+
     seconds: np.ndarray  # (rows,) NaN where unknown
     style: str  # empty where the file itself says that they are dates
     doubt: str = ""
     order: DateOrder | None = None
 
 
-def read_dates(column: pa.ChunkedArray, day_first: bool | None) -> Dates:
+def read_dates(column: pa.ChunkedArray, date_format: str | None = None) -> Dates:
+    """Read a column by `date_format`, which is one of DATE_ORDERS or a strptime pattern, or else as its values show."""
     if pa.types.is_timestamp(column.type) or pa.types.is_date(column.type):
         return Dates(_timestamp_seconds(column), "")
-    plain = plain_numbers(column)
-    if plain is not None:
-        return _from_numbers(plain)
-    if pa.types.is_string(column.type) and pc.all(pc.match_substring_regex(column[:100], WITH_ZONE)).as_py():
-        column = pc.utf8_slice_codeunits(column, 0, len("2025-01-31 23:59:59")) if _all_alike(column) else column
-    with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
-        column[:100].cast(pa.timestamp("us"))
-        return Dates(_timestamp_seconds(column.cast(pa.timestamp("us"))), "year-month-day")
+    is_pattern = date_format is not None and date_format not in DATE_ORDERS
+    if not is_pattern and (dates := _in_one_pass(column)):
+        return dates
     codes, texts = distinct(column)
-    dates = _from_texts(texts, day_first)
+    dates = _by_pattern(texts, str(date_format)) if is_pattern else _from_texts(texts, date_format)
     return dates._replace(seconds=np.append(dates.seconds, np.nan)[codes])
 
 
-def _all_alike(column: pa.ChunkedArray) -> bool:
-    lengths = pc.binary_length(column)
-    return len(set(pc.unique(lengths).to_pylist()) - {0, None}) == 1
+def _in_one_pass(column: pa.ChunkedArray) -> Dates | None:
+    """Read numbers and ISO dates with Arrow alone, which is the usual and fast case."""
+    if (plain := plain_numbers(column)) is not None:
+        return _from_numbers(plain)
+    if pa.types.is_string(column.type) and pc.all(pc.match_substring_regex(column[:100], WITH_ZONE)).as_py():
+        column = pc.utf8_slice_codeunits(column, 0, len("2025-01-31 23:59:59"))
+    with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        column[:100].cast(pa.timestamp("us"))  # a failing cast is slow, so fail on a few
+        return Dates(_timestamp_seconds(column.cast(pa.timestamp("us"))), "year-month-day")
+    return None
 
 
 def _timestamp_seconds(column: pa.ChunkedArray) -> np.ndarray:
     column = pc.local_timestamp(column) if getattr(column.type, "tz", None) else column
-    micro = column.cast(pa.timestamp("us"), safe=False).cast(pa.int64())
-    return np.asarray(micro.to_numpy() / 1e6)
+    microseconds = column.cast(pa.timestamp("us"), safe=False).cast(pa.int64())
+    return np.asarray(microseconds.to_numpy() / 1e6)
 
 
 def _from_numbers(values: np.ndarray) -> Dates:
-    finite = np.isfinite(values)
-    if not finite.all():
-        values = np.where(finite, values, np.nan)
+    """Tell spreadsheet days, 20250131 and counts since 1970 apart by their size."""
+    is_finite = np.isfinite(values)
+    if not is_finite.all():
+        values = np.where(is_finite, values, np.nan)
     some = values[:: 1 + len(values) // 10_000]
     typical = float(np.nanmedian(some)) if np.isfinite(some).any() else 0.0
-    if 20_000 < typical < 80_000:
+    if SPREADSHEET_DAYS[0] < typical < SPREADSHEET_DAYS[1]:
         return Dates((values - SPREADSHEET_EPOCH) * DAY, "spreadsheet day numbers")
-    form = DIGITS.get(len(written := f"{typical:.0f}"))
-    if form and "19" <= written[:2] <= "20":  # as seconds since 1970 these would lie in the 2030s
+    written = f"{typical:.0f}"
+    if len(written) in DIGITS and "19" <= written[:2] <= "20":  # as seconds since 1970 these would lie in the 2030s
         moments, codes = np.unique(values, return_inverse=True)
-        seconds = _parse(pd.Series([f"{moment:.0f}" for moment in moments]), form)
+        seconds = _parsed(pd.Series([f"{moment:.0f}" for moment in moments]), DIGITS[len(written)])
         if np.isnan(seconds[codes]).mean() < 0.5:
             return Dates(seconds[codes], "year-month-day")
     for unit, per_second in (("nanoseconds", 1e9), ("microseconds", 1e6), ("milliseconds", 1e3), ("seconds", 1)):
@@ -81,77 +93,121 @@ def _from_numbers(values: np.ndarray) -> Dates:
     return Dates(values, "plain numbers, which give only the order of events")
 
 
-def _parse(texts: pd.Series, form: str) -> np.ndarray:
+def _parsed(texts: pd.Series, pattern: str) -> np.ndarray:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        try:
-            parsed = pd.to_datetime(texts, format=form, errors="coerce", utc=True)
-        except (ValueError, OverflowError):
-            return np.full(len(texts), np.nan)
+        parsed = pd.to_datetime(texts, format=pattern, errors="coerce", exact=False, utc=True)
     return np.array((parsed.dt.as_unit("ms") - pd.Timestamp(0, unit="s", tz="UTC")).dt.total_seconds(), float)
 
 
-def _from_texts(texts: pa.Array, day_first: bool | None) -> Dates:
-    numeric = pc.match_substring_regex(texts, r"^\d+([.,]\d+)?([eE]\+?\d+)?$")
-    if 2 * (pc.sum(numeric).as_py() or 0) >= len(texts):
+def _by_pattern(texts: pa.Array, pattern: str) -> Dates:
+    try:
+        return Dates(_parsed(texts.to_pandas(), pattern.replace("%z", "").strip()), pattern)
+    except (ValueError, re.error) as error:
+        raise HltafError(f"“{pattern}” is no date format ({error}). Write it like %d/%m/%Y %H:%M.") from error
+
+
+def _parts(texts: pa.Array, pattern: str) -> pd.DataFrame:
+    """Return a column of text for each group of the pattern, which is empty where nothing matches."""
+    found = pc.extract_regex(texts, pattern)
+    groups = zip(found.type, found.flatten(), strict=True)
+    return pd.DataFrame({group.name: cells.fill_null("").to_pandas() for group, cells in groups})
+
+
+def _number(cells: pd.Series) -> np.ndarray:
+    return np.asarray(cells.where(cells != "").astype(float))
+
+
+def _from_texts(texts: pa.Array, chosen: str | None) -> Dates:
+    """Take the clock off each text, and read each distinct day once."""
+    is_number = pc.match_substring_regex(texts, r"^\d+([.,]\d+)?([eE]\+?\d+)?$")
+    if 2 * (pc.sum(is_number).as_py() or 0) >= len(texts):
         return _from_numbers(np.array([parse_number(text) for text in texts.to_pylist()]))
-    style = "year-month-day or named months"
+    parts = _parts(texts, CLOCK)
+    hour, minute, second = (np.nan_to_num(_number(parts[name])) for name in ("hour", "minute", "second"))
+    is_afternoon = parts["half"].str.contains("[Pp]") | parts["day"].str.contains("오후|下午|午後")
+    hour = np.where(is_afternoon, hour % 12 + 12, np.where(parts["half"] != "", hour % 12, hour))
+    # The day, or only its year as in "Tue Mar 4 10:15:00 CET 2025", may follow the clock.
+    year_after = parts["rest"].str.replace(r"^(?:.*( \d{4})|.*)$", r"\1", regex=True)
+    written = (parts["day"] + year_after).where(parts["day"] != "", parts["rest"])
+    codes, days = pd.factorize(written.str.strip(" ,-"))
+    dates = _read_days(pa.array(days.to_numpy(object), pa.string()), chosen)
+    return dates._replace(seconds=dates.seconds[codes] + 3600 * hour + 60 * minute + second)
+
+
+def _read_days(texts: pa.Array, chosen: str | None) -> Dates:
+    texts = pc.replace_substring_regex(texts, r"^(\d{4}-\d\d)$", r"\1-01")  # a month stands for its first day
+    long = _parts(texts, LONG_DATE)
+    dates = Dates(_seconds(*(_number(long[name]) for name in ("year", "month", "day"))), "year-month-day")
+    short = _parts(texts, SHORT_DATE)
+    if (short["a"] != "").any():
+        others = _read_short_dates(short, chosen)
+        dates = others._replace(seconds=np.where(np.isnan(dates.seconds), others.seconds, dates.seconds))
+    is_worded = np.asarray(pc.match_substring_regex(texts, r"\pL.*\d\d|\d.*\pL.*\d"))
+    left = np.flatnonzero(is_worded & (long["year"] == "") & (short["a"] == ""))[:MOST_IN_WORDS]
+    if len(left):
+        is_all = np.isnan(dates.seconds).all()
+        dates.seconds[left] = _read_words(texts.take(left).to_pylist(), chosen)
+        return dates._replace(style="dates with named months") if is_all else dates
+    return dates
+
+
+def _seconds(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Return the start of each day, or NaN where there is no such day."""
+    year = np.where(year < 100, year + np.where(year < CENTURY_TURN, 2000, 1900), year)
+    months = np.nan_to_num((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
+    first, following = (start.astype("datetime64[D]").astype(float) for start in (months, months + 1))
+    exists = (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
+    return np.where(exists, (first + day - 1) * DAY, np.nan)
+
+
+def _spread(seconds: np.ndarray) -> float:
+    return float(np.nanmax(seconds) - np.nanmin(seconds)) if np.isfinite(seconds).any() else 0.0
+
+
+def _read_short_dates(parts: pd.DataFrame, chosen: str | None) -> Dates:
+    """Read dates such as 03/04/25 in the order that makes most of them real days, and spreads those the least."""
+    a, b, c = (_number(parts[name]) for name in "abc")
+    readings = {"dmy": _seconds(c, b, a), "mdy": _seconds(c, a, b), "ymd": _seconds(a, b, c)}
+    if chosen:
+        return Dates(readings[chosen], DATE_ORDERS[chosen], "", DateOrder(chosen == "dmy", CHOSEN, chosen == "ymd"))
+    real_days = {order: np.count_nonzero(~np.isnan(seconds)) for order, seconds in readings.items()}
+    possible = [order for order in readings if real_days[order] == max(real_days.values())]
+    if "dmy" in possible and set(parts["mark"]) <= {".", ""}:  # nobody writes the month first with dots
+        possible = [order for order in possible if order != "mdy"]
+    best = possible[0]
+    for order in possible[1:]:
+        if TIGHTER * _spread(readings[order]) < _spread(readings[best]):
+            best = order
     doubt = ""
-    order = None
-    texts = pc.replace_substring_regex(texts, rf"(:\d\d(\.\d+)?( ?[AaPp][Mm])?){ZONE}", r"\1")
-    texts = pc.replace_substring_regex(_in_digits(texts), r"^(\d{4})[./] ?(\d\d?)[./] ?(\d\d?)\.?", r"\1-\2-\3")
-    parts = pc.extract_regex(texts, SHORT_DATE)
-    if parts.null_count < len(parts):
-        a, mark, b, year, rest = parts.flatten()
-        order, doubt = _decide_order(a.cast(pa.int32()), b.cast(pa.int32()), mark, day_first)
-        day_first = order.day_first
-        century = pc.if_else(pc.equal(pc.utf8_length(year), 4), "", pc.if_else(pc.less(year, "69"), "20", "19"))
-        month, day = (pc.utf8_lpad(part, 2, "0") for part in ((b, a) if day_first else (a, b)))
-        texts = pc.coalesce(pc.binary_join_element_wise(century, year, "-", month, "-", day, rest, ""), texts)
-        style = "day first" if day_first else "month first"
-    texts = pc.replace_substring_regex(texts, r"^([A-Za-z]{3})-(\d\d?)-(\d\d|\d{4})\b", r"\2-\1-\3")  # Mar-04-25
-    series = texts.to_pandas()
-    seconds = _parse(series, "ISO8601")
-    left = np.flatnonzero(np.isnan(seconds) & series.str.contains(r"\d{4}|\d-[A-Za-z]{3}-\d").to_numpy(bool))
-    for _ in range(4):
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            form = guess_datetime_format(series.iloc[left[len(left) // 2]]) if len(left) > 100 else None
-        if form and "%Y-%d" not in form:
-            seconds[left] = _parse(series.iloc[left], form)
-            left = left[np.isnan(seconds[left])]
-    left = left[:MOST_ONE_BY_ONE]
-    left = left[
-        ~series.iloc[left].str.match(r"\d{4}-(1[3-9]|[2-9]\d)").to_numpy(bool)
-    ]  # never swap day and month for one cell
-    seconds[left] = _parse(series.iloc[left], "mixed")
-    return Dates(seconds, style, doubt, order)
+    is_open = best != "ymd" and {"dmy", "mdy"} <= set(possible)
+    if best != "ymd" and np.isfinite(readings["mdy" if best == "dmy" else "dmy"][np.isnan(readings[best])]).any():
+        doubt = f"Some dates have the day first and some the month. They were read as {DATE_ORDERS[best]}."
+    elif is_open and not np.array_equal(a, b, equal_nan=True):
+        doubt = (
+            "It cannot be known whether the dates are day first or month first, as no day is above 12. "
+            f"They were read as {DATE_ORDERS[best]}."
+        )
+    found = DateOrder(best == "dmy", GUESSED if is_open else PROVED, best == "ymd")
+    return Dates(readings[best], DATE_ORDERS[best], doubt, found)
 
 
-def _in_digits(texts: pa.Array) -> pa.Array:
-    """Dates with words, such as “14 de enero de 2025 10:15 hs.” or “2025年1月14日 星期二”, as year-month-day."""
-    if not pc.any(pc.match_substring_regex(texts, r"[^\x00-\x7f]|\d\.? (de )?[A-Za-z]{3}")).as_py():
-        return texts
-    texts = pc.replace_substring_regex(texts, r"^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일号]?", r"\1-\2-\3 ")
-    texts = pc.replace_substring_regex(texts, r"(星期|周).|[(（][月火水木金土日][)）]|.曜日|.요일| ?hs?\.?$", "")
-    for number, names in enumerate(MONTHS, 1):
-        pattern = rf"(?i)^(?:\pL+\.?,? )?(\d\d?)(?:er|º|\.)? (?:de )?(?:{names})\pL*\.? (?:de )?(\d{{4}})(?: ?г\.?)?,?"
-        texts = pc.replace_substring_regex(texts, pattern, rf"\2-{number:02}-\1")
-    return pc.utf8_trim_whitespace(texts)
+def _read_words(texts: list[str], chosen: str | None) -> np.ndarray:
+    """Read days with named months, in any language that dateparser knows."""
+    from dateparser.date import DateDataParser  # it takes a moment to load, and few files need it
 
-
-def _decide_order(a: pa.Array, b: pa.Array, mark: pa.Array, day_first: bool | None) -> tuple[DateOrder, str]:
-    days_first, days_second = (pc.sum(pc.greater(part, 12)).as_py() for part in (a, b))
-    if day_first is not None:
-        return DateOrder(day_first, CHOSEN), ""
-    if days_first and days_second:
-        doubt = "Some dates have the day first and some the month; the commoner order was used."
-        return DateOrder(days_first >= days_second, PROVED), doubt
-    if days_first or days_second or pc.all(pc.equal(mark, ".")).as_py():
-        return DateOrder(not days_second, PROVED), ""
-    if pc.all(pc.equal(a, b)).as_py():
-        return DateOrder(True, GUESSED), ""
-    return DateOrder(True, GUESSED), (
-        "It cannot be known whether the dates are day first or month first, as no day is above 12. "
-        "They were read as day first; set the date order if that is wrong."
-    )
+    settings = {"PARSERS": ["absolute-time"], "REQUIRE_PARTS": ["month", "year"], "PREFER_DAY_OF_MONTH": "first"}
+    order = {"DATE_ORDER": "YMD" if chosen == "ymd" else "DMY"}
+    parser = DateDataParser(settings=settings | order, try_previous_locales=True)
+    seconds = np.full(len(texts), np.nan)
+    misses = 0
+    for at, text in enumerate(texts):
+        found = None
+        with suppress(ValueError, OverflowError):
+            found = parser.get_date_data(text[:80]).date_obj
+        if found:
+            seconds[at] = (found.replace(tzinfo=None) - datetime(1970, 1, 1)).days * DAY
+        misses += found is None
+        if misses >= MOST_MISSES and misses > at / 2:
+            break
+    return seconds

@@ -14,6 +14,7 @@ from hltaf.phrases import counted
 from hltaf.reading.cleaning.rows import LogRows
 from hltaf.reading.columns import signals
 from hltaf.reading.columns.patterns import PATTERNS, means, written_as
+from hltaf.reading.layouts.events import TOTAL
 from hltaf.reading.values import Coded, encode
 
 ADDRESS = r"[\pL\pN._%+'-]+@[\pL\pN-]+(\.[\pL\pN-]+)*\.\pL{2,}"
@@ -33,6 +34,29 @@ def drop_repeated_headers(rows: LogRows) -> None:
             rows.coded[role] = encode(pa.chunked_array([column]), rows.file)
 
 
+def drop_totals(rows: LogRows) -> None:
+    """Leave out rows such as a month's “Total”, which have that word in place of an order, a user or an item."""
+    item = rows.coded["item"]
+    who = [role for role in ("user", "order") if role in rows.coded]
+    for role in (*who, "item") if rows.has_money else ():
+        column = rows.coded[role]
+        is_total = written_as(column.texts, f"(?i:{TOTAL.pattern})")
+        if is_total.any():
+            has_no_one = np.logical_and.reduce([rows.coded[other].codes < 0 for other in who])
+            rows.drop(column.where(is_total) & (has_no_one if role == "item" else item.codes < 0), "a totals row")
+
+
+def mark_credits(rows: LogRows) -> None:
+    """Make the rows whose type is “Refund” or the like negative, if the file writes them all as positive."""
+    kinds = [*rows.texts(signals.LINE_TYPE), *filter(None, [rows.coded.get("event")])] if rows.has_money else []
+    for kind in kinds:
+        is_credit = kind.where(means(kind.texts, PATTERNS["credit"]))
+        if is_credit.any() and not rows.sales_are_negative and not rows.is_negative()[is_credit].any():
+            role = "amount" if "amount" in rows.measured else "price"
+            rows.measured[role] = np.where(is_credit, -np.abs(rows.measured[role]), rows.measured[role])
+            rows.report.notes.append(f"Took {counted(is_credit.sum(), 'row')} of refunds off the sales.")
+
+
 def hide_addresses(rows: LogRows) -> None:
     """A free text such as “Charge for ann@example.com” must not carry a customer into items and reports."""
     for role in ("item", "name"):
@@ -42,10 +66,7 @@ def hide_addresses(rows: LogRows) -> None:
         if pc.any(pc.match_substring_regex(coded.texts, ADDRESS)).as_py():
             if pc.all(pc.match_substring_regex(coded.texts, f"^{ADDRESS}$")).as_py():
                 continue  # then addresses are what is chosen, as in a log of who wrote to whom
-            texts = encode(
-                pa.chunked_array([pc.replace_substring_regex(coded.texts, ADDRESS, "a customer")]), rows.file, ids=False
-            )
-            rows.coded[role] = Coded(np.append(texts.codes, np.int32(-1))[coded.codes], texts.texts)
+            rows.coded[role] = coded.renamed(pc.replace_substring_regex(coded.texts, ADDRESS, "a customer"))
             rows.report.notes.append(f"E-mail addresses were taken out of “{rows.events.names.get(role, role)}”.")
 
 
@@ -140,9 +161,8 @@ def placeholders(texts: pa.Array, is_shop: bool) -> np.ndarray:
     return found if 2 * np.count_nonzero(sure | possible) < len(texts) else found & False
 
 
-def _blanked(coded: Coded, marked: np.ndarray, file: str) -> Coded:
-    texts = encode(pa.chunked_array([pc.if_else(marked, pa.scalar(None, pa.string()), coded.texts)]), file)
-    return Coded(np.append(texts.codes, np.int32(-1))[coded.codes], texts.texts)
+def _blanked(coded: Coded, marked: np.ndarray) -> Coded:
+    return coded.renamed(pc.if_else(marked, pa.scalar(None, pa.string()), coded.texts), ids=True)
 
 
 def blank_placeholders(rows: LogRows) -> None:
@@ -151,7 +171,7 @@ def blank_placeholders(rows: LogRows) -> None:
         if (coded := rows.coded.get(role)) and (found := placeholders(coded.texts, rows.is_shop)).any():
             if role == "item" or (role == "user" and "order" not in rows.coded):
                 rows.had_placeholder = np.append(rows.had_placeholder, np.flatnonzero(coded.where(found)))
-            rows.coded[role] = _blanked(coded, found, rows.file)
+            rows.coded[role] = _blanked(coded, found)
 
 
 def _stands_for_guests(user: Coded, order: Coded, text: str) -> bool:
@@ -183,7 +203,7 @@ def blank_stand_ins(rows: LogRows) -> None:
     else:  # with no order to tell them apart, they would be one giant customer
         rows.had_placeholder = np.append(rows.had_placeholder, np.flatnonzero(user.where(found)))
     if found.any():
-        rows.coded["user"] = _blanked(user, found, rows.file)
+        rows.coded["user"] = _blanked(user, found)
 
 
 def name_guests(rows: LogRows) -> None:

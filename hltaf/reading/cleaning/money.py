@@ -1,257 +1,217 @@
-"""Each line's gross amount, and its share of the discounts, tax and refunds. Totals decide what counts where."""
+"""Each line's gross amount, and what its own columns take off it. `order_money` adds what is stated per order."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from hltaf.data.lines import CHARGE, IGNORED, NO_ITEM
+from hltaf.data.recipe import FailedCheck, Fix
 from hltaf.reading.cleaning.rows import LogRows
 from hltaf.reading.columns import sums
-from hltaf.reading.columns.patterns import PATTERNS, means
+from hltaf.reading.columns.arithmetic import CENTS, Line, agree, as_share, best_formula, discount_as, holds_its_tax
+from hltaf.reading.options import DISCOUNT_FORMS
 
-CENTS = 0.021  # what rounding may leave between two sums
-MOSTLY = 0.7
-RATE_STEP = 0.005  # tax rates are multiples of this
+MOSTLY = 0.7  # of the lines that can tell; the others may have been priced by hand
+FEW = 0.02  # of the lines: so many may be slips of the pen
 
 
 class Figure(NamedTuple):
-    name: str
-    values: np.ndarray  # (rows,) NaN where blank
+    """A kind of sum, from one column or added up from several."""
 
+    names: list[str]
+    values: np.ndarray  # (rows,) never negative, and NaN where blank
 
-def _agree(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    return np.asarray(np.abs(first - second) <= CENTS + 1e-4 * np.abs(second))
+    @property
+    def name(self) -> str:
+        return self.names[0]
 
 
 class Money:
-    """`columns` become those of `Lines`, and `used` names the file's columns behind each."""
+    """The money of all rows. `columns` become those of `Lines`, and `used` names the file's columns behind each."""
 
     def __init__(self, rows: LogRows) -> None:
         self.rows = rows
-        self.columns = dict[str, np.ndarray]()
-        self.used = dict[str, list[str]]()
+        self.columns: dict[str, np.ndarray] = {}
+        self.used: dict[str, list[str]] = {}
         are_negative = rows.sales_are_negative
         quantity, price, amount = (rows.measured.pop(role, None) for role in ("quantity", "price", "amount"))
-        names = rows.events.names
         units = None if quantity is None else np.nan_to_num(quantity, nan=1, posinf=1, neginf=1)
         listed = price if price is None or units is None else price * np.abs(units)
         gross = listed if amount is None else amount if listed is None else np.where(np.isnan(amount), listed, amount)
+        self.is_known = gross is not None
         if gross is None:
             self.columns |= {} if units is None else {"units": units}
             return
-        self.used["gross"] = [
-            names[role] for role in (("price", "quantity") if amount is None else ("amount",)) if role in names
-        ]
-        self.is_return = gross < 0
-        if are_negative and (units is None or not (units < 0).any()):
-            self.is_return = gross > 0
+        self.used["gross"] = self._names_of("price", "quantity") if amount is None else self._names_of("amount")
+        is_flipped = are_negative and (units is None or not (units < 0).any())
+        self.is_return = gross > 0 if is_flipped else gross < 0
         self.is_return |= False if units is None else units < 0
         self.gross = np.abs(gross)
         self.gross[np.isinf(self.gross)] = np.nan
         self.units = np.ones(len(gross)) if units is None else np.abs(units, out=units)
-        self._of_lines(None if amount is None or listed is None else np.abs(listed), amount is None)
-        if rows.order_of is not None or self.figure(sums.REFUND):
-            _Orders(self).settle()
-        self.columns |= {"gross": self.gross, "units": self.units}
-        if self.is_return.any():
-            for values in self.columns.values():
-                values[self.is_return] *= -1
-
-    def figure(self, kind: str) -> Figure | None:
-        found = (
-            (key.partition(":")[2], values) for key, values in self.rows.measured.items() if key.startswith(f"{kind}:")
-        )
-        return next((Figure(name, np.abs(values)) for name, values in found), None)
-
-    def take_off(self, what: str, values: np.ndarray, *names: str) -> None:
-        if (values := np.nan_to_num(values)).any():
-            self.columns[what] = self.columns.get(what, 0) + values
-            self.used[what] = list(dict.fromkeys([*self.used.get(what, []), *filter(None, names)]))
-
-    def net(self) -> np.ndarray:
-        return np.asarray(np.nan_to_num(self.gross) - sum(self.columns.values()))
-
-    def _forms(self, discount: Figure, base: np.ndarray) -> list[np.ndarray]:
-        """What a discount may mean, the likeliest first: a sum, a percentage, a fraction, or a sum for each unit."""
-        stated = np.nan_to_num(discount.values)
-        is_share = sums.is_a_rate(discount.name) or np.mean(stated[stated > 0] > base[stated > 0]) > 0.02
-        is_fraction = stated.max() < 1 and not sums.is_a_sum(discount.name)
-        rate = base * stated / (1 if stated.max() <= 1 else 100)
-        return [rate, stated, stated * self.units] if is_share or is_fraction else [stated, rate, stated * self.units]
-
-    def _of_lines(self, listed: np.ndarray | None, is_listed: bool) -> None:
-        """`listed` is price × quantity where there is a line total too. If there is none, the gross `is_listed`."""
-        discount = self.figure(sums.LINE_DISCOUNT)
-        tax = self.figure(sums.LINE_TAX)
-        names = self.rows.events.names
-        discount = discount if discount and np.nansum(discount.values) else None
         if before := self.figure(sums.LINE_GROSS):
             listed = before.values
-        if listed is not None:
-            self._reconcile(np.where(np.isnan(listed), self.gross, listed), discount, tax, before)
-        elif discount and not sums.is_net(name := names["price" if is_listed else "amount"]):
-            if is_listed or sums.is_gross(name) or self.rows.events.amounts_are_gross:
-                forms = self._forms(discount, self.gross)
-                self.take_off("discount", np.minimum(forms[0], self.gross), discount.name)
-                if not sums.is_a_sum(discount.name) and not sums.is_a_rate(discount.name):
-                    how = (
-                        "a sum of money"
-                        if forms[0] is not None and np.array_equal(forms[0], np.nan_to_num(discount.values))
-                        else "a rate"
-                    )
-                    self.rows.report.notes.append(f"“{discount.name}” was taken as {how} off each line.")
-            else:
-                self.rows.report.notes.append(f"“{name}” was taken to be after the discount in “{discount.name}”.")
-        if refund := self.figure(sums.LINE_REFUND):
-            self.take_off("refund", np.minimum(refund.values, self.net()), refund.name)
+            amount = gross
+        if amount is None or listed is None:
+            self._take_off_discount(is_listed=amount is None)
+            self._take_off_tax()
+        else:
+            self._reconcile(
+                np.where(np.isnan(listed) | self.is_return & (listed == 0), self.gross, np.abs(listed)), before
+            )
+        self._take_off_refunds()
+
+    def finished(self) -> dict[str, np.ndarray]:
+        """Return the columns of `Lines`, in which a return is negative."""
+        if self.is_known:
+            self.columns |= {"gross": self.gross, "units": self.units}
+            for values in self.columns.values() if self.is_return.any() else ():
+                values[self.is_return] *= -1
+        return self.columns
+
+    def figure(self, kind: str) -> Figure | None:
+        """Return the sum of this kind, if the file has one."""
+        found = {
+            key.partition(":")[2]: values for key, values in self.rows.measured.items() if key.startswith(f"{kind}:")
+        }
+        if not found:
+            return None
+        values = np.abs(list(found.values()))
+        values[np.isinf(values)] = np.nan
+        return Figure(list(found), np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0)))
+
+    def take_off(self, what: str, values: np.ndarray, *names: str) -> None:
+        """Add to the lines' discount, tax or refund, and record the columns that it came from."""
+        if (values := np.nan_to_num(values)).any():
+            self.columns[what] = self.columns.get(what, 0) + values
+            self.used[what] = list(dict.fromkeys([*self.used.get(what, []), *names]))
+
+    def net(self) -> np.ndarray:
+        """Return each line's worth after all that has been taken off so far."""
+        return np.asarray(np.nan_to_num(self.gross) - sum(self.columns.values()))
+
+    def _names_of(self, *roles: str) -> list[str]:
+        return [self.rows.events.names[role] for role in roles if role in self.rows.events.names]
+
+    def _discount(self) -> Figure | None:
+        discount = self.figure(sums.LINE_DISCOUNT)
+        return discount if discount and np.nansum(discount.values) else None
+
+    def _doubt(self, discount: Figure, taken: str, others: list[str], problem: str) -> None:
+        fixes = [Fix(f"It is {DISCOUNT_FORMS[form]}", {"discount_is": form}) for form in (taken, *others)]
+        remedy = f"Say which with --discount-is {' or '.join((taken, *others))}."
+        self.rows.report.checks.append(FailedCheck(discount.name, problem, remedy, fixes))
+
+    def _likely_form(self, discount: Figure) -> tuple[str, bool]:
+        """Return what a discount means where no total proves it, and whether that is sure."""
+        is_stated = discount.values > 0
+        stated = discount.values[is_stated]
+        if sums.is_a_rate(discount.name) or (stated.max() < 1 and not sums.is_a_sum(discount.name)):
+            return "percent", True
+        if stated.max() > 100:
+            return "line", True
+        if np.mean(stated > self.gross[is_stated]) > FEW:
+            return "percent", True
+        if sums.is_a_sum(discount.name) or self.rows.events.platform or (stated % 1).any():
+            return "line", True
+        is_in_steps = not (stated % 5).any() and len(np.unique(stated)) > 1
+        return "percent" if is_in_steps else "line", False
+
+    def _subtract(self, discount: Figure, listed: np.ndarray) -> np.ndarray:
+        """Return what a discount takes off these amounts, in the form that the user chose or else the likeliest."""
+        form = self.rows.options.discount_is
+        if form is None:
+            form, is_sure = self._likely_form(discount)
+            if not is_sure:
+                problem = f"“{discount.name}” may be a sum or a percentage. It was taken as {DISCOUNT_FORMS[form]}."
+                self._doubt(discount, form, ["line" if form == "percent" else "percent"], problem)
+        if form == "applied":
+            return np.zeros(len(listed))
+        return np.asarray(np.minimum(discount_as(form, discount.values, listed, self.units), listed))
+
+    def _is_applied(self, discount: Figure) -> bool | None:
+        """Tell whether an item costs less on its lines with a discount than on those without. None if neither shows."""
+        item = self.rows.coded["item"].codes
+        each = self.gross / np.maximum(self.units, 1e-9)
+        is_full = ~(discount.values > 0) & (each > 0)
+        full_price = np.full(item.max(initial=0) + 2, np.nan)
+        full_price[item[is_full]] = each[is_full]
+        ratio = (each / full_price[item])[discount.values > 0]
+        ratio = ratio[~np.isnan(ratio)]
+        if len(ratio) and np.mean(np.abs(ratio - 1) < 0.005) > MOSTLY:
+            return False
+        return True if len(ratio) and np.mean(ratio < 0.995) > MOSTLY else None
+
+    def _take_off_discount(self, is_listed: bool) -> None:
+        """Take a discount off lines that have a price or a total, but not both. A total may be after it already."""
+        discount = self._discount()
+        if not discount:
+            return
+        options = self.rows.options
+        name = self._names_of("price" if is_listed else "amount")[0]
+        is_applied: bool | None = False
+        if options.discount_is is None and not self.rows.events.amounts_are_gross:
+            is_applied = sums.is_net(name) or (
+                False if is_listed or sums.is_gross(name) else self._is_applied(discount)
+            )
+        if is_applied is None and not options.discount:
+            problem = f"“{name}” may be before or after the discount in “{discount.name}”. It was taken to be after."
+            self._doubt(discount, "applied", [self._likely_form(discount)[0]], problem)
+        elif is_applied:
+            self.rows.report.notes.append(f"“{name}” is after the discount in “{discount.name}”.")
+        else:
+            self.take_off("discount", self._subtract(discount, self.gross), *discount.names)
+
+    def _take_off_tax(self) -> None:
+        """Take off a line's tax if its amount includes it, as the user says or as the rates show."""
+        tax = self.figure(sums.LINE_TAX)
+        is_included = self.rows.options.tax_included
+        if not tax or is_included is False:
+            return
+        net = self.net()
+        if sums.is_a_rate(tax.name):
+            if is_included:
+                self.take_off("tax", net - net / (1 + as_share(tax.values)), *tax.names)
+        elif is_included or holds_its_tax(net, tax.values):
+            self.take_off("tax", np.minimum(tax.values, net), *tax.names)
+
+    def _reconcile(self, listed: np.ndarray, before: Figure | None) -> None:
+        """Hold the line totals against `listed`. They may be before or after the discount, and with tax or without."""
+        discount = self._discount()
+        tax = self.figure(sums.LINE_TAX)
+        shipping = self.figure(sums.SHIPPING)
+        line = Line(listed, self.gross, self.units, *(one.values if one else None for one in (discount, tax, shipping)))
+        formula, share = best_formula(line)
+        is_proved = share > MOSTLY
+        total = self.gross
+        if is_proved and formula.tax != "removed":
+            total = np.maximum(total - formula.parts(line)[1], 0)
+        is_net = any(map(sums.is_net, self._names_of("price", "amount")))
+        is_unapplied = (is_proved and not is_net) or (self.rows.options.discount_is and not is_proved)
+        if discount and not formula.discount and is_unapplied:
+            total = total - self._subtract(discount, total)
+        is_lower = total < listed - CENTS
+        is_higher = total > listed + CENTS + 1e-3 * listed
+        self.gross = total
+        if is_lower.any() and is_higher.mean() <= FEW:
+            self.gross = np.where(is_lower, listed, total)
+            explained_by = tax if formula.tax == "removed" and not formula.discount else discount
+            what = "tax" if tax and explained_by is tax else "discount"
+            self.take_off(what, self.gross - total, *(explained_by.names if explained_by else self._names_of("amount")))
+            self.used["gross"] = before.names if before else self._names_of("price", "quantity")
+        if is_proved and formula.tax in ("sum", "percent") and tax:
+            self.rows.report.notes.append(f"The tax in “{tax.name}” was taken off “{self._names_of('amount')[0]}”.")
+        elif not (is_proved and formula.tax):
+            self._take_off_tax()
+
+    def _take_off_refunds(self) -> None:
+        """Take off what a line's own columns say was refunded. A returned line is its own refund."""
+        refund = self.figure(sums.LINE_REFUND)
+        is_net = any(map(sums.is_net, self._names_of("amount")))
+        if refund:
+            is_off_already = self.is_return | (agree(refund.values, self.columns.get("discount", np.zeros(1))) & is_net)
+            self.take_off("refund", np.where(is_off_already, 0, np.minimum(refund.values, self.net())), *refund.names)
         if back := self.figure(sums.REFUNDED_UNITS):
             gone = np.minimum(np.nan_to_num(back.values), self.units)
             if not refund and not self.figure(sums.REFUND):
-                self.take_off("refund", self.net() * gone / np.maximum(self.units, 1e-9), back.name)
+                self.take_off("refund", self.net() * gone / np.maximum(self.units, 1e-9), *back.names)
             self.units -= gone
-
-    def _reconcile(
-        self, listed: np.ndarray, discount: Figure | None, tax: Figure | None, before: Figure | None
-    ) -> None:
-        """The line total may be before or after its discount, and with or without its tax."""
-        names = self.rows.events.names
-        total = self.gross
-        taxes = np.nan_to_num(tax.values) if tax else np.zeros(1)
-        offs = [np.zeros(1), *(self._forms(discount, listed) if discount else [])]
-        telling = (taxes > 0) | (offs[-1] > 0) | np.zeros(len(total), bool)
-        fits = [
-            (_agree(listed - off + added, total)[telling].sum(), n, added is taxes)
-            for added in (0, taxes)
-            for n, off in enumerate(offs)
-        ]
-        count, form, has_tax = max(fits, key=lambda fit: fit[0])
-        is_proved = count > MOSTLY * telling.sum()
-        if is_proved and has_tax and tax:
-            total = total - taxes
-        if (
-            is_proved
-            and discount
-            and not form
-            and not sums.is_net(names.get("price", ""))
-            and not sums.is_net(names["amount"])
-        ):
-            total = total - np.minimum(offs[1], total)
-        is_lower = total < listed - CENTS
-        if is_lower.any() and not (total > listed + CENTS + 1e-3 * listed).mean() > 0.02:
-            self.gross = np.where(is_lower, listed, total)
-            self.take_off("discount", self.gross - total, discount.name if discount else names["amount"])
-            self.used["gross"] = (
-                [before.name] if before else [names[role] for role in ("price", "quantity") if role in names]
-            )
-        else:
-            self.gross = total
-
-
-class _Orders:
-    """What a file states once for a whole order is spread over its lines. Arrays have an entry per order."""
-
-    def __init__(self, money: Money) -> None:
-        self.money = money
-        rows = money.rows
-        self.of_row = np.arange(len(money.gross)) if rows.order_of is None else rows.order_of
-        self.is_line = (rows.state != IGNORED) & ~money.is_return & (self.of_row >= 0)
-        self.is_goods = self.is_line & (rows.state != CHARGE) & (rows.state != NO_ITEM)
-        self.names: dict[str, str] = {}
-
-    def stated(self, kind: str, blank: float = 0.0) -> np.ndarray:
-        found = np.full(self.of_row.max() + 2, blank)
-        if figure := self.money.figure(kind):
-            is_stated = ~np.isnan(figure.values) & ~self.money.is_return
-            self.names[kind] = figure.name
-            found[self.of_row[is_stated][::-1]] = figure.values[is_stated][::-1]
-        return found
-
-    def summed(self, values: np.ndarray, among: np.ndarray) -> np.ndarray:
-        return np.bincount(self.of_row[among], values[among], self.of_row.max() + 2)
-
-    def spread(self, what: str, amounts: np.ndarray, among: np.ndarray, *kinds: str) -> None:
-        net = self.money.net() * among
-        whole = self.summed(net, among)
-        share = np.clip(amounts / np.where(whole > 0, whole, np.inf), 0, 1)
-        self.money.take_off(what, net * share[self.of_row], *(self.names.get(kind, "") for kind in kinds))
-
-    def settle(self) -> None:
-        self._discount_lines()
-        if not any(map(self.money.figure, (sums.DISCOUNT, sums.REFUND, sums.TAX))):
-            return
-        total = self.stated(sums.TOTAL, np.nan)
-        shipping = self.stated(sums.SHIPPING)
-        tax = self.stated(sums.TAX)
-        self.spread("discount", self._discount(total, shipping, tax), self.is_goods | self._is_all(), sums.DISCOUNT)
-        lines, goods = (self.summed(self.money.net(), among) for among in (self.is_line, self.is_goods))
-        is_waived = (self.stated(sums.DISCOUNT) >= shipping - CENTS) & ~_agree(lines + shipping, total)
-        shipping = np.where(is_waived & (_agree(lines, total) | _agree(lines + tax, total)), 0, shipping)
-        is_included = (tax > 0) & (_agree(lines + shipping, total) | (self.money.rows.events.amounts_hold_tax))
-        rate = self._tax_rate(tax, lines, shipping, is_included)
-        self.spread("tax", np.where(is_included, goods * rate / (1 + rate), 0), self.is_goods, sums.TAX)
-        refund = self.stated(sums.REFUND)
-        fees = lines - goods
-        with_tax = np.where(is_included, 1, 1 + rate)
-        is_no_goods = _agree(refund, tax) & (tax > 0)
-        for other in (shipping, fees, shipping + fees):
-            is_no_goods |= _agree(refund, other) | _agree(refund, other * with_tax)
-        shipped_back = self._with_shipping(refund, shipping, with_tax)
-        back = np.where(is_no_goods, 0, refund - shipped_back) / (1 + rate)
-        if self.money.rows.events.units_are_net:  # then only a refund of mere money is still to be taken off
-            back -= np.nan_to_num(np.maximum(total - shipping - tax * ~is_included - lines, 0))
-        self.spread("refund", back, self.is_goods, sums.REFUND)
-
-    def _is_all(self) -> np.ndarray:
-        """The lines of orders that have nothing but fees."""
-        return np.asarray(self.is_line & (self.summed(self.is_goods * 1.0, self.is_line) == 0)[self.of_row])
-
-    def _discount_lines(self) -> None:
-        """A line such as “Discount” is no product, but its order's products sold for that much less."""
-        rows = self.money.rows
-        money = self.money
-        if not (rows.state == CHARGE).any() or rows.order_of is None:
-            return
-        is_off = rows.coded["item"].where(means(rows.name_texts(), PATTERNS["discount"]))
-        for kind in rows.texts("line type"):
-            is_off |= kind.where(means(kind.texts, "(discount|coupon)( line)?"))
-        is_off &= (rows.state == CHARGE) & (self.summed(money.net(), self.is_goods) > 0)[self.of_row]
-        if is_off.any():
-            self.names[sums.LINE_DISCOUNT] = "lines such as Discount"
-            self.is_line = self.is_line & ~is_off
-            self.spread("discount", self.summed(np.nan_to_num(money.gross), is_off), self.is_goods, sums.LINE_DISCOUNT)
-            money.gross[is_off] = 0
-
-    def _discount(self, total: np.ndarray, shipping: np.ndarray, tax: np.ndarray) -> np.ndarray:
-        """What the lines do not show yet. An order's discount may repeat theirs, or be one on shipping."""
-        stated = self.stated(sums.DISCOUNT)
-        subtotal = self.stated(sums.SUBTOTAL, np.nan)
-        lines = self.summed(self.money.net(), self.is_line)
-        shown = self.summed(np.nan_to_num(self.money.gross), self.is_line) - lines
-        rest = np.maximum(stated - shown, 0)
-        found = np.zeros(len(rest)) if self.money.rows.events.units_are_net else rest
-        for extra in (stated, 0 * rest, rest):
-            found = np.where(
-                _agree(lines - extra + shipping + tax, total) | _agree(lines - extra + shipping, total), extra, found
-            )
-        is_free_shipping = _agree(stated, shipping) & _agree(subtotal, lines)
-        is_shown = (subtotal < lines - CENTS) & (sums.DISCOUNT in self.names)
-        return np.where(is_shown, lines - subtotal, np.where(is_free_shipping, 0, found))
-
-    @staticmethod
-    def _tax_rate(tax: np.ndarray, lines: np.ndarray, shipping: np.ndarray, is_included: np.ndarray) -> np.ndarray:
-        """Shipping is taxed too if that gives the rounder rate."""
-        rates = [tax / np.maximum(base - tax * is_included, 1e-9) for base in (lines, lines + shipping)]
-        odd = [np.abs(rate / RATE_STEP - np.round(rate / RATE_STEP)) for rate in rates]
-        is_telling = (tax > 0) & (shipping > 0)
-        is_taxed = is_telling.any() and np.median(odd[1][is_telling]) < np.median(odd[0][is_telling])
-        return np.asarray(np.minimum(rates[int(is_taxed)], 1))
-
-    def _with_shipping(self, refund: np.ndarray, shipping: np.ndarray, with_tax: np.ndarray) -> np.ndarray:
-        """The shipping in a refund that is just one line, or one unit of it, and the shipping."""
-        paid = (self.money.net() + self.money.columns.get("tax", 0)) * with_tax[self.of_row]
-        found = np.zeros(len(refund))
-        for part in (shipping * with_tax, shipping, 0 * shipping):
-            rest = (refund - part)[self.of_row]
-            is_it = self.is_goods & (_agree(rest, paid) | _agree(rest, paid / np.maximum(self.money.units, 1)))
-            found[self.of_row[is_it]] = part[self.of_row[is_it]]
-        return found

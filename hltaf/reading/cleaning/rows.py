@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from hltaf.data.lines import IGNORED, SALE, SALE_ONLY
 from hltaf.data.recipe import ORDERS, Dropped, ReadReport
 from hltaf.errors import HltafError
+from hltaf.reading.cleaning.date_checks import date_checks
 from hltaf.reading.cleaning.dates import Dates, read_dates
 from hltaf.reading.columns import signals, sums
 from hltaf.reading.columns.vocabulary import sure_roles
@@ -51,25 +51,30 @@ class LogRows:
         self.guests: pa.Array = pa.array([], pa.string())
         self.unnumbered = pd.Index([], dtype="str")  # the items that are known by their names alone
         self.order_of: np.ndarray | None = None  # (rows,) an order as one file has it, on one day if numbers restart
+        self.order_labels = pd.Series([], dtype="str")  # order id -> with its branch, where the id lacks that
         self.had_placeholder = np.zeros(0, np.int64)  # rows
 
     def _parse(self, key: str) -> Coded | Dates | np.ndarray:
         column = self.events.columns[key]
         if key == "time":
-            return read_dates(column, self.options.day_first)
-        if key.partition(":")[0] in NUMERIC and self.events.dots_are_thousands and pa.types.is_string(column.type):
-            column = pc.replace_substring_regex(column, r"\.(\d{3})", r"\1")
-        return numbers(column) if key.partition(":")[0] in NUMERIC else encode(column, self.file, ids=key != "name")
+            by_flag = {None: None, True: "dmy", False: "mdy"}[self.options.day_first]
+            return read_dates(column, self.options.date_format or by_flag)
+        if key.partition(":")[0] in NUMERIC:
+            return numbers(column, self.events.decimal_marks.get(key))
+        return encode(column, self.file, ids=key != "name")
 
     def _note_dates(self, dates: Dates) -> np.ndarray | None:
         column = self.events.names["time"]
+        self.report.checks += date_checks(column, self.events.columns["time"], dates, self.has_money)
         if np.isnan(dates.seconds).all():
-            self.report.warnings.append(f"No date in “{column}” could be read, so the data has no times.")
             return None
         self.report.notes += [f"“{column}” was read as {dates.style}."] if dates.style else []
-        self.report.warnings += [dates.doubt] if dates.doubt else []
         self.report.recipe.date_order = dates.order
         return dates.seconds
+
+    @property
+    def has_money(self) -> bool:
+        return bool(self.events.columns.keys() & {"price", "amount"})
 
     @property
     def is_shop(self) -> bool:
@@ -114,6 +119,14 @@ class LogRows:
     def is_negative(self) -> np.ndarray:
         signs = [self.measured[role] < 0 for role in ("quantity", "amount") if role in self.measured]
         return np.asarray(np.logical_or.reduce([np.zeros(len(self.keep), bool), *signs]))
+
+    def is_sale(self) -> np.ndarray:
+        """Mark the rows on which something was bought. Returns and stock corrections often carry remarks as names."""
+        is_sale = np.ones(len(self.keep), bool)
+        for role in self.measured.keys() & {"quantity", "price", "amount"}:
+            is_flipped = role != "quantity" and self.sales_are_negative
+            is_sale &= ~(self.measured[role] >= 0 if is_flipped else self.measured[role] <= 0)
+        return is_sale
 
     def name_texts(self) -> pa.Array:
         return pa.array(self.names.to_numpy(object), pa.string())

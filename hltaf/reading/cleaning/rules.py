@@ -1,16 +1,15 @@
 """The reasons for leaving a row out. Each finds its rows, and `RULES` says in which order."""
 
-import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from hltaf.data.lines import CHARGE, FAILED, IGNORED, NO_ITEM, OPEN_SALE, SALE, SALE_ONLY, UNDONE, UNPAID
+from hltaf.data.lines import CHARGE, FAILED, IGNORED, NO_ITEM, SALE_ONLY, UNDONE, UNPAID
+from hltaf.reading.cleaning import statuses
 from hltaf.reading.cleaning.rows import LogRows
 from hltaf.reading.columns import signals, sums
 from hltaf.reading.columns.patterns import PATTERNS, means, written_as
-from hltaf.text.lexicon import fold
 
 UNSET = r"(?i:0+([.,]0+)?|0000-00-00.*|false|no|nein|non|n|f|null|none|nan|nat|na|n/a|\\N|-)"
 LEAST_LONG_SCALE = 5  # on such a scale -1 stands for "not rated"
@@ -33,46 +32,10 @@ def _placeholder(rows: LogRows) -> np.ndarray:
     return found & ((rows.coded["item"].codes < 0) | (rows.coded["user"].codes < 0))
 
 
-def _with_status(rows: LogRows, patterns: list[str], header: str = "") -> np.ndarray:
-    """What one line says of its order holds for the lines that say nothing. Only columns with `header` are asked."""
-    found = np.zeros(len(rows.keep), bool)
-    for key, status in rows.coded.items():
-        if key.startswith(f"{signals.STATUS}:") and re.search(header, fold(key)) and rows.is_trade:
-            stated = status.where(means(status.texts, "|".join(patterns)))
-            found |= stated | (rows.in_orders_with(stated) & (status.codes < 0))
-    return found
-
-
-def _failed(rows: LogRows) -> np.ndarray:
-    return _with_status(rows, [PATTERNS["failed"]])
-
-
-def _awaits_payment(rows: LogRows) -> tuple[np.ndarray, np.ndarray]:
-    """The lines that are surely not paid, and those whose payment is merely said to be pending."""
-    return (
-        _with_status(rows, [PATTERNS["unpaid"], *rows.events.unpaid]),
-        _with_status(rows, [PATTERNS["pending"]], PATTERNS["about_payment_header"]),
-    )
-
-
-def _unpaid(rows: LogRows) -> np.ndarray | None:
-    """An order that is paid on delivery counts at once, and so does a pending one that names no way to pay."""
-    unpaid, pending = _awaits_payment(rows)
-    if not (unpaid.any() or pending.any()):
-        return None
-    has_method = np.zeros(len(unpaid), bool)
-    is_due = _with_status(rows, [PATTERNS["delivered"]]) & ~unpaid
-    for method in rows.texts(signals.PAYMENT):
-        has_method |= rows.in_orders_with(method.codes >= 0)
-        is_due |= rows.in_orders_with(method.where(means(method.texts, PATTERNS["on_delivery"])))
-    rows.state[(unpaid | pending) & (rows.state == SALE)] = OPEN_SALE
-    return np.asarray(((unpaid | (pending & has_method)) & ~is_due) | _with_status(rows, [PATTERNS["draft"]]))
-
-
 def _undone(rows: LogRows) -> np.ndarray | None:
     if not rows.is_trade or not any(":" in key for key in rows.events.columns):
         return None
-    masks = [_with_status(rows, [PATTERNS["undone"], *rows.events.undone])]
+    masks = [statuses.with_status(rows, "undone")]
     for mark in rows.texts(signals.UNDONE_MARK):
         stated = mark.where(
             written_as(mark.texts, r"(?i:1|true|yes|ja|oui|y|t|x|.*\d[-/.:]\d+[-/.:]\d.*|\d{9,13})")
@@ -95,13 +58,24 @@ def _is_said_once(rows: LogRows, stated: np.ndarray) -> bool:
 
 
 def _charge(rows: LogRows) -> np.ndarray | None:
-    pattern = "|".join(PATTERNS[kind] for kind in (("charge", "protection") if rows.is_shop else ("protection",)))
+    pattern = "|".join(
+        PATTERNS[kind] for kind in (("charge", "discount", "protection") if rows.is_shop else ("protection",))
+    )
     named = rows.coded["item"].where(means(rows.name_texts(), pattern))
     if not rows.is_shop:
         return named
     return _any(
         [named, *(kind.where(means(kind.texts, PATTERNS["charge_type"])) for kind in rows.texts(signals.LINE_TYPE))]
     )
+
+
+def _gift_card(rows: LogRows) -> np.ndarray | None:
+    """Mark the gift cards, whose money counts when it buys goods. A card that is taxed and shipped is stationery."""
+    if not rows.has_money:
+        return None
+    is_named = rows.coded["item"].where(means(rows.name_texts(), PATTERNS["gift_card"]))
+    is_goods = [flag.where(means(flag.texts, "true|yes")) for flag in rows.texts(signals.GOODS)]
+    return is_named & ~np.logical_and.reduce(is_goods) if is_goods else is_named
 
 
 def _unchosen(rows: LogRows) -> np.ndarray | None:
@@ -143,10 +117,17 @@ RULES = [
     ),
     Rule(lambda rows: rows.coded["user"].codes < 0, "no user", state=SALE_ONLY),
     Rule(lambda rows: rows.coded["item"].codes < 0, "no item", state=NO_ITEM),
+    Rule(lambda rows: statuses.with_status(rows, "skipped"), "a status that does not count", state=UNDONE),
     Rule(_undone, "an order that was cancelled, voided, failed or refunded", "cancelled", UNDONE),
-    Rule(_failed, "an order that was cancelled, voided, failed or refunded", "cancelled", FAILED),
-    Rule(_unpaid, "an unpaid or draft order", "unpaid", UNPAID),
+    Rule(
+        lambda rows: statuses.with_status(rows, "failed"),
+        "an order that was cancelled, voided, failed or refunded",
+        "cancelled",
+        FAILED,
+    ),
+    Rule(statuses.unpaid, "an unpaid or draft order", "unpaid", UNPAID),
     Rule(_charge, "shipping, a discount, a tip or a fee", "charges", CHARGE),
+    Rule(_gift_card, "a gift card", "gift-cards", CHARGE),
     Rule(_unchosen, "being marked as not chosen", "unclicked"),
     Rule(_negative, "a negative weight", "negative"),
     Rule(_no_quantity, "a quantity of 0 or less", "returns", state=SALE_ONLY),
@@ -161,6 +142,7 @@ def apply_rules(rows: LogRows) -> None:
             rows.drop(found, rule.reason, rule.switch, rule.state)
             if refunds is not None:
                 rows.state[refunds] = SALE_ONLY
+    statuses.report_statuses(rows)
 
 
 def _refunds_of_standing_sales(rows: LogRows, undone: np.ndarray) -> np.ndarray | None:

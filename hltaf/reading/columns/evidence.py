@@ -7,13 +7,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from hltaf.reading.columns.table import Table
+from hltaf.reading.columns.vocabulary import name_scores
 from hltaf.reading.grid import text_column
-from hltaf.reading.values import numbers
+from hltaf.reading.values import has_dots_for_thousands, numbers
 
 DATE = re.compile(
-    r"\d{4}[-/.]\d\d?[-/.]\d\d?([ T].*)?|\d\d?[-/. ](\d\d?|[A-Za-z]{3,9}\.?)[-/. ]\d{2,4}(,? .*)?|"
-    r"([A-Za-z]{3},? )?[A-Za-z]{3,9}\.? \d\d?,? .*\d{4}.*|"
-    r"\d{4} ?[年년] ?\d\d? ?[月월].*|\d\d?\.? (de )?[^\W\d]{3,12}\.? (de )?\d{4}.*|"
+    r"([^\W\d]{2,12}\.?,? )?("  # a weekday
+    r"\d{4}[-/.] ?\d\d?[-/.] ?\d\d?\.?([ T].*)?|\d\d?[-/. ](\d\d?|[^\W\d]{3,9}\.?)[-/. ]\d{2,4}(,? .*)?|"
+    r"[^\W\d]{3,9}\.? \d\d?(st|nd|rd|th)?,? .*\d{4}.*|"
+    r"\d{4} ?[年년] ?\d\d? ?[月월].*|\d\d?(\.|[a-z]{2})? (de )?[^\W\d]{3,12}\.?,? (de )?\d{4}.*)|"
     r"(19|20)\d\d(0[1-9]|1[0-2])([0-2]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})"
 )
 CLOCK = re.compile(r"\d\d?:\d\d.*")
@@ -24,6 +26,7 @@ SIGNED = re.compile(
 EPOCH = re.compile(r"([6-9]\d{8}|[12]\d{9})(\d{3})?(\.\d+)?")
 NUMBER = re.compile(r"[-+(−]?[$€£]?\d[\d.,' ]*([eE][-+]?\d+)?[-)]?")
 MONEY = re.compile(r"[-+(−]?[^\d.,]{0,5}[.,]?\d[\d.,'’\s]*[^\d]{0,6}")
+WITH_CENTS = re.compile(r"-?\d[\d,' ]*\.\d\d?|-?\d[\d.' ]*,\d\d?")
 FRACTION = re.compile(r"[-+]?[$€£]?\d*[.,](?!0+$)\d+ ?[$€£]?")
 THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,]\d{3})+")  # an id that a spreadsheet took for a number
 SMALL = re.compile(r"-?(\d|10)([.,]\d+)?")
@@ -34,9 +37,13 @@ EVENT = re.compile(
 )
 HANDFUL = 5
 MANY_ROWS = 30  # so few values in so many rows are a kind of thing, and no ids
-SENTENCE_WORDS = 8
+SENTENCE_WORDS = 8  # a product's name seldom has more
+NEARLY_AS_FULL = 0.8  # a customer column gives way to one that is much better filled
+MOST_COLUMNS = 200  # of a wider table, only these are searched for a use
+MOST_NUMBERS = 2000  # rows on which arithmetic is tried
 ENOUGH_ROWS = 10
 ENOUGH_GROUPS = 3  # to tell anything from repetition
+BLANKS = {"", "0", "-", "NULL", "null", "N/A", "NA", "nan"}
 
 
 def is_prose(values: list[str]) -> bool:
@@ -47,27 +54,49 @@ def is_prose(values: list[str]) -> bool:
 
 
 class Evidence:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, decimal_mark: str | None = None) -> None:
         self.table = table
         self.values = [table.values(at) for at in range(len(table.names))]
+        self._decimal_mark = decimal_mark
+        self._numbers: dict[int, np.ndarray] = {}
+
+    def filled(self) -> list[int]:
+        """Return the columns that have any value."""
+        return [at for at, values in enumerate(self.values[:MOST_COLUMNS]) if values]
 
     def mostly(self, column: int, pattern: re.Pattern[str], share: float = 0.9) -> bool:
         values = self.values[column][:500]
         return sum(bool(pattern.fullmatch(value)) for value in values) >= share * len(values)
 
+    def decimal_mark(self, column: int) -> str | None:
+        """Return the decimal mark of a column of money, if it was given or if its dots plainly mark thousands."""
+        if "quantity" in name_scores(self.table.names[column]):
+            return None
+        return self._decimal_mark or ("," if has_dots_for_thousands(self.values[column]) else None)
+
     def numbers(self, column: int) -> np.ndarray:
-        """One for each of the first rows; NaN where there is none."""
-        return numbers(text_column(row[column] for row in self.table.body[:2000]))
+        """Return a number for each of the first rows, or NaN where there is none."""
+        if column not in self._numbers:
+            cells = text_column(row[column] for row in self.table.body[:MOST_NUMBERS])
+            values = numbers(cells, self.decimal_mark(column))
+            self._numbers[column] = np.where(np.abs(values) < 1e100, values, np.nan)
+        return self._numbers[column]
+
+    def is_much_fuller(self, column: int, other: int, order: int | None) -> bool:
+        """Tell whether a column has a value for many more orders, or else rows, than another."""
+
+        def count(at: int) -> int:
+            rows = (row for row in self.table.body if row[at] not in BLANKS)
+            return sum(1 for _ in rows) if order is None else len({row[order] for row in rows})
+
+        return count(other) < NEARLY_AS_FULL * count(column)
 
     def is_money(self, column: int) -> bool:
-        """By a currency's sign, or by cents."""
+        """Tell whether a column is money by its currency sign, or by its cents."""
         if self.mostly(column, DATE, 0.5) or not self.mostly(column, MONEY):
             return False
-        return (
-            self.mostly(column, SIGNED, 0.5)
-            or self.mostly(column, re.compile(r"-?\d[\d.,' ]*[.,]\d\d?"), 0.3)
-            and not self.mostly(column, re.compile(r"-?\d+[.,]0+"))
-        )
+        has_cents = self.mostly(column, WITH_CENTS, 0.3) and not self.mostly(column, re.compile(r"-?\d+[.,]0+"))
+        return has_cents or self.mostly(column, SIGNED, 0.5)
 
     def is_a_handful(self, column: int) -> bool:
         return self.variety(column) <= HANDFUL and len(self.values[column]) >= MANY_ROWS

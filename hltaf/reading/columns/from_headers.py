@@ -19,6 +19,7 @@ from hltaf.reading.columns.vocabulary import (
     VAGUE_WORD,
     header_words,
     name_scores,
+    names_a_branch,
 )
 from hltaf.reading.options import UnclearColumn
 from hltaf.text.lexicon import fold
@@ -55,6 +56,10 @@ def by_name(guess: Guess, role: str) -> None:
         and len(identifying_columns(guess, 0, "item"))
     ):
         return
+    if role == "user":
+        named = [at for at in free if scores.get(at, 0) >= POSSIBLE and guess.variety(at) > guess.variety(best)]
+        fuller = [at for at in named if guess.is_much_fuller(at, best, guess.roles.get("order"))]
+        best = max(fuller, key=scores.__getitem__, default=best)
     if role in ("user", "item"):
         rivals = [at for at in free if scores.get(at) == scores[best] and not guess.are_twins(at, best)]
         if rivals:
@@ -104,7 +109,10 @@ def _can_name_items(guess: Guess, column: int, score: int) -> bool:
     if score >= SURE:
         return score > PLAIN_NAME or guess.determines(item, column)
     is_varied = 2 * guess.variety(column) >= guess.variety(item)
-    return is_varied and guess.determines(item, column, RENAMED) and not guess.mostly(column, NUMBER)
+    is_reworded = (
+        guess.determines(column, item) and guess.determines(item, column, 2) and not guess.never_repeats(column)
+    )
+    return is_varied and (guess.determines(item, column, RENAMED) or is_reworded) and not guess.mostly(column, NUMBER)
 
 
 def place_bare_name(guess: Guess) -> None:
@@ -150,3 +158,10 @@ def find_parent(guess: Guess) -> None:
         is_named = PARENT.fullmatch(words) or words in ("product id", "listing id")
         if is_named and 1 < guess.variety(at) < guess.variety(item) and guess.determines(item, at):
             guess.roles.setdefault("parent", at)
+
+
+def find_branch(guess: Guess) -> None:
+    """Take a column such as “Store” as the branch. It stays one only if the orders keep to their branches."""
+    named = [at for at in guess.free() if guess.table.has_header and names_a_branch(guess.table.names[at])]
+    if named and guess.open("branch"):
+        guess.roles["branch"] = max(named, key=guess.variety)

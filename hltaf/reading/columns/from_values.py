@@ -15,6 +15,7 @@ IDENTIFYING = ("user", "item", "name", "order", "time")
 FEWEST_RELATED = 4  # columns; with fewer there is too little to relate
 DASHED_DATE = re.compile(rf"(?!\d+$)(?:{DATE.pattern})")  # an id may begin with its date
 NOT_A_NAME = re.compile(r"[\W\d_]*|\S*(://|@|\.(jpe?g|png|webp))\S*")
+LISTED = re.compile(r".+[,;|].+")
 ROW_NUMBER = re.compile(r"column 1|unnamed: 0|index|id|row.*|#")
 
 
@@ -49,38 +50,44 @@ def by_structure(guess: Guess) -> dict[str, int]:
 
 
 def identify_by_values(guess: Guess) -> None:
-    emails = [
-        at
-        for at in guess.free()
-        if guess.mostly(at, EMAIL) and not STAFF.intersection(header_words(guess.table.names[at]))
-    ]
+    """Find the user and the item among the columns that are left, where no header or structure has shown them."""
+    names = guess.table.names
+    emails = [at for at in guess.free() if guess.mostly(at, EMAIL) and not STAFF.intersection(header_words(names[at]))]
     if len(emails) == 1 and guess.open("user"):
         guess.roles["user"] = emails[0]
-    has_who = bool(guess.roles.keys() & {"user", "order"})
-    if not has_who and guess.open("user") and "item" in guess.roles and not identifying_columns(guess, 0, "user"):
-        has_who = _moments_as_users(guess)
-    missing = [role for role, is_found in (("user", has_who), ("item", "item" in guess.roles)) if not is_found]
-    if not missing:
-        return
-    if missing == ["item"] and "name" in guess.roles and "name" not in guess.settled:
+    if "item" not in guess.roles and "name" in guess.roles and "name" not in guess.settled:
         named = guess.roles["name"]
-        guess.roles["item"] = next(
-            (at for at in identifying_columns(guess, 0, "item") if guess.are_twins(at, named)), named
-        )
-        if guess.roles["item"] == named:
-            del guess.roles["name"]
-        return
+        codes = [at for at in identifying_columns(guess, 0, "item") if guess.are_twins(at, named)]
+        guess.roles["item"] = codes[0] if codes else guess.roles.pop("name")
+    has_who = bool(guess.roles.keys() & {"user", "order"})
+    if not has_who and "item" in guess.roles and not (guess.open("user") and identifying_columns(guess, 0, "user")):
+        has_who = (guess.open("user") and _moments_as_users(guess)) or guess.table.layout == "lists"
+    missing = [role for role, is_found in (("user", has_who), ("item", "item" in guess.roles)) if not is_found]
+    if missing:
+        _take_what_is_left(guess, missing)
+
+
+def _take_what_is_left(guess: Guess, missing: list[str]) -> None:
     names = guess.table.names
     candidates = identifying_columns(guess, len(missing), missing[0])
+    if missing[-1] == "item" and guess.table.has_header and len(names) >= FEWEST_RELATED:
+        if len(candidates) < len(missing):  # a trade's own word, as in "coffee type", may only seem to describe
+            worded = [at for at in guess.free() if at not in candidates and not guess.mostly(at, NOT_A_NAME, 0.5)]
+            candidates += sorted((at for at in worded if not guess.is_a_handful(at)), key=guess.variety)[-1:]
+        if len(candidates) == len(missing) and guess.never_repeats(candidates[-1]):
+            candidates.pop()
+    if missing == ["user"] and guess.mostly(guess.roles["item"], LISTED, 0.3):  # then each row is a basket
+        candidates = [at for at in candidates if guess.never_repeats(at)][:1] or candidates
     if len(candidates) < len(missing):
         raise HltafError(
-            f"{guess.table.grid.name} has no column for the {missing[-1]}; its columns are: "
-            f"{', '.join(names[:12])}. "
-            "Export a row for each purchase or view, with one column for who and one for what."
+            f"{guess.table.grid.name} has no column for the {missing[-1]}; its columns are: {', '.join(names[:12])}. "
+            f"Name one with --{missing[-1]}-column, or export a row for each purchase or view, with one column for "
+            "who and one for what."
         )
     if len(candidates) > len(missing):
         raise UnclearColumn(guess.table.grid.name, missing[0], [names[at] for at in candidates])
     guess.roles |= dict(zip(missing, candidates, strict=True))
+    guess.unproved += missing
     guesses = " and ".join(f"“{names[guess.roles[role]]}” as the {role}" for role in missing)
     guess.notes.append(f"The column names do not say who or what, so we took {guesses}. Change that if it is wrong.")
 

@@ -3,17 +3,19 @@
 import re
 
 from hltaf.reading.columns.evidence import NUMBER, SIGNED, Evidence
-from hltaf.reading.columns.platforms import platform_of
+from hltaf.reading.columns.platforms import decimal_mark_of, platform_of
 from hltaf.reading.columns.table import Table, find_column
 from hltaf.reading.columns.vocabulary import PLAIN_NAME, name_scores
-from hltaf.reading.options import ROLES, ReadOptions
+from hltaf.reading.options import ADJUSTMENTS, ROLES, ReadOptions
 
 YES_OR_NO = re.compile("yes|no|true|false|sim|n[aã]o|s[ií]|oui|non|ja|nein|是|否", re.I)
 
 
 class Guess(Evidence):
     def __init__(self, table: Table, options: ReadOptions, among: list[int] | None = None) -> None:
-        super().__init__(table)
+        platform = platform_of(table)
+        super().__init__(table, decimal_mark_of(options, platform))
+        self.unproved: list[str] = []  # the roles that went to a column only because no other was left
         self.notes = list[str]()
         self.among = range(len(table.names)) if among is None else among
         self.settled = {role for role in ROLES if getattr(options, role) is not None}
@@ -23,7 +25,10 @@ class Guess(Evidence):
             self.roles = {role: find_column(table, str(column)) for role, column in chosen.items()}
         if "price" in chosen:  # a guessed total would win over it
             self.settled.add("amount")
-        if platform := platform_of(table):
+        adjusting = (name for option in ADJUSTMENTS for name in getattr(options, option) or ())
+        reserved = {find_column(table, name) for name in adjusting}
+        self.among = [at for at in self.among if at not in reserved]
+        if platform:
             article = "an" if platform.name[0] in "AEIOUe" else "a"
             self.notes.append(f"This looks like {article} {platform.name} export.")
             for role, at in platform.roles.items():

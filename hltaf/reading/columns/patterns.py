@@ -28,3 +28,10 @@ def means(texts: pa.Array, pattern: str) -> np.ndarray:
     )
     found[found] = written_as(pc.utf8_trim_whitespace(plain), pattern)
     return np.asarray(found)
+
+
+def undoes(texts: pa.Array) -> np.ndarray:
+    """Mark the statuses that undo an order: those with a word such as “cancelled”, unless it is only partly so."""
+    return np.asarray(
+        means(texts, rf"(\S+ ){{0,3}}({PATTERNS['undone']})( \S+){{0,5}}") & ~means(texts, PATTERNS["qualified"])
+    )

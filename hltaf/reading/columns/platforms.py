@@ -5,14 +5,14 @@ import tomllib
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hltaf.reading.columns.evidence import NEARLY_AS_FULL
 from hltaf.reading.columns.table import Table
-from hltaf.reading.options import ROLES
+from hltaf.reading.options import ROLES, ReadOptions
 from hltaf.text.lexicon import fold
 
 _PROFILES: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_name("platforms.toml").read_text("utf-8"))[
     "platform"
 ]
-NEARLY_AS_FULL = 0.8  # a customer column gives way to a later one that is much better filled
 
 
 class OrderExport(NamedTuple):
@@ -20,6 +20,7 @@ class OrderExport(NamedTuple):
     roles: dict[str, int | None]  # None: there is no such column
     sums: dict[str, int | None]  # by the kinds of sums.py
     habits: dict[str, Any]  # as the fields of `Events`
+    statuses: tuple[str, ...] | None  # the columns that say whether an order counts; None if they are guessed
 
 
 def plain(name: str) -> str:
@@ -48,14 +49,20 @@ def platform_of(table: Table) -> OrderExport | None:
             filled = {
                 at: count for at, count in filled.items() if names[at] not in profile.get("name_column", ())
             } or filled
-        if filled or listed == []:
+        if filled or listed == [] or (role == "amount" and listed and "price" in roles):
             roles[role] = next((at for at, count in filled.items() if count >= enough), next(iter(filled), None))
     sums = {
         kind: next((names.index(name) for name in listed if name in names), None)
         for kind, listed in profile.get("sums", {}).items()
     }
     habits = {
-        habit: value if isinstance(value, list | bool) else value in names
+        habit: value in names if habit == "units_are_net" else value
         for habit, value in profile.get("habits", {}).items()
     }
-    return OrderExport(profile["name"], roles, sums, habits)
+    statuses = tuple(table.names[names.index(name)] for name in profile.get("status", ()) if name in names)
+    return OrderExport(profile["name"], roles, sums, habits, statuses or None)
+
+
+def decimal_mark_of(options: ReadOptions, platform: OrderExport | None) -> str | None:
+    """Return the decimal mark that the user gave, or else the platform's, if either is known."""
+    return options.decimal_mark or (platform.habits.get("decimal_mark") if platform else None)

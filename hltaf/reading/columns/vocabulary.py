@@ -34,6 +34,8 @@ def _words(text: str) -> frozenset[str]:
 ENTITIES, PLAIN = ({role: _words(text) for role, text in _FILE[part].items()} for part in ("entities", "plain"))
 ID, NAME, PRODUCT_CODES, EMAIL = (_words(_FILE[name]) for name in ("id", "name", "product_codes", "email"))
 FILLER, DESCRIBES, STAFF, LINE = (_words(_FILE[name]) for name in ("filler", "describes", "staff", "line"))
+BRANCH = _words(_FILE["branch"])
+DESCRIBES |= BRANCH
 TOTALS = _words(_FILE["totals"])
 UNITS = _words(_FILE["units"])
 SIDE_TIMES = _words(_FILE["side_times"])
@@ -178,3 +180,9 @@ def names_a_log(cells: Iterable[str]) -> bool:
     """Whether these cells, as column names, name both a who and a what."""
     roles = sure_roles(list(cells)[:200])
     return bool(roles & {"user", "order"} and roles & {"item", "name"})
+
+
+def names_a_branch(name: str) -> bool:
+    """Tell whether a header is that of a chain's shop, such as “Store ID”."""
+    words = set(header_words(name))
+    return bool(words & BRANCH) and words <= BRANCH | ID | NAME | {"de", "da", "of"}

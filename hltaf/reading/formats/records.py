@@ -8,8 +8,10 @@ from typing import Any
 
 from hltaf.errors import HltafError
 from hltaf.reading import limits
-from hltaf.reading.columns.vocabulary import SURE, name_scores
+from hltaf.reading.columns.sums import header_has
+from hltaf.reading.columns.vocabulary import SURE, name_scores, sure_roles
 from hltaf.reading.grid import Grid, grid_of_rows
+from hltaf.reading.values import parse_number
 
 OPENING = re.compile(rb'\s*(?://[^\n]*\s*)*(?:\{\s*["}]|\[\s*(?:[\[{]|\]\s*$|"[^"\n]*"\s*[,\]]|-?\d+\s*,))')
 COMMENTS_AND_LAST_COMMAS = re.compile(r'("(?:[^"\\]|\\.)*+")|//[^\n]*|,(?=\s*[\]}])')
@@ -62,12 +64,15 @@ def _values(text: str) -> Iterator[Any]:
 
 
 def _tables_in(value: Any) -> dict[str, list[Any]]:
-    """The lists of records in a document that is not itself the record of one user or order."""
+    """Return the lists of records in a document that is not itself the record of one user or order.
+
+    Beside several such lists, a section about a user describes whoever exported them.
+    """
     if not isinstance(value, dict):
         return {}
-    if any({"user", "order"} & name_scores(key).keys() for key in value if not isinstance(value[key], list)):
-        return {}
-    return {key: part for key, part in value.items() if isinstance(part, list) and part and isinstance(part[0], dict)}
+    tables = {key: part for key, part in value.items() if isinstance(part, list) and part and isinstance(part[0], dict)}
+    own = [key for key, part in value.items() if not isinstance(part, list | dict if len(tables) > 1 else list)]
+    return {} if any({"user", "order"} & name_scores(key).keys() for key in own) else tables
 
 
 def _records_in(value: Any) -> list[Any]:
@@ -107,17 +112,24 @@ def _flatten(record: dict[str, Any], prefix: str) -> list[dict[str, Any]]:
                 row[path + key] = value
 
     walk(record, prefix)
+    for key in [key for key in lists if header_has(key, "refund_header")]:
+        totals = [parse_number(str(entry.get("total"))) for entry in lists.pop(key) if isinstance(entry, dict)]
+        row[f"{key}.total"] = round(sum(totals), 6) if totals else None
     if not lists:
         return [row]
 
-    def promise(key: str) -> int:
-        """Whatever a list is called, its records may name the items."""
+    def promise(key: str, role: str = "item") -> int:
+        """Score how surely a list holds items or users, by its own name and by those of its records' fields."""
         fields = [field for entry in lists[key][:1] if isinstance(entry, dict) for field in entry]
-        inner = max((name_scores(field).get("item", 0) for field in fields), default=0)
-        return name_scores(key).get("item", 0) + inner * (inner >= SURE)
+        inner = max((name_scores(field).get(role, 0) for field in fields), default=0)
+        return name_scores(key).get(role, 0) + inner * (inner >= SURE)
 
     key = max(lists, key=promise)
-    if not promise(key) and any(name_scores(own).get("item") for own in row):
+    own_roles = sure_roles(own.removeprefix(prefix) for own in row)
+    people = max(lists, key=lambda key: promise(key, "user"))
+    if "item" in own_roles and not own_roles & {"user", "order"} and promise(people, "user") >= SURE:
+        key = people  # as a play of a game lists its players
+    elif not promise(key) and any(name_scores(own).get("item") for own in row):
         return [row]  # tags or genres beside an item
     inner = [_flatten(entry, key + ".") if isinstance(entry, dict) else [{key: entry}] for entry in lists[key]]
     return [row | more for rows in inner for more in rows] or [row]

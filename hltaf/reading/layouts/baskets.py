@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 
 import numpy as np
 
-from hltaf.reading.columns.table import Table
+from hltaf.reading.columns.table import Table, column_if_there
 from hltaf.reading.columns.vocabulary import sure_roles
 from hltaf.reading.grid import Row, text_column
 from hltaf.reading.layouts.events import Events, wide_events
@@ -68,6 +68,8 @@ def _table(scan: Scan, first: int, has_header: bool) -> Table:
     is_indexed = table.has_header and not scan.cells[first][0]
     if is_indexed or sure_roles(table.names[:1]) & {"user", "order"} or _lead_with_ids(table.body):
         table.user_column = 0
+    if scan.options.user is not None:  # only the first column can hold ids
+        table.user_column = 0 if column_if_there(table, scan.options.user) == 0 else None
     return table
 
 

@@ -16,7 +16,6 @@ DETECTORS = {
     "matrix": matrix,
     "baskets": baskets,
 }
-OF_COLUMNS = ("events", "lists", "grouped")  # the layouts in which each role has one column
 
 
 def find_table(grid: Grid, options: ReadOptions) -> Table:

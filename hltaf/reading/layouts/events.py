@@ -5,21 +5,23 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from hltaf.data.catalogue import DEPARTMENT
-from hltaf.data.recipe import CUSTOMERS, LINE_NUMBERS, ORDERS, Question
+from hltaf.data.lines import Lines
+from hltaf.data.recipe import CUSTOMERS, LINE_NUMBERS, ORDERS, FailedCheck
+from hltaf.reading.checks.all import failed_checks
+from hltaf.reading.checks.reading import Reading
 from hltaf.reading.columns.evidence import CLOCK, Evidence
-from hltaf.reading.columns.platforms import platform_of
-from hltaf.reading.columns.questions import open_questions
+from hltaf.reading.columns.joining import side_by_side
+from hltaf.reading.columns.platforms import decimal_mark_of, platform_of
 from hltaf.reading.columns.roles import assign_roles
-from hltaf.reading.columns.signals import find_signals
+from hltaf.reading.columns.signals import STATUS, UNDONE_MARK, find_signals
 from hltaf.reading.columns.sums import find_sums
 from hltaf.reading.columns.table import Table, column_if_there
 from hltaf.reading.grid import Row, cell_text
 from hltaf.reading.layouts.scan import FALLBACK, NAMED_FIT, Fit, Scan
 from hltaf.reading.options import ReadOptions
-from hltaf.reading.values import as_text, parse_number
+from hltaf.reading.values import parse_number
 
 TOTAL = re.compile(
     r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt(summe)?:?|итого:?|合计|合計|\(\d+ rows?( affected)?\)", re.IGNORECASE
@@ -35,15 +37,17 @@ class Events:
     notes: list[str] = field(default_factory=list)
     platform: str = ""
     users: str = CUSTOMERS
-    questions: list[Question] = field(default_factory=list)
+    checks: list[FailedCheck] = field(default_factory=list)
     undone: list[str] = field(default_factory=list)  # statuses that the platform gives to undone orders
     unpaid: list[str] = field(default_factory=list)
+    counted: list[str] = field(default_factory=list)
     amounts_are_gross: bool = False  # the line totals are before their discounts
-    amounts_hold_tax: bool = False
-    dots_are_thousands: bool = False
+    decimal_mark: str | None = None
+    decimal_marks: dict[str, str | None] = field(default_factory=dict)  # of each column of money, by its key
     units_are_net: bool = False  # of refunds, as the prices are of discounts
     lines: int = 0  # the last line's number, if users are line numbers
     sales_are_negative: bool | None = None  # if an earlier file has shown it
+    earlier: Lines | None = None  # the project's lines, in an update
     part_starts: list[int] = field(default_factory=lambda: [0])  # each file's or sheet's first row
 
     def take(self, rows: np.ndarray | pa.Array) -> None:
@@ -84,33 +88,47 @@ def fit(scan: Scan, is_chosen: bool) -> Fit:
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
-    roles, notes, is_without_customers = assign_roles(table, options)
-    wanted = roles | {f"{kind}:{table.names[at]}": at for kind, at in find_signals(table, roles)}
+    """Load the columns that have a part in the reading, and check that reading on the first rows."""
+    roles, notes, is_without_customers, unproved = assign_roles(table, options)
     platform = platform_of(table)
-    evidence = Evidence(table)
-    if roles.keys() & {"price", "amount"}:
-        found = find_sums(evidence, roles, platform)
-        wanted |= {f"{kind}:{table.names[at]}": at for kind, at in found.items()}
+    evidence = Evidence(table, decimal_mark_of(options, platform))
+    statuses = platform.statuses if platform and options.status is None else options.status
+    signals = find_signals(table, roles, statuses)
+    sums = find_sums(evidence, roles, platform, options) if roles.keys() & {"price", "amount"} else {}
+    money = {role: at for role, at in roles.items() if role in ("price", "amount")}
+    money |= {f"{kind}:{table.names[at]}": at for kind, columns in sums.items() for at in columns}
+    wanted = roles | {f"{kind}:{table.names[at]}": at for kind, at in signals} | money
     if (top := column_if_there(table, options.top_from)) is not None:
         wanted[f"{DEPARTMENT}:{table.names[top]}"] = top
     loaded = table.grid.load(table.skip, len(table.names), [*wanted.values(), 0])
-    names = {role: table.names[at] for role, at in roles.items()}
-    events = Events(
-        dict(zip(wanted, loaded.columns, strict=False)), names, {OVERLONG: described(loaded.overlong)}, notes
-    )
-    if is_without_customers:
-        events.users = ORDERS
-    if "time" in roles and evidence.mostly(roles["user"], CLOCK) and evidence.values[roles["user"]]:
-        moments = (pa.chunked_array(as_text(events.columns[role])) for role in ("time", "user"))
-        events.columns["user"] = pc.binary_join_element_wise(*moments, " ")
-    if roles["user"] == roles.get("time") or (evidence.values[roles["user"]] and evidence.mostly(roles["user"], CLOCK)):
-        events.users = ORDERS
-    if not platform:
-        events.questions = open_questions(evidence, roles, options, events.users == CUSTOMERS)
+    columns = dict(zip(wanted, loaded.columns, strict=False))
+    if "user" in roles:
+        events = Events(columns, {role: table.names[at] for role, at in roles.items()})
+        events.users = ORDERS if is_without_customers else CUSTOMERS
+        _take_moments_as_orders(events, evidence, roles)
     else:
+        events = wide_events(table, roles, columns, len(loaded.columns[0]), lines_before, "listed item")
+    if platform:
         events = replace(events, platform=platform.name, **platform.habits)
+    events.notes += notes
+    events.set_aside[OVERLONG] = described(loaded.overlong)
+    events.decimal_marks = {key: evidence.decimal_mark(at) for key, at in money.items()}
+    marks = [at for kind, at in signals if kind in (STATUS, UNDONE_MARK)]
+    has_customers = events.users == CUSTOMERS
+    events.checks = failed_checks(
+        Reading(evidence, options, roles, sums, marks, unproved, has_customers, bool(platform))
+    )
     _cut_totals(events, loaded.columns[-1])
     return events
+
+
+def _take_moments_as_orders(events: Events, evidence: Evidence, roles: dict[str, int]) -> None:
+    """Where a till gives a sale nothing but its time, make that moment, with its day, the order."""
+    is_a_clock = bool(evidence.values[roles["user"]]) and evidence.mostly(roles["user"], CLOCK)
+    if is_a_clock and "time" in roles:
+        events.columns["user"] = side_by_side([events.columns["time"], events.columns["user"]])
+    if is_a_clock or roles["user"] == roles.get("time"):
+        events.users = ORDERS
 
 
 def _cut_totals(events: Events, first_column: pa.ChunkedArray) -> None:

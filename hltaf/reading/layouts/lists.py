@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hltaf.data.recipe import FailedCheck, Fix
 from hltaf.reading.columns import sums
 from hltaf.reading.columns.table import Table
 from hltaf.reading.layouts import events
@@ -131,9 +132,16 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     )
     paid = found.columns.get("amount")
     column = found.names.get("amount", "")
-    is_net = sums.is_net(column) or "subtotal" in fold(column)
+    has_extras = any(key.partition(":")[0] in (sums.TAX, sums.LINE_TAX, sums.SHIPPING) for key in found.columns)
+    is_net = (
+        sums.is_net(column) or "subtotal" in fold(column) or bool(options.amount or found.platform) or not has_extras
+    )
     found.forget("name", "quantity", "price", "parent", *(() if is_net else ("amount", "currency")))  # the whole row's
-    found.forget(*(key for key in found.columns if key.partition(":")[0] in (*sums.OF_A_LINE, sums.DISCOUNT, sums.TAX)))
+    unwanted = (
+        *sums.OF_A_LINE,
+        *(kind for kind, chosen in ((sums.DISCOUNT, options.discount), (sums.TAX, options.tax)) if not chosen),
+    )
+    found.forget(*(key for key in found.columns if key.partition(":")[0] in unwanted))
     row = pc.list_parent_indices(by_row)
     found.take(row)
     items, counts = by_row.flatten().flatten()
@@ -141,11 +149,19 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     found.notes.append(f"“{found.names['item']}” lists several items in a cell; each counts as a row.")
     if paid is not None and is_net:
         units = np.nan_to_num(numbers(pa.chunked_array([counts])), nan=1)
-        shares = _shared_out(numbers(paid), row.to_numpy(), items.dictionary_encode().indices.to_numpy(), units)
+        shares = _shared_out(
+            numbers(paid, found.decimal_marks.pop("amount", None)),
+            row.to_numpy(),
+            items.dictionary_encode().indices.to_numpy(),
+            units,
+        )
         found.columns["amount"] = pa.chunked_array([shares])
         found.notes.append(f"“{column}” is for a whole sale. Revenue is exact in total, and estimated for each item.")
     elif paid is not None:
-        found.notes.append(f"“{column}” is not used: it is for a whole order, and may include tax and shipping.")
+        problem = f"There is no revenue, as “{column}” is for a whole order and may include tax and shipping."
+        remedy = "Use it all the same with --amount-column, or give '' to leave it so."
+        fixes = [Fix("Use it all the same", {"amount": column}), Fix("Leave it so", {"amount": ""})]
+        found.checks.append(FailedCheck(column, problem, remedy, fixes))
     return found
 
 

@@ -127,7 +127,15 @@ def _matrix_header(rows: list[Row], sure: bool) -> int | None:
     is_named = not all(map(NUMBER.fullmatch, filter(None, head))) or not head[0]
     blank = len(body) * sum(not any(any(row[at : at + 1]) for row in body) for at in marked)  # such as unused remarks
     is_sparse = cells.total() > absent and absent - blank > (cells.total() - blank) / 4
-    return first if is_sparse and one_row_each and is_named and len(marked) > 2 and len(sure_roles(names)) < 2 else None
+    return (
+        first
+        if is_sparse
+        and one_row_each
+        and is_named
+        and len(marked) - blank / max(len(body), 1) > 2
+        and len(sure_roles(names)) < 2
+        else None
+    )
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:

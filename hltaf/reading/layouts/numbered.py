@@ -65,7 +65,7 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
         and len(set(first)) == len(table.body)
     ):
         roles["user"] = 0
-    shared = roles | {f"{kind}:{table.names[at]}": at for kind, at in find_signals(table, roles)}
+    shared = roles | {f"{kind}:{table.names[at]}": at for kind, at in find_signals(table, roles, options.status)}
     loaded = table.grid.load(table.skip, len(table.names), [*shared.values(), *taken])
     by_position = dict(zip([*shared.values(), *taken], loaded.columns, strict=True))
     rows = len(loaded.columns[0])

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from hltaf.errors import HltafError
+from hltaf.reading.columns.joining import with_joined_columns
 from hltaf.reading.columns.platforms import is_known_header
 from hltaf.reading.columns.roles import assign_roles
 from hltaf.reading.columns.table import Table
@@ -45,19 +46,25 @@ class Scan:
         rows = [(at, row) for at, row in enumerate(grid.sample) if any(row) or (grid.has_names and at == 0)]
         if not rows:
             raise HltafError(f"{grid.name} is empty. Export it again, and check that it has rows.")
-        while len(rows) > 1 and not grid.has_names and _is_comment(rows[0][1], grid):
+        is_placed = options.header_row is not None and not grid.has_names
+        if is_placed and not (rows := [(at, row) for at, row in rows if at + 1 >= (options.header_row or 1)]):
+            raise HltafError(f"{grid.name} has no row {options.header_row}. Give a lower --header-row.")
+        while len(rows) > 1 and not grid.has_names and not is_placed and _is_comment(rows[0][1], grid):
             rows.pop(0)
         self.grid = grid
         self.options = options
         self.rows = rows
         self.cells = [row for _, row in rows]
-        heads = enumerate(self.cells[: 1 if grid.has_names else MOST_TITLE_ROWS])
+        heads = enumerate(self.cells[: 1 if grid.has_names or is_placed else MOST_TITLE_ROWS])
         self.log_header = next((n for n, row in heads if _heads_a_log(row, self.cells[n + 1 :])), None)
 
     def table(self, layout: str, first: int, has_header: bool) -> Table:
         if self.options.header is not None and not self.grid.has_names:
             has_header = self.options.header
-        return _table(self.grid, layout, self.rows[first:], has_header)
+        if self.options.header_row is not None:
+            first = 0
+            has_header = True
+        return with_joined_columns(_table(self.grid, layout, self.rows[first:], has_header), self.options)
 
     @cached_property
     def plain(self) -> Table:

@@ -1,18 +1,12 @@
 """The Data page's choices of columns, filters and layout."""
 
-from contextlib import suppress
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from hltaf.data.catalogue import DESCRIBING
 from hltaf.data.interactions import Interactions
-from hltaf.errors import HltafError
-from hltaf.reading.columns.roles import assign_roles
-from hltaf.reading.columns.table import Table
-from hltaf.reading.layouts.choice import OF_COLUMNS
-from hltaf.reading.options import ALL_SHEETS, LAYOUTS, ROLES, RULES
+from hltaf.reading.options import ALL_SHEETS, LAYOUTS, RULES
 from hltaf.reading.own_departments import may_be_departments
 from hltaf.ui.data.draft import Draft, choose
 from hltaf.ui.shared import pickers, safe, state
@@ -46,52 +40,57 @@ FILE_CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
         },
     ),
 }
-PREVIEW_ROWS = 4
-PREVIEW_COLUMNS = 30
-MOST_CHOICES = 500
+ENCODINGS = {
+    "UTF-8": "utf-8",
+    "UTF-16": "utf-16",
+    "Western": "cp1252",
+    "Central European": "cp1250",
+    "Cyrillic": "cp1251",
+    "Greek": "cp1253",
+    "Turkish": "cp1254",
+    "Old Mac": "mac-roman",
+    "Japanese": "cp932",
+    "Chinese": "gb18030",
+    "Traditional Chinese": "big5",
+    "Korean": "cp949",
+}
+SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Pipe": "|", "Two colons": "::", "Spaces": " "}
+FILE_CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
+    "layout": ("Layout", {words.capitalize(): name for name, words in LAYOUTS.items()}),
+    "header": ("First row", {"Column names": True, "Data": False}),
+    "separator": ("Separator", SEPARATORS),
+    "encoding": ("Encoding", ENCODINGS),
+}
+NAMES_CHOICES = {"names_id": "Id in the names file", "names_name": "Name in the names file"}
+MOST_CHOICES = 500  # in one list; a longer one is of no use
 
 
 def select(draft: Draft, option: str, label: str, choices: dict[str, Any], shown: Any, **more: Any) -> None:
+    """Draw a list that sets one reading option. `choices` maps what the visitor reads to the option's values."""
     key = f"{draft.token}-{option}-{shown}"
     index = list(choices.values()).index(shown) if shown in choices.values() else None
-    change = state.guarded(lambda: choose(draft, **{option: choices.get(st.session_state[key])}))
-    st.selectbox(label, list(choices), index, key=key, on_change=change, **more)
+
+    def change() -> None:
+        picked = st.session_state[key]
+        choose(draft, **{option: choices.get(picked, picked)})
+
+    st.selectbox(label, list(choices), index, key=key, on_change=state.guarded(change), **more)
 
 
-def _guessed_columns(draft: Draft, table: Table) -> dict[str, Any]:
-    found = {role: getattr(draft.options, role) for role in ROLES}
-    with suppress(HltafError):
-        found = dict.fromkeys(ROLES, "") | {
-            role: table.names[at] for role, at in assign_roles(table, draft.options)[0].items()
-        }
-    return found
-
-
-def columns(draft: Draft) -> None:
-    if not draft.opened:
-        return
-    table = draft.opened.tables[0]
-    if len(draft.opened.parts) > 1:
-        parts = {part: part for part in draft.opened.parts} | {"All that match, joined": ALL_SHEETS}
-        select(
-            draft,
-            "sheet",
-            "Sheet or file",
-            parts,
-            table.grid.part if len(draft.opened.tables) == len(draft.files) else ALL_SHEETS,
-            width=400,
-        )
-    if table.layout in OF_COLUMNS:
-        names = {name: name for name in table.names[:MOST_CHOICES]}
-        guessed = _guessed_columns(draft, table)
-        with st.container(horizontal=True):
-            for role, words in ROLES.items():
-                offered = names if role in ("user", "item") else {"(none)": ""} | names
-                select(draft, role, words.capitalize(), offered, guessed[role], placeholder="Choose", width=180)
-    preview = pd.DataFrame(
-        [row[:PREVIEW_COLUMNS] for row in table.body[:PREVIEW_ROWS]], columns=table.names[:PREVIEW_COLUMNS]
-    )
-    st.dataframe(preview, hide_index=True, row_height=28)
+def file_choices(draft: Draft) -> None:
+    """Draw the choices that say how the file becomes a table."""
+    options = draft.options
+    with st.container(horizontal=True):
+        if (opened := draft.opened) and len(opened.parts) > 1:
+            parts = {part: part for part in opened.parts} | {"All that match, joined": ALL_SHEETS}
+            shown = opened.tables[0].grid.part if len(opened.tables) == len(draft.files) else ALL_SHEETS
+            select(draft, "sheet", "Sheet or file", parts, shown, width=240)
+        for option, (label, choices) in FILE_CHOICES.items():
+            select(draft, option, label, GUESS | choices, getattr(options, option), width=190)
+        _number(draft, "header_row", "Row of the column names", min_value=1, placeholder="Work it out")
+        for option, label in NAMES_CHOICES.items() if draft.name_columns else ():
+            columns = {name: name for name in draft.name_columns}
+            select(draft, option, label, GUESS | columns, getattr(options, option), width=190)
 
 
 def _number(draft: Draft, option: str, label: str, **more: Any) -> None:
@@ -110,13 +109,13 @@ def _items_file_choices(draft: Draft, data: Interactions) -> None:
             "Columns that describe the items", draft.name_columns, used, key=key, on_change=change, help=about
         )
         is_on = draft.options.place_unsold
-        _tick(draft, "Also place the items that nobody has had yet, by their names", is_on, place_unsold=not is_on)
+        tick(draft, "Also place the items that nobody has had yet, by their names", is_on, place_unsold=not is_on)
 
 
-def _tick(draft: Draft, label: str, is_on: bool, **if_changed: Any) -> None:
-    st.checkbox(
-        label, is_on, key=f"{draft.token}-{label}-{is_on}", on_change=state.guarded(lambda: choose(draft, **if_changed))
-    )
+def tick(draft: Draft, label: str, is_on: bool, group: str = "", **if_changed: Any) -> None:
+    """Draw a tick box that sets the options `if_changed`. `group` tells boxes with the same label apart."""
+    change = state.guarded(lambda: choose(draft, **if_changed))
+    st.checkbox(label, is_on, key=f"{draft.token}-{group}-{label}-{is_on}", on_change=change)
 
 
 def _rule_ticks(draft: Draft, data: Interactions) -> None:
@@ -124,9 +123,9 @@ def _rule_ticks(draft: Draft, data: Interactions) -> None:
     options = draft.options
     for rule, what in RULES.items():
         if rule in options.keep or any(entry.rule == rule for entry in data.report.dropped):
-            _tick(draft, f"Leave out {what}", rule not in options.keep, keep=sorted(set(options.keep) ^ {rule}))
+            tick(draft, f"Leave out {what}", rule not in options.keep, keep=sorted(set(options.keep) ^ {rule}))
     if data.guests is not None or options.drop_guests:
-        _tick(draft, "Leave out the orders of guests", options.drop_guests, drop_guests=not options.drop_guests)
+        tick(draft, "Leave out the orders of guests", options.drop_guests, drop_guests=not options.drop_guests)
 
 
 def offers(draft: Draft) -> None:
@@ -136,7 +135,7 @@ def offers(draft: Draft) -> None:
     if data.report.variants:
         is_on = draft.options.join_variants
         with st.container(horizontal=True, vertical_alignment="center"):
-            _tick(draft, "Join sizes and colours", is_on, join_variants=not is_on)
+            tick(draft, "Join sizes and colours", is_on, join_variants=not is_on)
             safe.show(data.report.variants, kind="quiet")
 
 
@@ -181,19 +180,3 @@ def filters(draft: Draft) -> None:
             )
     if data and draft.name_columns:
         _items_file_choices(draft, data)
-    with st.expander("If the file was misread"), st.container(horizontal=True):
-        for option, (label, choices) in FILE_CHOICES.items():
-            select(draft, option, label, GUESS | choices, getattr(options, option), width=200)
-        for option, label in (
-            (("names_id", "Id in the names file"), ("names_name", "Name in the names file"))
-            if draft.name_columns
-            else ()
-        ):
-            select(
-                draft,
-                option,
-                label,
-                GUESS | {name: name for name in draft.name_columns},
-                getattr(options, option),
-                width=200,
-            )

@@ -1,15 +1,12 @@
 """What the Data page asks when a file can be read in several ways."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from hltaf.data.recipe import Question
 from hltaf.errors import HltafError
 from hltaf.reading.advice import example_lines
-from hltaf.reading.columns.table import Table
 from hltaf.reading.options import Unclear
 from hltaf.reading.reader import read_opened
 from hltaf.reading.sources import open_tables
@@ -47,23 +44,8 @@ def _ask(draft: Draft, doubt: Unclear) -> None:
             report.examples(draft.glimpses[value])
 
 
-def _ask_about_a_column(draft: Draft, question: Question, table: Table) -> None:
-    with st.container(border=True):
-        st.markdown(f"**{question.text}**")
-        with st.container(horizontal=True):
-            for n, column in enumerate(question.samples):
-                values = [value[:24] for value in dict.fromkeys(table.values(table.names.index(column)))][:3]
-                answer = state.guarded(partial(choose, draft, **{question.role: column}))
-                st.button(
-                    f"**{safe.markdown(column)}**: {safe.markdown(' · '.join(values))}", f"answer-{n}", on_click=answer
-                )
-            st.button("None of these", on_click=state.guarded(partial(choose, draft, **{question.role: ""})))
-
-
 def problem(draft: Draft) -> None:
-    if draft.data and draft.opened and not draft.error:
-        for question in draft.data.report.recipe.questions:
-            _ask_about_a_column(draft, question, draft.opened.tables[0])
+    """Say why the file cannot be read, or ask which of several readings is meant."""
     if isinstance(draft.error, Unclear):
         _ask(draft, draft.error)
     elif draft.error:

@@ -9,7 +9,7 @@ from hltaf.display import cards
 from hltaf.display.lettering import shorten
 from hltaf.phrases import counted
 from hltaf.project.model import Project
-from hltaf.reading.advice import example_lines, notes_about, question_warnings
+from hltaf.reading.advice import example_lines, notes_about
 from hltaf.reading.incremental import with_currency
 from hltaf.reading.options import LAYOUTS, ROLES
 from hltaf.ui.data.popularity import popularity
@@ -50,32 +50,40 @@ def _statement(data: Interactions) -> None:
         st.caption(f"{dates}. No column of money was found, so there is no revenue.")
 
 
+def warnings(data: Interactions, is_draft: bool) -> None:
+    """Show the warnings. While the file is at hand, the failed checks stand with their columns instead."""
+    elsewhere = {check.warning for check in data.report.checks} if is_draft else set()
+    for warning in data.report.warnings:
+        if warning not in elsewhere:
+            st.warning(safe.markdown(warning))
+
+
 def headline(project: Project, is_draft: bool) -> None:
+    """Show some users' items, the counts and the next step."""
     data = project.data
-    report = project.data.report
+    report = data.report
     if state.can_change():
         st.markdown(
             "**Does this look right?** If not, change the columns below." if is_draft else "**In this project**"
         )
         examples(example_lines(data))
-    figures = {who.capitalize(): count for who, count in data.headcounts.items()} | {
-        "Items": len(data.item_ids),
-        "Rows kept": report.kept,
-        "Repeats": report.repeated,
-    }
+    figures = {who.capitalize(): count for who, count in data.headcounts.items()}
+    figures |= {"Items": len(data.item_ids), "Rows kept": report.kept, "Repeats": report.repeated}
+    figures["Rows dropped"] = sum(entry.rows for entry in report.dropped)
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        for label, number in (figures | {"Rows dropped": sum(entry.rows for entry in report.dropped)}).items():
+        for label, number in figures.items():
             st.metric(label, f"{number:,}", width="content")
         st.space("stretch")
         if project.tree:
             frame.next_step("Browse", "Browse the categories")
         elif state.can_change():
             frame.next_step("Learn", "Next: learn the categories")
-    asked = question_warnings(report) if is_draft else []
-    for warning in (warning for warning in report.warnings if warning not in asked):
-        st.warning(safe.markdown(warning))
+
+
+def money(project: Project) -> None:
+    """Show the way from gross to net sales, and the choice of currency if there is one."""
     _currency(project)
-    _statement(data)
+    _statement(project.data)
 
 
 def details(project: Project) -> None:

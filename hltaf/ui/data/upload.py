@@ -17,6 +17,8 @@ def _take_uploads() -> None:
 
 def _take_names() -> None:
     if draft := current_draft():
+        if draft.is_swapped:  # the draft has each file in the other's place
+            return _take_uploads()
         upload = st.session_state["names_file"]
         draft.names = open_file(upload) if upload else None
         draft.name_columns = []

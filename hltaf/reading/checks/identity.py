@@ -1,0 +1,143 @@
+"""Checks on the columns that say who had what, in which order and when."""
+
+import re
+from collections import defaultdict
+
+from hltaf.data.recipe import FailedCheck, Fix
+from hltaf.reading.checks.reading import Reading
+from hltaf.reading.columns import structure
+from hltaf.reading.columns.evidence import CLOCK, DATE, EMAIL, ENOUGH_GROUPS, MANY_ROWS, NUMBER
+from hltaf.reading.columns.signals import MOST_STATUSES
+from hltaf.reading.columns.sums import words_of
+from hltaf.reading.columns.vocabulary import LEAST, POSSIBLE, STAFF, SURE, header_words, is_aside, name_scores
+from hltaf.reading.options import ROLES
+
+MOST_BRANCHES = 50
+UNDOES = re.compile(r"return|refund|cancel|void|devol|retour|storn|возврат|退")
+UNSET = {"no", "false", "0", "0.0", "n", "-"}
+
+
+def a_role_was_left_over(reading: Reading) -> list[FailedCheck]:
+    """Fail if a shop's user or item is a column that nothing speaks for, but that no other was left."""
+    found = []
+    for role in reading.unproved if reading.is_shop or len(reading.evidence.filled()) > 4 else ():
+        name = reading.name(reading.roles[role])
+        problem = f"No column is plainly the {ROLES[role]}, so “{name}” is a guess."
+        remedy = f"Confirm it or name another with --{role}-column."
+        found.append(FailedCheck(name, problem, remedy, [Fix("It is right", {role: name})]))
+    return found
+
+
+def a_customer_was_passed_over(reading: Reading) -> list[FailedCheck]:
+    """Fail if an unused column names the customer on many more rows than the one that was taken, if any was."""
+    evidence = reading.evidence
+    roles = reading.roles
+    named = [
+        at
+        for at in reading.unused()
+        if not STAFF.intersection(header_words(reading.name(at)))
+        and (name_scores(reading.name(at)).get("user", 0) >= POSSIBLE or evidence.mostly(at, EMAIL))
+        and not evidence.is_a_handful(at)
+    ]
+    if reading.has_customers:
+        order = roles.get("order")
+        fuller = [at for at in named if evidence.is_much_fuller(at, roles["user"], order)]
+        problem = f"{{}} names the customer more often than “{reading.name(roles['user'])}”, which was taken."
+        return (
+            reading.passed_over("user", fuller, problem)
+            if reading.is_open("user")
+            else _still(reading, fuller, problem)
+        )
+    if not reading.is_open("user") or "user" not in roles or reading.is_profiled:
+        return []
+    people = named or structure.possible_customers(evidence, reading.unused(), roles | {"order": roles["user"]})
+    return reading.passed_over("user", people, "Each order counts as a user, though {} may be the customer.")
+
+
+def _still(reading: Reading, fuller: list[int], problem: str) -> list[FailedCheck]:
+    """Overrule the user's own choice of customer only if that column is empty on most rows."""
+    is_sparse = 2 * len(reading.evidence.values[reading.roles["user"]]) < len(reading.evidence.table.body)
+    is_sparse = is_sparse and name_scores(reading.name(reading.roles["user"])).get("user", 0) < SURE
+    failed = reading.passed_over("user", fuller if is_sparse else [], problem)
+    return [FailedCheck(one.column, one.problem, "Name it with --user-column.", one.fixes[:-1]) for one in failed]
+
+
+def items_have_no_names(reading: Reading) -> list[FailedCheck]:
+    """Fail if a shop's items are bare codes although a column of words goes with them."""
+    evidence = reading.evidence
+    item = reading.roles["item"]
+    if "name" in reading.roles or not reading.is_open("name") or not reading.is_shop:
+        return []
+    if len(evidence.values[item]) < MANY_ROWS or not evidence.mostly(item, structure.CODE):
+        return []
+    worded = [at for at in reading.unused() if not evidence.mostly(at, structure.CODE, 0.5)]
+    worded = [at for at in worded if "name" in name_scores(reading.name(at)) and not evidence.is_a_handful(at)]
+    worded = [at for at in worded if not evidence.is_prose(at)]
+    return reading.passed_over("name", worded, "The items are shown as codes, though {} may name them.")
+
+
+def dates_are_unused(reading: Reading) -> list[FailedCheck]:
+    """Fail if there are no times although a column holds dates or is named as a date."""
+    evidence = reading.evidence
+    if "time" in reading.roles or not reading.is_open("time"):
+        return []
+    dated = [
+        at
+        for at in reading.unused()
+        if evidence.variety(at) > 1
+        and name_scores(reading.name(at)).get("time") != LEAST  # as a date of birth is
+        and (evidence.mostly(at, DATE, 0.5) or _is_named_as_a_date(reading, at))
+    ]
+    return reading.passed_over("time", dated, "The data has no dates, though {} looks like a date.")
+
+
+def _is_named_as_a_date(reading: Reading, at: int) -> bool:
+    evidence = reading.evidence
+    is_named = name_scores(reading.name(at)).get("time", 0) >= SURE and not evidence.mostly(at, CLOCK)
+    is_a_year = reading.is_shop and evidence.mostly(at, re.compile(r"20[0-4]\d"))
+    return is_a_year or (is_named and evidence.mostly(at, re.compile(r".*\d.*"), 0.5))
+
+
+def a_status_is_unused(reading: Reading) -> list[FailedCheck]:
+    """Fail if an unused column of a few words is named for returns or cancellations, and marks some rows."""
+    evidence = reading.evidence
+    if not reading.is_shop or reading.is_profiled or not reading.is_open("status"):
+        return []
+    marks = [
+        at
+        for at in reading.unused()
+        if UNDOES.search(words_of(reading.name(at)))
+        and not re.search(r"able|reason|policy|customer", words_of(reading.name(at)))
+        and evidence.variety(at) <= MOST_STATUSES
+        and (set(evidence.values[at]) == {"0", "1"} or not evidence.mostly(at, NUMBER))
+        and {value.lower() for value in evidence.values[at]} - UNSET
+    ]
+    return reading.passed_over("status", marks, "Every row counts, though {} looks like a status.")
+
+
+def branches_share_numbers(reading: Reading) -> list[FailedCheck]:
+    """Fail if an order's number stands in separate places of the file, and an unused column tells those apart."""
+    evidence = reading.evidence
+    order = reading.roles.get("order", None if reading.has_customers else reading.roles.get("user"))
+    if order is None or "branch" in reading.roles or not reading.is_open("branch") or not reading.is_shop:
+        return []
+    head = [reading.roles[role] for role in ("user", "time") if role in reading.roles]
+    found = []
+    for at in reading.unused():
+        if 1 < evidence.variety(at) <= MOST_BRANCHES and not evidence.mostly(at, DATE):
+            # For each number, and each value of the column, the customers and times that it has.
+            heads: defaultdict[str, defaultdict[str, set[tuple[str, ...]]]] = defaultdict(lambda: defaultdict(set))
+            for row in evidence.table.body:
+                if row[order] and row[at]:
+                    heads[row[order]][row[at]].add(tuple(row[column] for column in head))
+            mixed = [list(parts.values()) for parts in heads.values() if len(set().union(*parts.values())) > 1]
+            told_apart = sum(all(len(part) == 1 for part in parts) for parts in mixed)
+            has_lines = len(evidence.values[at]) > 1.2 * sum(map(len, heads.values()))
+            is_of_items = evidence.determines(reading.roles["item"], at) or (
+                is_aside(reading.name(at)) and not has_lines
+            )
+            if told_apart >= max(ENOUGH_GROUPS, 0.95 * len(mixed)) and has_lines and not is_of_items:
+                found.append(at)
+    return reading.passed_over(
+        "branch", found, "Different orders share a number, and {} may be the branch that tells them apart."
+    )
