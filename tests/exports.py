@@ -5,6 +5,7 @@ import io
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 PRODUCTS = ["Fern mug", "Oak spoon", "Stone jug", "Wool trivet", "Linen apron", "Clay pot", "Jute twine", "Seed tray"]
 
@@ -62,3 +63,20 @@ def written(form, lines, separator=","):
         cells = ("" if cell.endswith("^") and line.place > 1 else cell.rstrip("^") for cell in columns.values())
         writer.writerow(cell.split("//")[-line.undone].format(**fields(line, lines)) for cell in cells)
     return out.getvalue()
+
+
+def orders(seed=0, days=20):
+    """Return a flat log of order lines from 1 January 2025, with six orders a day."""
+    random = np.random.default_rng(seed)
+    rows = []
+    for number in range(6 * days):
+        customer = f"c{random.integers(60)}@example.com"
+        placed = pd.Timestamp("2025-01-01") + pd.Timedelta(days=number // 6, minutes=int(random.integers(1440)))
+        for item in random.choice(len(PRODUCTS), random.integers(1, 4), replace=False):
+            line = f"HW-{item}", PRODUCTS[item], int(random.integers(1, 4)), 10.0 + 3 * item
+            rows.append((f"#{1001 + number}", customer, placed, *line))
+    return pd.DataFrame(rows, columns=["order", "customer", "date", "sku", "product", "quantity", "price"])
+
+
+def worth(log):
+    return (log["price"] * log["quantity"]).sum()

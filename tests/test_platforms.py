@@ -27,6 +27,21 @@ PROFILED = {
     "Description={name};Fee=0.30;Status=Paid//Failed;Customer ID=cus_{user};Customer Email={email}",
     "Odoo": "Order Reference=S{order}^;Customer=Firm {user}^;Salesperson=Seller {day}^;Order Date={date}^;"
     "Status=Sales Order//Cancelled^;Order Lines/Product={name};Order Lines/Quantity={qty};Order Lines/Subtotal={sum}",
+    "Tiendanube": "Número de orden={order};Email={email};Fecha={day:02}/03/2025^;"
+    "Estado de la orden=Abierta//Cancelada^;Moneda=ARS^;Total={total}^;Código postal=1{user}^;"
+    "Nombre del producto={name};Precio del producto={price};Cantidad del producto={qty};SKU={sku}",
+    "Nuvemshop": "Número do Pedido={order};E-mail={email};Data={day:02}/03/2025^;Status do Pedido=Aberto^;"
+    "Status do Pagamento=Confirmado//Estornado^;Total={total}^;Nome do Produto={name};Valor do Produto={price};"
+    "Quantidade Comprada={qty};SKU={sku}",
+    "Tally": "Voucher Number=S/{order};Date={day}-Mar-25;Voucher Type=Sales;Party Name=Firm {user};Item Name={name};"
+    "Item Description=;Billed Quantity={qty} Nos;Rate={price}/Nos;Purchase Rate=1.00;Amount={sum}",
+    "Moka": "Outlet=Main;Receipt Number=R{order};Date={day:02}-03-2025;Time=10:15:00;Items={name};SKU=;Quantity={qty};"
+    "Gross Sales={sum};Discounts=0.0;Refunds=0.0;Net Sales={sum};Tax=0.0;Customer=Name {user};Event Type=Payment",
+    "Zoho": "Invoice Date={date};Invoice Number=INV-{order};Invoice Status=Overdue//Void;Customer Name=Firm {user};"
+    "Item Name={name};Quantity={qty};Item Price={price};Item Total={sum};SubTotal={total};Total={total};Balance=0",
+    "WooCommerce": "Numéro de commande={order};État de la commande=Terminée//En attente;Date de commande={date};"
+    "Nom de famille (Facturation)=N{user};E-mail (Facturation)={email};Montant de la livraison=4.9;UGS={sku};"
+    "Nom de l’élément={name};Quantité (- Remboursement)={qty};Prix du produit={price}",
 }
 UNPROFILED = {
     "BigCommerce": "Order ID={order};Customer ID={user};Customer Email={email};Order Date={date};"
@@ -53,9 +68,6 @@ UNPROFILED = {
     "JTL": "Auftragsnummer=AU{order};Auftragsdatum={day:02}.03.2025;Kundennummer=K{user};PLZ=1{user}00;"
     "Verkäufer=V{day};Status=Versendet//Storniert;Artikelnummer={sku};Bezeichnung={name};Menge={qty};"
     "Einzelpreis={price_eu} €",
-    "Tiendanube": "Número de orden={order};Email={email};Fecha={day:02}/03/2025^;"
-    "Estado de la orden=Abierta//Cancelada^;Moneda=ARS^;Total={total}^;Código postal=1{user}^;"
-    "Nombre del producto={name};Precio del producto={price};Cantidad del producto={qty};SKU={sku}",
     "BASE": "注文ID=B{order};注文日時={date} 10:00:00;メールアドレス={email};郵便番号=1{user}-0001;商品ID=30{item};"
     "商品名={name};価格={price};数量={qty};合計金額={sum};発送状況=発送済み//キャンセル",
 }
@@ -78,5 +90,6 @@ def test_an_export_reads_right_with_no_options(platform):
         map(sorted, expected.values())
     )
     assert data.sales.rows["amount"].sum() == pytest.approx(sum(line.qty * price(line) for line in standing))
+    assert not data.report.checks
     assert data.sales.last_day - data.sales.first_day in range(20, 28)
     assert (f"{platform} export" in " ".join(data.report.notes)) == (platform in PROFILED)

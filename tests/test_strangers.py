@@ -8,15 +8,15 @@ import pytest
 
 import hltaf
 from hltaf.data.statement import dates_of, statement_of
-from hltaf.reading.advice import report_text
 from hltaf.reading.formats.files import File
 from tests.conftest import INPUTS, ROOT, baskets_of, pairs_of
-from tests.driving import press, upload, visit, words
 from tests.exports import PRODUCTS, price, shop_lines, written
 from tests.test_reading import read
 
 SHOP_INPUTS = ROOT / "tests" / "shop_inputs"
 EXPECTED = json.loads((SHOP_INPUTS / "expected.json").read_text("utf-8"))
+HARD_INPUTS = ROOT / "tests" / "misleading_inputs"
+HARD = json.loads((HARD_INPUTS / "expected.json").read_text("utf-8"))
 LINES = shop_lines()
 WORTH = sum(line.qty * price(line) for line in LINES)
 FIELDS = ("{order}", "{date}", "K{user}", "{name}", "{qty}", "{price}", "{sum}")
@@ -33,7 +33,17 @@ def assert_right(data, by="user"):
     names = dict(zip(data.item_ids, data.item_names, strict=True))
     assert sorted(sorted(map(names.get, items)) for items in baskets_of(data)) == sorted(map(sorted, expected.values()))
     assert statement_of(data).net == pytest.approx(WORTH) and dates_of(data).startswith("2025-03-")
-    assert not data.report.recipe.questions
+    assert not data.report.checks
+
+
+def assert_as_expected(data, expected):
+    assert set(expected.get("names_include", [])) <= set(data.item_names)
+    assert "pairs" not in expected or pairs_of(data) == sorted(map(tuple, expected["pairs"]))
+    assert "baskets" not in expected or baskets_of(data) == sorted(map(sorted, expected["baskets"]))
+    assert "revenue" not in expected or statement_of(data).net == pytest.approx(expected["revenue"])
+    assert "dates" not in expected or dates_of(data) == " to ".join(expected["dates"])
+    found = data.matrix.nnz, *data.matrix.shape
+    assert all(low <= count <= high for count, (low, high) in zip(found, expected.get("counts", ()), strict=False))
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -44,11 +54,8 @@ def test_shops_files_as_they_come(name):
             hltaf.read_interactions(SHOP_INPUTS / name)
         return
     data = hltaf.read_interactions(SHOP_INPUTS / name)
-    assert not data.report.recipe.questions and set(expected.get("names_include", [])) <= set(data.item_names)
-    assert "pairs" not in expected or pairs_of(data) == sorted(map(tuple, expected["pairs"]))
-    assert "baskets" not in expected or baskets_of(data) == sorted(map(sorted, expected["baskets"]))
-    assert "revenue" not in expected or statement_of(data).net == pytest.approx(expected["revenue"])
-    assert "dates" not in expected or dates_of(data) == " to ".join(expected["dates"])
+    assert not data.report.checks
+    assert_as_expected(data, expected)
     if "titles_without" in expected:
         titles = hltaf.learn(data).categories()["title"]
         assert not {word for title in titles for word in title.replace("・", " ").split()} & set(
@@ -56,10 +63,19 @@ def test_shops_files_as_they_come(name):
         )
 
 
-def test_no_clean_file_gets_a_question():
+@pytest.mark.parametrize("name", HARD)
+def test_exports_that_mislead(name):
+    if "refused_naming" in HARD[name]:
+        with pytest.raises(hltaf.HltafError, match=HARD[name]["refused_naming"]):
+            hltaf.read_interactions(HARD_INPUTS / name)
+    else:
+        assert_as_expected(hltaf.read_interactions(HARD_INPUTS / name), HARD[name])
+
+
+def test_no_clean_file_fails_a_check():
     expected = json.loads((INPUTS / "expected.json").read_text("utf-8"))
     readable = [name for name in expected if "refused_naming" not in expected[name]]
-    assert [name for name in readable if hltaf.read_interactions(INPUTS / name).report.recipe.questions] == []
+    assert [name for name in readable if hltaf.read_interactions(INPUTS / name).report.checks] == []
 
 
 @pytest.mark.parametrize(
@@ -91,25 +107,6 @@ def test_the_values_alone_tell_the_columns(seed):
 
 def test_a_product_outranks_the_headers():
     assert_right(read(export("Order,Date,Customer,Product,Amount,Total,Price")))
-
-
-def test_money_in_doubt_is_asked_about_and_the_answer_lasts(home):
-    text = export("Order,Date,Customer,Product,Zorp,Blip", (*FIELDS[:4], "{sum}", "{price}"))
-    assert (
-        "Warning: Which column is what the customer paid?" in (said := report_text(read(text)))
-        and "--amount-column" in said
-    )
-    assert not read(text, amount="").report.recipe.questions
-    app = upload(visit("Data"), "log.csv", text.encode())
-    assert "what the customer paid?" in words(app) and "--amount" not in words(app)
-    assert f"{WORTH:,.2f}" in words(app := press(app, "**Zorp")) and "customer paid?" not in words(app)
-    first = read("\n".join(text.splitlines()[:60]), amount="Zorp")
-    assert_right(hltaf.update(hltaf.Project("Shop", first), File("more.csv", text.encode())).data)
-
-
-def test_a_customer_in_doubt_is_asked_about():
-    data = read(export("Order,Date,Zorp,Product,Quantity,Price", ("{order}", "{date}", "Name {user}", *FIELDS[3:6])))
-    assert [(one.role, list(one.samples)) for one in data.report.recipe.questions] == [("user", ["Zorp"])]
 
 
 @pytest.mark.parametrize(
@@ -175,16 +172,6 @@ def test_rows_in_a_write_ahead_log_are_read_or_missed_aloud(tmp_path):
     )
     assert before == {file.name: file.read_bytes() for file in tmp_path.glob("shop.db*")}
     database.close()
-
-
-def test_a_price_beside_an_unknown_count_is_asked_for_as_a_price_and_then_the_count():
-    file = export("order,date,customer,product,kiekis,kaina", FIELDS[:-1])
-    first, second = (read(file, **answer).report.recipe.questions[0] for answer in ({}, {"price": "kaina"}))
-    assert [(one.role, list(one.samples)) for one in (first, second)] == [
-        ("price", ["kaina"]),
-        ("quantity", ["kiekis"]),
-    ]
-    assert statement_of(read(file, price="kaina", quantity="kiekis")).net == pytest.approx(WORTH)
 
 
 def test_empty_columns_make_no_table_of_counts():

@@ -40,6 +40,7 @@ RULES = {
     "charges": "shipping, discount, tip and fee lines",
     "gift-cards": "gift cards, which count when they are spent",
     "placeholders": "placeholders such as NULL",
+    "long-rows": "rows with more cells than there are columns",
     "unclicked": "rows marked as not chosen",
     "negative": "negative weights",
     "returns": "returns",

@@ -23,6 +23,8 @@ def a_role_was_left_over(reading: Reading) -> list[FailedCheck]:
     for role in reading.unproved if reading.is_shop or len(reading.evidence.filled()) > 4 else ():
         name = reading.name(reading.roles[role])
         problem = f"No column is plainly the {ROLES[role]}, so “{name}” is a guess."
+        if reading.roles[role] == reading.roles.get("time"):
+            problem = f"No column says who bought, so each “{name}” counts as a user."
         remedy = f"Confirm it or name another with --{role}-column."
         found.append(FailedCheck(name, problem, remedy, [Fix("It is right", {role: name})]))
     return found
@@ -121,15 +123,18 @@ def branches_share_numbers(reading: Reading) -> list[FailedCheck]:
     order = reading.roles.get("order", None if reading.has_customers else reading.roles.get("user"))
     if order is None or "branch" in reading.roles or not reading.is_open("branch") or not reading.is_shop:
         return []
+    dated = reading.roles.get("time", order)
     head = [reading.roles[role] for role in ("user", "time") if role in reading.roles]
     found = []
     for at in reading.unused():
         if 1 < evidence.variety(at) <= MOST_BRANCHES and not evidence.mostly(at, DATE):
-            # For each number, and each value of the column, the customers and times that it has.
+            # For each number on each day, and each value of the column, the customers and times that it has.
             heads: defaultdict[str, defaultdict[str, set[tuple[str, ...]]]] = defaultdict(lambda: defaultdict(set))
             for row in evidence.table.body:
                 if row[order] and row[at]:
-                    heads[row[order]][row[at]].add(tuple(row[column] for column in head))
+                    heads[row[order] + " " + re.split("[ T]", row[dated])[0]][row[at]].add(
+                        tuple(row[column] for column in head)
+                    )
             mixed = [list(parts.values()) for parts in heads.values() if len(set().union(*parts.values())) > 1]
             told_apart = sum(all(len(part) == 1 for part in parts) for parts in mixed)
             has_lines = len(evidence.values[at]) > 1.2 * sum(map(len, heads.values()))

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from hltaf.data.lines import FAILED, IGNORED, OPEN_SALE, SALE, UNDONE, UNPAID
+from hltaf.data.lines import FAILED, IGNORED, NO_ITEM, OPEN_SALE, SALE, UNDONE, UNPAID
 from hltaf.data.recipe import FailedCheck, Fix, StatusValue
 from hltaf.phrases import counted, spoken_list
 from hltaf.reading.cleaning.rows import LogRows
@@ -92,7 +92,7 @@ def report_statuses(rows: LogRows) -> None:
             continue
         is_of_payment = bool(re.search(PATTERNS["about_payment_header"], fold(name)))
         is_known |= is_pending & (is_of_payment or not rows.has_money or bool(rows.events.platform))
-        is_left_out = np.isin(rows.state, (UNDONE, FAILED, UNPAID, IGNORED)) | (
+        is_left_out = np.isin(rows.state, (UNDONE, FAILED, UNPAID, NO_ITEM, IGNORED)) | (
             status.where(is_bad) & rows.is_negative()
         )
         totals, standing = (

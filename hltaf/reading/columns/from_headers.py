@@ -82,7 +82,12 @@ def _checked_score(guess: Guess, role: str, column: int, score: int) -> float:
         return score * (guess.mostly(column, MONEY, 0.7) and not money.is_order_total(guess, guess.roles, column))
     if role == "time":
         is_dated = guess.mostly(column, DATE, 0.5) or guess.mostly(column, EPOCH, 0.5)
-        return score + POSSIBLE if is_dated else score * (score > NAMED and guess.mostly(column, NUMBER, 0.5))
+        fullness = len(guess.values[column]) / len(guess.table.body)  # of an order's date and an invoice's, the fuller
+        return (
+            score + POSSIBLE + SECOND_BEST * (fullness > 0.98)
+            if is_dated
+            else score * (score > NAMED and guess.mostly(column, NUMBER, 0.5))
+        )
     if role == "name" and "item" in guess.roles:  # of a track's and its artist's, the more varied
         return (score + guess.variety(column) / len(guess.table.body)) * _can_name_items(guess, column, score)
     if role == "item" and (_cuts_across_names(guess, column) or guess.is_no_item(column)):
@@ -105,13 +110,14 @@ def _cuts_across_names(guess: Guess, column: int) -> bool:
 
 
 def _can_name_items(guess: Guess, column: int, score: int) -> bool:
+    """Tell whether a column goes with the item. Some listings may have been reworded, but no name is two items'."""
     item = guess.roles["item"]
-    if score >= SURE:
-        return score > PLAIN_NAME or guess.determines(item, column)
-    is_varied = 2 * guess.variety(column) >= guess.variety(item)
     is_reworded = (
         guess.determines(column, item) and guess.determines(item, column, 2) and not guess.never_repeats(column)
     )
+    if score >= SURE:
+        return score > PLAIN_NAME or guess.determines(item, column) or is_reworded
+    is_varied = 2 * guess.variety(column) >= guess.variety(item)
     return is_varied and (guess.determines(item, column, RENAMED) or is_reworded) and not guess.mostly(column, NUMBER)
 
 

@@ -5,8 +5,20 @@ from collections.abc import Callable
 
 from hltaf.errors import HltafError
 from hltaf.reading.columns import structure
-from hltaf.reading.columns.evidence import CLOCK, DATE, EMAIL, EPOCH, EVENT, FRACTION, MANY_ROWS, NUMBER, SMALL
+from hltaf.reading.columns.evidence import (
+    CLOCK,
+    DATE,
+    EMAIL,
+    EPOCH,
+    EVENT,
+    FRACTION,
+    MANY_ROWS,
+    MOST_COLUMNS,
+    NUMBER,
+    SMALL,
+)
 from hltaf.reading.columns.guess import Guess
+from hltaf.reading.columns.money import behaves_as
 from hltaf.reading.columns.vocabulary import DESCRIBES, STAFF, header_words, is_count, sure_roles
 from hltaf.reading.options import UnclearColumn
 from hltaf.text.lexicon import fold
@@ -40,6 +52,7 @@ def by_structure(guess: Guess) -> dict[str, int]:
         is_named = role == "item" and "name" in guess.roles
         if guess.open(role) and not is_named and (at := find(guess, guess.free(), guess.roles)) is not None:
             guess.roles[role] = at
+            guess.unproved += [role] if role == "item" and "price" not in guess.roles else []
             guess.notes.append(f"By its values, “{guess.table.names[at]}” was taken as the {role}.")
     if guess.open("user") and "order" in guess.roles:
         people = structure.possible_customers(guess, guess.free(), guess.roles)
@@ -61,7 +74,7 @@ def identify_by_values(guess: Guess) -> None:
         guess.roles["item"] = codes[0] if codes else guess.roles.pop("name")
     has_who = bool(guess.roles.keys() & {"user", "order"})
     if not has_who and "item" in guess.roles and not (guess.open("user") and identifying_columns(guess, 0, "user")):
-        has_who = (guess.open("user") and _moments_as_users(guess)) or guess.table.layout == "lists"
+        has_who = guess.table.layout == "lists" or _moments_as_users(guess) or _days_as_users(guess)
     missing = [role for role, is_found in (("user", has_who), ("item", "item" in guess.roles)) if not is_found]
     if missing:
         _take_what_is_left(guess, missing)
@@ -86,6 +99,9 @@ def _take_what_is_left(guess: Guess, missing: list[str]) -> None:
         )
     if len(candidates) > len(missing):
         raise UnclearColumn(guess.table.grid.name, missing[0], [names[at] for at in candidates])
+    if missing == ["user"] and _is_a_shop(guess) and guess.never_repeats(candidates[0]) and guess.open("order"):
+        guess.roles["order"] = candidates[0]
+        return
     guess.roles |= dict(zip(missing, candidates, strict=True))
     guess.unproved += missing
     guesses = " and ".join(f"“{names[guess.roles[role]]}” as the {role}" for role in missing)
@@ -111,7 +127,9 @@ def identifying_columns(guess: Guess, needed: int, role: str) -> list[int]:
     candidates = [at for at in guess.free() if not guess.mostly(at, DASHED_DATE) and not is_described(at)]
     if has_header and len(names) >= FEWEST_RELATED:
         candidates = [at for at in candidates if not guess.is_money(at) and not guess.mostly(at, CLOCK)]
-        candidates = [at for at in candidates if role != "user" or guess.may_be_people(at)]
+        candidates = [
+            at for at in candidates if role != "user" or (guess.may_be_people(at) and not _is_no_person(guess, at))
+        ]
     unlikely: list[Callable[[int], bool]] = [
         lambda at: guess.mostly(at, FRACTION, 0.2) or guess.mostly(at, CLOCK),
         lambda at: guess.mostly(at, EVENT),
@@ -157,10 +175,36 @@ def _moments_as_users(guess: Guess) -> bool:
         for at in dated
         if guess.mostly(at, re.compile(r".*\d:\d\d.*")) and not guess.mostly(at, re.compile(r".*00:00(:00)?"))
     ]
+    if not guess.open("user"):
+        return False
     if dated and clocks:
         guess.roles |= {"time": dated[0], "user": clocks[0]}
         guess.notes.append("There is no customer and no order number, so the sales of one moment count as a user.")
     return bool(dated and clocks)
+
+
+def _days_as_users(guess: Guess) -> bool:
+    """Let a day stand for a user in a shop's file that says nothing of who bought, so that its sales can be seen."""
+    if "time" not in guess.roles or not _is_a_shop(guess) or guess.variety(guess.roles["time"]) < 2:
+        return False
+    guess.roles["user"] = guess.roles["time"]
+    guess.unproved.append("user")
+    guess.notes.append("There is no customer and no order number, so the sales of one day count as a user.")
+    return True
+
+
+def _is_a_shop(guess: Guess) -> bool:
+    return bool((guess.roles.keys() | sure_roles(guess.table.names[:MOST_COLUMNS])) & {"price", "amount"})
+
+
+def _is_no_person(guess: Guess, at: int) -> bool:
+    """Tell whether a column goes with the item, as its code does, or is a number that the line's total goes with."""
+    item = guess.roles.get("item")
+    if item is None or len(guess.values[item]) < MANY_ROWS or guess.variety(item) > len(guess.values[item]) / 2:
+        return False
+    totals = [other for other in guess.free() if "amount" in sure_roles([guess.table.names[other]])]
+    is_a_count = any(behaves_as(guess, {"item": item, "quantity": at}, total) == "amount" for total in totals)
+    return guess.determines(item, at) or is_a_count
 
 
 def describe_by_values(guess: Guess) -> None:

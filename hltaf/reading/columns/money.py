@@ -1,12 +1,14 @@
 """Telling a line's total from a unit price and from an order's total, by how each behaves."""
 
+import re
 from collections import Counter, defaultdict
 
 from hltaf.reading.columns.evidence import ENOUGH_GROUPS, SMALL, Evidence
-from hltaf.reading.columns.vocabulary import is_aside
+from hltaf.reading.columns.vocabulary import is_aside, name_scores
 
 ORDER_TOTAL_VARIES = 0.1  # in at most this share of the orders
 MOSTLY = 0.7  # of the lines that can tell; the others may have a discount or a changed price
+COUNT = re.compile(r"\d{1,3}")
 
 
 def order_columns(roles: dict[str, int]) -> list[int]:
@@ -68,13 +70,18 @@ def settle(evidence: Evidence, roles: dict[str, int], guessed: set[str]) -> None
         elif sums_several_lines(evidence, roles, amount):
             del roles["amount"]
         return
+    free = [at for at in evidence.filled() if at not in roles.values() and not is_aside(evidence.table.names[at])]
+    if "amount" in roles and "quantity" in guessed - roles.keys():  # a count shows itself by the totals that follow it
+        counts = [at for at in free if behaves_as(evidence, roles | {"quantity": at}, roles["amount"]) == "amount"]
+        if counts := [at for at in counts if evidence.mostly(at, COUNT) and not name_scores(evidence.table.names[at])]:
+            roles["quantity"] = counts[0]
+        return
     if "quantity" not in roles or not {"price", "amount"} <= guessed:
         return
     if named := next((role for role in ("price", "amount") if role in roles), None):
         column = roles.pop(named)
         roles[behaves_as(evidence, roles, column) or named] = column
         return
-    free = [at for at in evidence.filled() if at not in roles.values() and not is_aside(evidence.table.names[at])]
     sums = [at for at in free if evidence.is_money(at)]
     if len(sums) == 1 and (role := behaves_as(evidence, roles, sums[0])):
         roles[role] = sums[0]

@@ -5,8 +5,8 @@ from itertools import groupby, permutations
 
 import numpy as np
 
-from hltaf.reading.columns.evidence import CLOCK, DATE, EMAIL, ENOUGH_ROWS, EPOCH, FRACTION, MONEY, Evidence
-from hltaf.reading.columns.vocabulary import is_aside, name_scores
+from hltaf.reading.columns.evidence import CLOCK, DATE, EMAIL, ENOUGH_ROWS, EPOCH, FRACTION, MONEY, NUMBER, Evidence
+from hltaf.reading.columns.vocabulary import ID, header_words, is_aside, name_scores, sure_roles
 
 MOST_NUMERIC = 16
 ROWS_MULTIPLIED = 400
@@ -78,7 +78,8 @@ def item_by_values(evidence: Evidence, free: list[int], roles: dict[str, int]) -
         at
         for at in free
         if _may_identify(evidence, at)
-        and not evidence.never_repeats(at)
+        and evidence.variety(at) < 0.9 * len(evidence.values[at])
+        and not sure_roles([evidence.table.names[at]]) - {"item", "name"}
         and not evidence.is_prose(at)
         and (not order or (varies := evidence.varies_within(order, at)) is None or varies > 0.5)
         and ("price" in roles or "order" in roles)
@@ -101,6 +102,7 @@ def item_by_values(evidence: Evidence, free: list[int], roles: dict[str, int]) -
 def possible_customers(evidence: Evidence, free: list[int], roles: dict[str, int]) -> list[int]:
     """The same throughout an order, and in some later orders too. The most varied first."""
     order = roles["order"]
+    has_lines = evidence.variety(order) < 0.9 * len(evidence.values[order])  # or any figure is the same throughout
     found = [
         at
         for at in free
@@ -108,6 +110,7 @@ def possible_customers(evidence: Evidence, free: list[int], roles: dict[str, int
         and not is_aside(evidence.table.names[at])
         and not name_scores(evidence.table.names[at])
         and evidence.determines(order, at)
+        and (has_lines or not evidence.mostly(at, NUMBER) or ID.intersection(header_words(evidence.table.names[at])))
         and evidence.variety(order) / 20 < evidence.variety(at) < evidence.variety(order)
         and not any(
             evidence.determines(roles[role], at)

@@ -162,7 +162,10 @@ def name_scores(name: str) -> dict[str, int]:
         if words & DESCRIBES or any(token.isdigit() for token in tokens):
             return {"event": POSSIBLE - SECOND_BEST} if tokens == ("type",) else {}
         scores = _entity_scores(tokens, doubt)
-    if doubt and (nested := re.fullmatch(r".+\.(\w+)", name)):  # details.productId
+    nested = re.fullmatch(r".+\.(\w+)", name)
+    if nested and max(name_scores(nested[1]).values(), default=0) >= IDENTIFIED and not scores.keys() & ENTITIES.keys():
+        return {role: score - 5 for role, score in name_scores(nested[1]).items()}  # scores.playerId is no score
+    if doubt and nested:  # details.productId
         return scores | {role: score - 5 for role, score in name_scores(nested[1]).items() if score >= PLAIN_NAME}
     return scores
 

@@ -2,31 +2,33 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
 
 from hltaf.data.catalogue import DEPARTMENT
 from hltaf.data.lines import Lines
-from hltaf.data.recipe import CUSTOMERS, LINE_NUMBERS, ORDERS, FailedCheck
+from hltaf.data.recipe import CUSTOMERS, LINE_NUMBERS, ORDERS, FailedCheck, Fix
 from hltaf.reading.checks.all import failed_checks
 from hltaf.reading.checks.reading import Reading
-from hltaf.reading.columns.evidence import CLOCK, Evidence
+from hltaf.reading.columns.evidence import CLOCK, DATE, Evidence
 from hltaf.reading.columns.joining import side_by_side
 from hltaf.reading.columns.platforms import decimal_mark_of, platform_of
 from hltaf.reading.columns.roles import assign_roles
 from hltaf.reading.columns.signals import STATUS, UNDONE_MARK, find_signals
 from hltaf.reading.columns.sums import find_sums
 from hltaf.reading.columns.table import Table, column_if_there
-from hltaf.reading.grid import Row, cell_text
+from hltaf.reading.grid import Loaded, Row, cell_text, pick_columns
 from hltaf.reading.layouts.scan import FALLBACK, NAMED_FIT, Fit, Scan
 from hltaf.reading.options import ReadOptions
-from hltaf.reading.values import parse_number
+from hltaf.reading.values import as_text, parse_number
 
 TOTAL = re.compile(
     r"(grand |sub)?totals?:?|sum:?|summe:?|gesamt(summe)?:?|итого:?|合计|合計|\(\d+ rows?( affected)?\)", re.IGNORECASE
 )
 OVERLONG = "more cells than there are columns (an unquoted separator?)"
+FEW_LONG_ROWS = 0.01  # of the rows; more fail a check
 
 
 @dataclass
@@ -101,6 +103,7 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     if (top := column_if_there(table, options.top_from)) is not None:
         wanted[f"{DEPARTMENT}:{table.names[top]}"] = top
     loaded = table.grid.load(table.skip, len(table.names), [*wanted.values(), 0])
+    loaded = _with_long_rows(loaded, table, [*wanted.values(), 0], "long-rows" in options.keep)
     columns = dict(zip(wanted, loaded.columns, strict=False))
     if "user" in roles:
         events = Events(columns, {role: table.names[at] for role, at in roles.items()})
@@ -118,8 +121,27 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
     events.checks = failed_checks(
         Reading(evidence, options, roles, sums, marks, unproved, has_customers, bool(platform))
     )
+    if len(loaded.overlong) > max(1, FEW_LONG_ROWS * len(loaded.columns[0])):
+        problem = f"{len(loaded.overlong):,} rows have more cells than there are columns, and were left out."
+        remedy = "Check --separator, or read their first cells with --keep long-rows."
+        fix = Fix("Keep them", {"keep": [*options.keep, "long-rows"]})
+        events.checks.append(FailedCheck(table.names[-1], problem, remedy, [fix]))
     _cut_totals(events, loaded.columns[-1])
     return events
+
+
+def _with_long_rows(loaded: Loaded, table: Table, positions: list[int], keeps_all: bool) -> Loaded:
+    """Add the rows with too many cells whose last column still has its date, which shows that no cell has slipped."""
+    last = len(table.names) - 1
+    is_sound = [keeps_all or bool(DATE.fullmatch("".join(row[last : last + 1]))) for row in loaded.overlong]
+    if not any(is_sound) or not (keeps_all or Evidence(table).mostly(last, DATE, 0.5)):
+        return loaded
+    more = pick_columns(list(compress(loaded.overlong, is_sound)), positions)
+    columns = [
+        pa.chunked_array([*pa.chunked_array(as_text(own)).chunks, *added.chunks], pa.string())
+        for own, added in zip(loaded.columns, more, strict=True)
+    ]
+    return Loaded(columns, [row for row, is_kept in zip(loaded.overlong, is_sound, strict=True) if not is_kept])
 
 
 def _take_moments_as_orders(events: Events, evidence: Evidence, roles: dict[str, int]) -> None:

@@ -9,7 +9,7 @@ from hltaf.errors import HltafError
 from hltaf.reading.columns.table import Table
 from hltaf.reading.columns.vocabulary import sure_roles
 from hltaf.reading.grid import Row, grid_of_rows
-from hltaf.reading.layouts import events
+from hltaf.reading.layouts import events, ledger
 from hltaf.reading.layouts.events import Events
 from hltaf.reading.layouts.scan import SPECIAL_FIT, Fit, Scan, filled
 from hltaf.reading.options import ReadOptions
@@ -70,6 +70,8 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
     if not is_chosen and all(all(row) for row in scan.cells[-200:]):
         return None
     table = scan.plain
+    if (shared := ledger.shared_column(table)) is not None:
+        return Fit(SPECIAL_FIT, "its items stand under their vouchers", lambda: ledger.flattened(table, *shared))
     if table.has_header and (column := _heading_column(table)) is not None:
         why = "its rows stand under headings"
         has_headings = True

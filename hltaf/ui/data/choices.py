@@ -12,34 +12,6 @@ from hltaf.ui.data.draft import Draft, choose
 from hltaf.ui.shared import pickers, safe, state
 
 GUESS = {"Work it out": None}
-FILE_CHOICES: dict[str, tuple[str, dict[str, Any]]] = {
-    "layout": ("Layout", {words.capitalize(): name for name, words in LAYOUTS.items()}),
-    "header": ("First row", {"Column names": True, "Data": False}),
-    "separator": (
-        "Separator",
-        {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Pipe": "|", "Two colons": "::", "Spaces": " "},
-    ),
-    "day_first": ("Dates", {"Day first": True, "Month first": False}),
-    "encoding": (
-        "Encoding",
-        {
-            "UTF-8": "utf-8",
-            "UTF-16": "utf-16",
-            "Western": "cp1252",
-            "Central European": "cp1250",
-            "Cyrillic": "cp1251",
-            "Greek": "cp1253",
-        }
-        | {
-            "Turkish": "cp1254",
-            "Old Mac": "mac-roman",
-            "Japanese": "cp932",
-            "Chinese": "gb18030",
-            "Traditional Chinese": "big5",
-            "Korean": "cp949",
-        },
-    ),
-}
 ENCODINGS = {
     "UTF-8": "utf-8",
     "UTF-16": "utf-16",
