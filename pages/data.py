@@ -16,9 +16,7 @@ with frame.page("Data"):
                 updating.add_orders()
                 if (kept := frame.require_project()).changes:
                     changes.show(kept.require_tree(), kept.changes)
-        is_folded = has_tree or bool(draft and draft.is_confirmed is False)
-        title = "Start a new project from another file" if has_tree else "Change the files"
-        with st.expander(title) if is_folded else st.container():
+        with st.expander("Start a new project from another file") if has_tree else st.container():
             upload.uploaders()
         if draft:
             drafts.read(draft)

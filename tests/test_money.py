@@ -151,7 +151,7 @@ def test_dates_in_any_order_and_language(pattern):
     ids=lambda columns: "+".join(columns),
 )
 def test_a_line_total_is_taken_without_its_tax_and_shipping(columns):
-    data = read(LOG.assign(**columns).round(2))
+    data = read(LOG.assign(**{name: np.round(cells, 2) for name, cells in columns.items()}))
     assert net(data) == pytest.approx(worth(LOG), abs=1) and not data.report.checks
 
 

@@ -13,7 +13,7 @@ from hltaf.phrases import spoken_list
 from hltaf.remembering import attached
 
 NOT_SALES = {
-    "orders that were cancelled or wholly refunded": (states.UNDONE,),
+    "cancelled, wholly refunded and skipped orders": (states.UNDONE,),
     "unpaid, draft and failed orders": (states.UNPAID, states.FAILED),
     "shipping, tips, fees and gift cards": (states.CHARGE,),
     "lines with no item": (states.NO_ITEM,),

@@ -123,7 +123,7 @@ class Money:
             form, is_sure = self._likely_form(discount)
             if not is_sure:
                 problem = f"“{discount.name}” may be a sum or a percentage. It was taken as {DISCOUNT_FORMS[form]}."
-                self._doubt(discount, form, ["line" if form == "percent" else "percent"], problem)
+                self._doubt(discount, form, ["line" if form == "percent" else "percent", "order"], problem)
         if form == "applied":
             return np.zeros(len(listed))
         return np.asarray(np.minimum(discount_as(form, discount.values, listed, self.units), listed))

@@ -94,7 +94,7 @@ def _take_what_is_left(guess: Guess, missing: list[str]) -> None:
     if len(candidates) < len(missing):
         raise HltafError(
             f"{guess.table.grid.name} has no column for the {missing[-1]}; its columns are: {', '.join(names[:12])}. "
-            f"Name one with --{missing[-1]}-column, or export a row for each purchase or view, with one column for "
+            f"Choose one (--{missing[-1]}-column), or export a row for each purchase or view, with one column for "
             "who and one for what."
         )
     if len(candidates) > len(missing):

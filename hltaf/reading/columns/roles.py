@@ -55,8 +55,8 @@ def assign_roles(table: Table, options: ReadOptions) -> Assigned:
         guess.notes.append(f"There is no customer column, so each “{table.names[roles['user']]}” counts as a user.")
     if "user" not in roles and table.layout != "lists":
         raise HltafError(
-            f"{table.grid.name} has no column for the user. Choose the customer's with --user-column, or the order's "
-            "with --order-column."
+            f"{table.grid.name} has no column for the user. Choose the customer's (--user-column), or the order's "
+            "(--order-column)."
         )
     if roles.get("user") == roles["item"]:
         raise HltafError("The user and the item cannot be the same column. Choose a different column for one of them.")

@@ -104,8 +104,12 @@ def _is_of_an_order(evidence: Evidence, roles: dict[str, int], at: int) -> bool:
         return True
     varies = evidence.varies_within([roles["order"]], at, besides=r"\D*0*[.,]?0*\D*")
     mixes = evidence.varies_within([roles["order"]], at) or 0
-    is_fraction = all(re.fullmatch(r"0?[.,]\d+|0", value) for value in evidence.values[at])
-    return varies is not None and mixes <= (1 - NEARLY_ALL) / 2 and not is_fraction
+    # A rate is the same on all lines too.
+    may_be_percent = header_has(name, "discount_header") and not is_a_sum(name)
+    is_on_every_line = len(evidence.values[at]) == len(evidence.table.body)
+    rate = r"0?[.,]\d+|\d\d? ?%?" if may_be_percent and is_on_every_line else r"0?[.,]\d+|0"
+    is_like_a_rate = all(re.fullmatch(rate, value) for value in evidence.values[at])
+    return varies is not None and mixes <= (1 - NEARLY_ALL) / 2 and not is_like_a_rate
 
 
 def _kind(evidence: Evidence, roles: dict[str, int], at: int, kinds: tuple[str, ...]) -> str:

@@ -122,7 +122,7 @@ def _column(draft: Draft, table: Table, parts: Parts, name: str, is_flagged: boo
         )
         cells = [row[at] for row in table.body[:SHOWN_ROWS]]
         cells = cells if any(cells) else table.values(at)[:SHOWN_ROWS]  # or a sparse column would look empty
-        heading = safe.HTML.bold(f"⚠ {name}" if is_flagged else name)
+        heading = safe.HTML.bold(f"⚠ {name}" if is_flagged else name, name)
         safe.show(heading, safe.HTML.lines([shorten(cell, 60) or "\xa0" for cell in cells], "cell"), kind="cells")
 
 

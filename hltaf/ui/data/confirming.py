@@ -102,14 +102,12 @@ def _figures(draft: Draft, data: Interactions) -> None:
 
 
 def _settings(draft: Draft, data: Interactions | None) -> None:
-    if data:
-        _statuses(draft, data)
     _meanings(draft)
     file_choices(draft)
     if data:
         about = "For the command's --recipe, or recipe= in Python."
         st.download_button(
-            "Save the recipe", recipe_bytes(data.report.recipe), "recipe.json", type="tertiary", help=about
+            "Save the recipe", recipe_bytes(data.report.recipe), "recipe.json", icon=":material/download:", help=about
         )
 
 
@@ -122,6 +120,7 @@ def screen(draft: Draft) -> None:
     if data:
         _figures(draft, data)
         _checks(draft, data)
+        _statuses(draft, data)
         report.examples(example_lines(data))
     _settings(draft, data)
 
@@ -132,4 +131,5 @@ def folded(draft: Draft) -> None:
         with st.expander("Columns, statuses and formats", bool(draft.data.report.checks)):
             columns.show(draft, draft.opened.tables[0])
             _checks(draft, draft.data)
+            _statuses(draft, draft.data)
             _settings(draft, draft.data)

@@ -49,4 +49,6 @@ def problem(draft: Draft) -> None:
     if isinstance(draft.error, Unclear):
         _ask(draft, draft.error)
     elif draft.error:
-        st.error(safe.markdown(str(draft.error)) + (" Your open project is unchanged." if state.project_key() else ""))
+        st.error(
+            report.for_the_page(str(draft.error)) + (" Your open project is unchanged." if state.project_key() else "")
+        )

@@ -1,5 +1,7 @@
 """The read report on the Data page."""
 
+import re
+
 import pandas as pd
 import streamlit as st
 
@@ -14,6 +16,11 @@ from hltaf.reading.incremental import with_currency
 from hltaf.reading.options import LAYOUTS, ROLES
 from hltaf.ui.data.popularity import popularity
 from hltaf.ui.shared import charts, frame, safe, state
+
+
+def for_the_page(message: str) -> str:
+    """Return a message as Markdown, without the command's options that it has in brackets."""
+    return safe.markdown(re.sub(r" \(--[a-z-]+\)", "", message))
 
 
 def examples(lines: list[tuple[str, str]]) -> None:
@@ -55,7 +62,7 @@ def warnings(data: Interactions, is_draft: bool) -> None:
     elsewhere = {check.warning for check in data.report.checks} if is_draft else set()
     for warning in data.report.warnings:
         if warning not in elsewhere:
-            st.warning(safe.markdown(warning))
+            st.warning(for_the_page(warning))
 
 
 def headline(project: Project, is_draft: bool) -> None:
