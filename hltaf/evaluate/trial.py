@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hltaf.data.splits import Stage
-from hltaf.evaluate.rows import BASE_ALONE, CURVES, POPULARITY, SHUFFLED, SOFT_SHUFFLED
+from hltaf.evaluate.rows import BASE_ALONE, CURVES, POPULARITY, SHUFFLED, SOFT, SOFT_SHUFFLED
 from hltaf.progress import Progress, within
 from hltaf.recommend.assortment import assortment_of
 from hltaf.recommend.base import Recommender, blocks
@@ -16,7 +16,7 @@ from hltaf.recommend.kernels.quotas import Rules
 from hltaf.recommend.quotas import fill_quotas
 from hltaf.recommend.scoring import Scorer
 from hltaf.recommend.settings import ListSettings
-from hltaf.recommend.variety import candidate_count, popularity_only, vary
+from hltaf.recommend.variety import Adjustments, candidate_count, popularity_only, vary
 from hltaf.tree.build import learn_like
 from hltaf.tree.categories import CategoryTree
 
@@ -56,12 +56,8 @@ class Trial:
         model = fit_base(base, data, self.seed, within(progress, 0, 0.5))
         scorer = Scorer(model, data, self.learned)
         rules = {setting: self._rules(setting) for setting in settings if setting.tree not in CURVES}
-        adjustments = {}
-        for curve in {setting.tree for setting in settings} & set(CURVES):
-            own = Scorer(model, data, self.shuffled) if curve == SOFT_SHUFFLED else scorer
-            adjustments[curve] = popularity_only(data.item_users) if curve == POPULARITY else own.adjustments()
-
         made: dict[Setting, list[np.ndarray]] = {setting: [] for setting in settings}
+        curves = self._curves(scorer) if len(rules) < len(settings) else {}
         parts = blocks(self.users, len(data.item_ids))
         for done, users in enumerate(parts):
             progress(0.5 + 0.5 * done / len(parts), "making lists")
@@ -69,11 +65,23 @@ class Trial:
             scores = scorer.scores(histories, data.user_ids[users])
             for setting in rules:
                 made[setting].append(fill_quotas(scores, histories, rules[setting], self.k).items)
-            if adjustments:
-                found = best_candidates(scores, histories, None, candidate_count(self.k))
-                for setting in made.keys() - rules.keys():
-                    made[setting].append(vary(found, histories, adjustments[setting.tree], setting.variety, self.k))
+            for curve, (own_scorer, adjustments) in curves.items():
+                own_scores = scores if own_scorer is scorer else own_scorer.scores(histories, data.user_ids[users])
+                found = best_candidates(own_scores, histories, None, candidate_count(self.k))
+                for setting in (setting for setting in settings if setting.tree == curve):
+                    made[setting].append(vary(found, histories, adjustments, setting.variety, self.k))
         return {setting: np.concatenate(lists) for setting, lists in made.items()}
+
+    def _curves(self, scorer: Scorer) -> dict[str, tuple[Scorer, Adjustments]]:
+        """Return how each curve scores and selects. Where the base uses the tree, a control's base does without it."""
+        data = self.tree.data
+        shuffled = Scorer(scorer.base, data, self.shuffled)
+        flat = Scorer(scorer.base, data, self.learned.without_categories())
+        return {
+            SOFT: (scorer, scorer.adjustments()),
+            SOFT_SHUFFLED: (shuffled if scorer.blend else scorer, shuffled.adjustments()),
+            POPULARITY: (flat if scorer.blend else scorer, popularity_only(data.item_users)),
+        }
 
     def _rules(self, setting: Setting) -> Rules:
         rules = ListSettings(self.k, setting.level, setting.alpha or None).rules(self.tree)

@@ -33,6 +33,10 @@ class Assortment:
         """Return the same items in random categories of the same sizes, as a control."""
         return replace(self, assignment=np.ascontiguousarray(self.assignment[:, random.permutation(len(self))]))
 
+    def without_categories(self) -> "Assortment":
+        """Return the same items in one category, as a control."""
+        return replace(self, assignment=np.zeros((1, len(self)), np.int32), categories=1)
+
 
 def _new_products(tree: CategoryTree) -> pd.DataFrame:
     """Return `item, name, category` of the unsold items that have a category, without further sizes of a product."""

@@ -1,9 +1,14 @@
-"""The default base. One rule chooses it: plain EASE stands until a challenger finds 2% more of what was held back."""
+"""The default base, `auto`.
+
+One rule chooses its recommender: plain EASE stands until a challenger finds clearly more of what was held back. In a
+small log, the winner's scores are then blended with the evidence of categories and names; see blend.py.
+"""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,22 +17,38 @@ import scipy.sparse as sp
 from hltaf.data.interactions import Interactions
 from hltaf.data.splits import TEST, Stage, sensible_split, split_pairs, stage
 from hltaf.progress import Progress, silent, within
+from hltaf.recommend.assortment import Assortment
 from hltaf.recommend.base import Base, blocks, scores_of
+from hltaf.recommend.blend import Blend, Fold, fit_blend, hide_one, is_small
 from hltaf.recommend.candidates import best_candidates
 from hltaf.recommend.classic import ItemKnn, Wrmf, implicit_problem
 from hltaf.recommend.ease import MOST_SIDE, Ease, usual_penalty
 from hltaf.recommend.fitted import Choice, fitted_to
-from hltaf.recommend.variety import DEFAULT_VARIETY, candidate_count, popularity_only, vary
+from hltaf.recommend.variety import DEFAULT_LENGTH, DEFAULT_VARIETY, candidate_count, popularity_only, vary
 
-# The work is bounded by sizes and not by the clock, so that the choice is the same on a slow machine.
-MOST_PAIRS, MOST_PAIRS_FOR_WRMF, TUNING_SIDE = 2_000_000, 300_000, 3000
-FEWEST_USERS, MOST_USERS, MOST_SCORES = 50, 2500, 80_000_000
-PLACES = 20
-MARGIN = 1.02  # less is within the noise of the measure
-RECENT_SHARE = 0.15
-# Challengers, each ladder from the smallest change to the largest.
-PENALTIES, RECENCIES = ((3.0, 9.0), (1 / 3, 1 / 9)), (0.25, 0.5, 1.0)
-DISCOUNTS, FEWEST_USERS_FOR_DISCOUNT, DISCOUNT_MARGIN = (0.2, 0.4, 0.6), 1000, 1.005
+
+class AutoSettings(NamedTuple):
+    """The tuned numbers of the choice. Sizes bound the work, not the clock, so a slow machine chooses the same."""
+
+    most_pairs: int = 2_000_000  # in a larger log, the choice is made on a sample of the users
+    most_pairs_for_wrmf: int = 300_000  # beyond this, one fit of WRMF takes longer than all the rest
+    tuning_side: int = 3000  # EASE's penalty is tuned on this many items, at a small part of the full cost
+    fewest_users: int = 50  # fewer cannot tell two recommenders apart, so plain EASE stands
+    most_users: int = 2500  # who are scored
+    most_scores: int = 80_000_000  # so fewer are, in a large catalogue
+    places: int = 20  # of the lists that are compared; twice the default length is less noisy
+    margin: float = 1.02  # by which a challenger must win; less is within the noise of the measure
+    recent_share: float = 0.15  # of the pairs count as recent, as many as are held back
+    # The challengers. Each ladder runs from the smallest change to the largest.
+    penalty_ladders: tuple[tuple[float, ...], ...] = ((3.0, 9.0), (1 / 3, 1 / 9))
+    recencies: tuple[float, ...] = (0.25, 0.5, 1.0)
+    discounts: tuple[float, ...] = (0.2, 0.4, 0.6)
+    # A discount gains little, so it takes many users to see it and needs only a small margin.
+    fewest_users_for_discount: int = 1000
+    discount_margin: float = 1.005
+
+
+SETTINGS = AutoSettings()
 RIVALS = {"item-knn": ItemKnn, "wrmf": Wrmf}
 
 
@@ -45,118 +66,130 @@ def _can_fit(base: str) -> bool:
 def made(
     choice: Choice, data: Interactions, seed: int, progress: Progress = silent, most_side: int = MOST_SIDE
 ) -> Base:
-    is_ease = choice.base == "ease"
-    model = (
-        Ease(seed, progress, choice.penalty * usual_penalty(data.matrix), most_side)
-        if is_ease
-        else RIVALS[choice.base](seed, progress)
-    )
+    """Return the recommender that a choice names, fitted to `data`."""
+    if choice.base == "ease":
+        model: Base = Ease(seed, progress, choice.penalty * usual_penalty(data.matrix), most_side)
+    else:
+        model = RIVALS[choice.base](seed, progress)
     model.fit(data)
     return model
 
 
 def freshness(data: Interactions) -> np.ndarray:
-    """(items,) users among the latest pairs, over as many as its overall popularity predicts."""
+    """Return each item's users among the latest pairs, over as many as its overall popularity predicts."""
     if data.times is None or np.isnan(data.times).all():
         return np.ones(len(data.item_ids), np.float32)
-    is_recent = data.times >= np.nanquantile(data.times, 1 - RECENT_SHARE)
+    is_recent = data.times >= np.nanquantile(data.times, 1 - SETTINGS.recent_share)
     recent = np.bincount(data.matrix.indices[is_recent], minlength=len(data.item_ids))
     return np.asarray((recent + 1) / (data.item_users * is_recent.mean() + 1), np.float32)
 
 
 def _boosted(scores: np.ndarray, boost: np.ndarray) -> np.ndarray:
+    """Multiply the positive scores by each item's boost, in place."""
     return np.asarray(np.multiply(scores, boost, out=scores, where=scores > 0))
 
 
-def _merit(items: np.ndarray, wanted: sp.csr_matrix, weights: np.ndarray | float = 1.0) -> float:
+def _recall_sum(items: np.ndarray, wanted: sp.csr_matrix, weights: np.ndarray | float = 1.0) -> float:
+    """Sum, over the lists, the share of the wanted items that each holds. `weights` are those of its places."""
     hits = np.take_along_axis(wanted.toarray(), items, axis=1) & (items >= 0)
     return float(((hits * weights).sum(axis=1) / np.diff(wanted.indptr)).sum())
 
 
 class _Trial:
+    """Scores recommenders on the pairs that were held back from a sample of the users."""
+
     def __init__(self, part: Stage, seed: int) -> None:
-        self.known, self.held_out, self.seed = part.known, part.held_out, seed
-        count = max(FEWEST_USERS, min(MOST_USERS, MOST_SCORES // len(part.known.item_ids)))
+        self.known = part.known
+        self.held_out = part.held_out
+        affordable = SETTINGS.most_scores // len(part.known.item_ids)
+        count = max(SETTINGS.fewest_users, min(SETTINGS.most_users, affordable))
         self.users = np.sort(np.random.default_rng(seed).permutation(part.users)[:count])
 
+    def _blocks(self, model: Base, recency: float) -> Iterator[tuple[np.ndarray, sp.csr_matrix, sp.csr_matrix]]:
+        """Yield the scores, histories and held-out items of each block of users."""
+        boost = freshness(self.known) ** recency
+        for users in blocks(self.users, len(self.known.item_ids)):
+            histories = self.known.matrix[users]
+            scores = scores_of(model, histories, self.known.user_ids[users])
+            yield _boosted(scores, boost), histories, self.held_out[users]
+
     def merit(self, model: Base, recency: float = 0.0) -> float:
-        """The held-out items that are found, the higher in a list the better."""
-        known, boost, found = self.known, freshness(self.known) ** recency, 0.0
-        for users in blocks(self.users, len(known.item_ids)):
-            histories = known.matrix[users]
-            scores = _boosted(scores_of(model, histories, known.user_ids[users]), boost)
-            items = best_candidates(scores, histories, None, PLACES).items
-            found += _merit(items, self.held_out[users], 1 / np.log2(np.arange(PLACES) + 2))
-        return found
+        """Count the held-out items that are found, the higher in a list the better."""
+        place_weights = 1 / np.log2(np.arange(SETTINGS.places) + 2)
+        return sum(
+            _recall_sum(best_candidates(scores, histories, None, SETTINGS.places).items, wanted, place_weights)
+            for scores, histories, wanted in self._blocks(model, recency)
+        )
 
     def spare_discount(self, model: Base, recency: float) -> float:
-        """Half the largest discount on popularity that still finds more than none. Few users cannot show that."""
-        known, found = self.known, np.zeros(1 + len(DISCOUNTS))
-        boost = freshness(known) ** recency
-        for users in blocks(self.users, len(known.item_ids)) if len(self.users) >= FEWEST_USERS_FOR_DISCOUNT else ():
-            histories, wanted = known.matrix[users], self.held_out[users]
-            scores = _boosted(scores_of(model, histories, known.user_ids[users]), boost)
-            best = best_candidates(scores, histories, None, candidate_count(PLACES))
-            for n, discount in enumerate((0, *DISCOUNTS)):
-                found[n] += _merit(
-                    vary(best, histories, popularity_only(known.item_users, discount), DEFAULT_VARIETY, PLACES // 2),
-                    wanted,
-                )
-        return max(
-            (
-                discount / 2
-                for discount, merit in zip(DISCOUNTS, found[1:], strict=True)
-                if merit > DISCOUNT_MARGIN * found[0]
-            ),
-            default=0.0,
-        )
+        """Return half of the largest discount on popularity that still finds more than none does."""
+        if len(self.users) < SETTINGS.fewest_users_for_discount:
+            return 0.0
+        found = dict.fromkeys((0.0, *SETTINGS.discounts), 0.0)
+        for scores, histories, wanted in self._blocks(model, recency):
+            best = best_candidates(scores, histories, None, candidate_count(DEFAULT_LENGTH))
+            for discount in found:
+                adjustments = popularity_only(self.known.item_users, discount)
+                items = vary(best, histories, adjustments, DEFAULT_VARIETY, DEFAULT_LENGTH)
+                found[discount] += _recall_sum(items, wanted)
+        winners = [discount for discount in found if found[discount] > SETTINGS.discount_margin * found[0]]
+        return max(winners, default=0.0) / 2
 
 
 def _winner(standing: Choice, ladders: list[list[Choice]], merit: Callable[[Choice], float]) -> Choice:
-    """A ladder is climbed for as long as its steps win."""
+    """Climb each ladder of challengers for as long as its steps win, and return the last winner."""
     for ladder in ladders:
         for challenger in ladder:
-            if merit(challenger) <= MARGIN * merit(standing):
+            if merit(challenger) <= SETTINGS.margin * merit(standing):
                 break
             standing = challenger
     return standing
 
 
+def _sampled(data: Interactions, seed: int) -> Interactions:
+    """Return the data without its orders, and of a large log only some of the users."""
+    if data.matrix.nnz > SETTINGS.most_pairs:
+        is_kept = np.random.default_rng(seed).random(len(data.user_ids)) < SETTINGS.most_pairs / data.matrix.nnz
+        data = data.keeping(is_kept[data.pair_users()])
+    return replace(data, orders=None)
+
+
 def choose_base(data: Interactions, seed: int = 0, progress: Progress = silent) -> Choice:
-    if data.matrix.nnz > MOST_PAIRS:
-        data = data.keeping(
-            (np.random.default_rng(seed).random(len(data.user_ids)) < MOST_PAIRS / data.matrix.nnz)[data.pair_users()]
-        )
-    data, split = replace(data, orders=None), sensible_split(data, seed)
+    """Choose EASE's penalty, then the recommender, then a weight on what is recent, and last a discount."""
+    data = _sampled(data, seed)
+    split = sensible_split(data, seed)
     part = stage(data, split_pairs(data, split, seed), TEST)
-    if len(part.users) < FEWEST_USERS:
+    if len(part.users) < SETTINGS.fewest_users:
         return Choice()
     trial = _Trial(part, seed)
 
     @cache
-    def quick_merit(choice: Choice) -> float:
-        progress(quick_merit.cache_info().currsize / 8, "tuning the recommender")
-        return trial.merit(made(choice, part.known, seed, silent, TUNING_SIDE))
-
-    @cache
     def model(base: str, penalty: float) -> Base:
-        progress(0.5 + model.cache_info().currsize / 6, "comparing recommenders")
+        progress(1 - 0.5 * 0.7 ** model.cache_info().currsize, "comparing recommenders")
         return made(Choice(base, penalty), part.known, seed)
 
     @cache
     def merit(choice: Choice) -> float:
         return trial.merit(model(choice.base, choice.penalty), choice.recency)
 
-    best = _winner(Choice(), [[Choice(penalty=penalty) for penalty in ladder] for ladder in PENALTIES], quick_merit)
-    rivals = [name for name in RIVALS if name != "wrmf" or data.matrix.nnz <= MOST_PAIRS_FOR_WRMF]
+    @cache
+    def quick_merit(choice: Choice) -> float:
+        if len(part.known.item_ids) <= SETTINGS.tuning_side:
+            return merit(choice)
+        progress(quick_merit.cache_info().currsize / 8, "tuning the recommender")
+        return trial.merit(made(choice, part.known, seed, silent, SETTINGS.tuning_side))
+
+    penalties = [[Choice(penalty=penalty) for penalty in ladder] for ladder in SETTINGS.penalty_ladders]
+    best = _winner(Choice(), penalties, quick_merit)
+    rivals = [name for name in RIVALS if name != "wrmf" or data.matrix.nnz <= SETTINGS.most_pairs_for_wrmf]
     best = _winner(best, [[Choice(name)] for name in rivals if _can_fit(name)], merit)
     if split == "time":
-        best = _winner(best, [[replace(best, recency=recency) for recency in RECENCIES]], merit)
+        best = _winner(best, [[replace(best, recency=recency) for recency in SETTINGS.recencies]], merit)
     return replace(best, discount=trial.spare_discount(model(best.base, best.penalty), best.recency))
 
 
 class Auto(Base):
-    """Its choice stays with the data, and is saved in the project."""
+    """The recommender that does best on validation. Its choice stays with the data, and is saved in the project."""
 
     def _fit(self, matrix: sp.csr_matrix) -> None:
         fitted = fitted_to(self.data)
@@ -165,8 +198,37 @@ class Auto(Base):
             fitted.choice = choose_base(self.data, self.seed, within(self.progress, 0, 0.8))
         self.choice = fitted.choice
         self.model = made(self.choice, self.data, self.seed, within(self.progress, 0.8, 1))
-        self.boost, self.spare_discount = freshness(self.data) ** self.choice.recency, self.choice.discount
+        self.boost = freshness(self.data) ** self.choice.recency
+        self.spare_discount = self.choice.discount
+        self._validation = self._validate() if is_small(matrix) else None
+        self._latest_blend: Blend | None = None
+
+    def _validate(self) -> tuple[Fold, np.ndarray]:
+        """Hide some items, and return that fold with its rows' scores by a recommender that has not seen them."""
+        fold = hide_one(self.data.matrix, self.seed)
+        if not len(fold.rows):
+            return fold, np.zeros(fold.histories.shape, np.float32)
+        model = made(self.choice, replace(self.data, matrix=fold.known, times=None, orders=None), self.seed)
+        scores = scores_of(model, fold.histories, self.data.user_ids[fold.rows])
+        return fold, scores
 
     def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
+        """Return the chosen recommender's scores, which owe nothing to the tree."""
         scores = self.model.score(histories, users)
         return _boosted(scores, self.boost) if self.choice.recency else scores
+
+    def blend_over(self, assortment: Assortment) -> Blend | None:
+        """Return the blend for a tree's assortment, or None if the log is too large to need one."""
+        if self._validation is None:
+            return None
+        blend = self._latest_blend
+        if blend is None or blend.assortment is not assortment:
+            blend = fit_blend(self.data.matrix, assortment, *self._validation)
+            self._latest_blend = blend
+        return blend
+
+    def blended_scores(self, blend: Blend, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
+        """Return (rows, items of the assortment) scores in which rare items borrow evidence."""
+        scores = blend.scores(histories, scores_of(self.model, histories, users))
+        scores[:, : len(self.boost)] *= self.boost
+        return scores

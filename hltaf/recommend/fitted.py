@@ -28,13 +28,13 @@ class Fitted:
     choice: Choice | None = None
     bases: dict[str, Recommender] = field(default_factory=dict)  # those that the app has trained, by name
     example: str = ""  # a customer who shows what the lists do
-    _exposures: list[tuple[Recommender, np.ndarray]] = field(default_factory=list)
+    _exposures: list[tuple[object, np.ndarray]] = field(default_factory=list)
 
-    def exposure_of(self, base: Recommender) -> np.ndarray | None:
-        """Return how often a base shows each item, if that has been counted."""
+    def exposure_of(self, base: object) -> np.ndarray | None:
+        """Return how often a base or a blend shows each item, if that has been counted."""
         return next((counts for owner, counts in self._exposures if owner is base), None)
 
-    def remember_exposure(self, base: Recommender, counts: np.ndarray) -> None:
+    def remember_exposure(self, base: object, counts: np.ndarray) -> None:
         """Keep a base's counts, and let the oldest go."""
         self._exposures = [*self._exposures, (base, counts)][-MOST_EXPOSURES:]
 

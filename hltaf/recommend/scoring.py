@@ -8,6 +8,7 @@ from hltaf.data.interactions import Interactions
 from hltaf.progress import Progress, silent
 from hltaf.recommend import variety
 from hltaf.recommend.assortment import Assortment
+from hltaf.recommend.auto import Auto
 from hltaf.recommend.base import Recommender, blocks, scores_of
 from hltaf.recommend.candidates import best_candidates
 from hltaf.recommend.fitted import fitted_to
@@ -19,15 +20,18 @@ MOST_SCORES = 200_000_000
 
 
 class Scorer:
-    """Scores every item of an assortment. A base knows only the log's items, and so never offers a new product."""
+    """Scores every item of an assortment. Only `auto`, where it blends, uses the tree and can offer a new product."""
 
     def __init__(self, base: Recommender, data: Interactions, assortment: Assortment) -> None:
         self.base = base
         self.data = data
         self.assortment = assortment
+        self.blend = base.blend_over(assortment) if isinstance(base, Auto) else None
 
     def scores(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
         """Return (rows, items of the assortment) scores."""
+        if self.blend and isinstance(self.base, Auto):
+            return self.base.blended_scores(self.blend, histories, users)
         scores = scores_of(self.base, histories, users)
         if new := len(self.assortment.new_ids):
             return np.pad(scores, ((0, 0), (0, new)), constant_values=-np.inf)
@@ -36,11 +40,14 @@ class Scorer:
     def exposure(self, progress: Progress = silent) -> np.ndarray:
         """Count for each item the users, of an even sample, for whom the base alone has it near the top."""
         fitted = fitted_to(self.data)
-        counts = fitted.exposure_of(self.base)
+        owner = self.blend or self.base
+        counts = fitted.exposure_of(owner)
         if counts is None:
-            counts = self._count_exposure(progress)[: self.assortment.in_log]
-            fitted.remember_exposure(self.base, counts)
-        return np.pad(counts, (0, len(self.assortment.new_ids)))
+            counts = self._count_exposure(progress)
+            # A base's own counts outlast the tree, and with it the number of new products.
+            counts = counts if self.blend else counts[: self.assortment.in_log]
+            fitted.remember_exposure(owner, counts)
+        return np.pad(counts, (0, len(self.assortment) - len(counts)))
 
     def _count_exposure(self, progress: Progress) -> np.ndarray:
         customers = self.data.customers

@@ -5,12 +5,12 @@ import numpy as np
 from hltaf.compute import kernel
 from hltaf.matrices.kernels.sparse import Rows
 
-TILE = 64
+TILE = 64  # rows that are mirrored at a time; their cache lines then stay loaded
 
 
 @kernel
 def fill_gram(start: int, stop: int, rows: Rows, transposed: Rows, out: np.ndarray) -> None:
-    """The lower triangle of rows × rows'. The rows of `transposed` must be sorted."""
+    """Fill `out` with the lower triangle of rows × rows'. The rows of `transposed` must be sorted."""
     for row in range(start, stop):
         counts = out[row]
         for shared in rows.column[rows.start[row] : rows.start[row + 1]]:
@@ -31,8 +31,10 @@ def mirror(square: np.ndarray) -> None:
 
 @kernel
 def quadratic_forms(start: int, stop: int, rows: Rows, square: np.ndarray, out: np.ndarray) -> None:
+    """Fill `out` with x' × square × x for each row x."""
     for row in range(start, stop):
-        own, total = rows.column[rows.start[row] : rows.start[row + 1]], 0.0
+        own = rows.column[rows.start[row] : rows.start[row + 1]]
+        total = 0.0
         for first in own:
             for second in own:
                 total += square[first, second]
@@ -41,7 +43,7 @@ def quadratic_forms(start: int, stop: int, rows: Rows, square: np.ndarray, out: 
 
 @kernel
 def add_rows(start: int, stop: int, rows: Rows, square: np.ndarray, out: np.ndarray) -> None:
-    """out += rows × square."""
+    """Add rows × square to `out`."""
     for row in range(start, stop):
         for own in rows.column[rows.start[row] : rows.start[row + 1]]:
             for column in range(square.shape[1]):

@@ -132,9 +132,10 @@ def _not_for_sale(data: Interactions) -> tuple[list[str], str]:
     key = state.project_key()
     about = "Your product export, for what is out of stock, draft or archived; or a list of item ids."
     label = "Leave out what is not for sale"
-    if upload := state.can_change() and st.file_uploader(label, key=f"stock-{key}", help=about):
+    uploads = state.can_change() and st.file_uploader(label, accept_multiple_files=True, key=f"stock-{key}", help=about)
+    if uploads:
         try:
-            return read_excluded(data, upload)
+            return read_excluded(data, uploads)
         except HltafError as error:
             return [], str(error)
     gone = out_of_stock(data)
