@@ -67,6 +67,7 @@ class Scorer:
         """Return what the soft selection adds to these scores."""
         assortment = self.assortment
         spare_discount = getattr(self.base, "spare_discount", 0)
-        return variety.with_tree(
+        adjustments = variety.with_tree(
             assortment.assignment, assortment.categories, assortment.users, self.exposure(), spare_discount
         )
+        return variety.without_closeness(adjustments) if self.blend else adjustments

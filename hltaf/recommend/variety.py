@@ -77,6 +77,12 @@ def with_tree(
     return Adjustments(bonus.astype(np.float32), weights, tuple(chance))
 
 
+def without_closeness(adjustments: Adjustments) -> Adjustments:
+    """Return the adjustments for a base that weighs the user's categories itself, so that they do not count twice."""
+    weights = adjustments.weights
+    return adjustments._replace(weights=weights._replace(closeness=np.zeros_like(weights.closeness)), chance=())
+
+
 def popularity_only(item_users: np.ndarray, discount: float = SOFT.control_popularity) -> Adjustments:
     """Return the adjustments of a control: no categories, and a discount on popular items."""
     bonus = -discount * np.log(np.maximum(item_users, 1))
