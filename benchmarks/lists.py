@@ -1,4 +1,4 @@
-"""The default list of ten, with no settings, beside its base alone, plain EASE and a discount on popularity."""
+"""The default list of ten, with no settings, beside its base alone, plain EASE and two controls."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,18 +13,24 @@ from benchmarks import datasets
 from benchmarks.harness import parser, print_table, timed
 from hltaf.data.splits import Stage, stage
 from hltaf.evaluate import metrics
+from hltaf.evaluate.verdict import recall_at
 from hltaf.recommend import variety
-from hltaf.recommend.base import blocks, scores_of
+from hltaf.recommend.assortment import assortment_of
+from hltaf.recommend.base import blocks
 from hltaf.recommend.candidates import best_candidates
 from hltaf.recommend.ease import Ease
+from hltaf.recommend.scoring import Scorer
 
-K, HELD_OUT, PENALTIES = 10, 0.2, (50, 250, 1000)
+K = 10
+HELD_OUT = 0.2
+PENALTIES = (50, 250, 1000)
 CASES = [(name, "random") for name in ("lastfm", "movies", "books", "groceries")] + [("groceries", "date")]
 CASES += [("baskets", "random"), ("types", "random")]
-DISCOUNTS = np.linspace(0, 1, 21)
+VARIETIES = np.linspace(0, 1, 11)
 
 
 def held_out_fifth(data: hltaf.Interactions, split: str) -> Stage:
+    """Hold out the latest fifth of the pairs, or a fifth at random."""
     if split == "date":
         return stage(data, (data.times > np.quantile(data.times, 1 - HELD_OUT)).astype(np.int8), 1, "time")
     is_held = np.random.default_rng(1).random(data.matrix.nnz) < HELD_OUT
@@ -32,37 +38,45 @@ def held_out_fifth(data: hltaf.Interactions, split: str) -> Stage:
 
 
 def measured(lists: np.ndarray, part: Stage) -> tuple[float, int]:
+    """Return the recall and the distinct items of the scored users' lists."""
     return float(metrics.accuracy(lists, part.held_out[part.users])["recall"].mean()), metrics.diversity(lists)
 
 
 def shipped(car: hltaf.CAR, part: Stage, **settings: Any) -> tuple[float, int]:
-    """Through the public interface."""
-    table, known = pd.concat(car.recommend_all(**settings)), part.known
+    """Measure the lists that the public interface gives."""
+    table = pd.concat(car.recommend_all(**settings))
+    known = part.known
     lists = np.full((len(known.user_ids), K), -1)
     lists[known.user_positions(table["user"]), table["rank"] - 1] = known.item_positions(table["item"])
     return measured(lists[part.users], part)
 
 
-def discounted(car: hltaf.CAR, part: Stage, recall: float) -> float:
-    """The most items that a discount on popularity shows at that recall, or at its own best."""
-    known, made = part.known, [[] for _ in DISCOUNTS]
+def control_curves(car: hltaf.CAR, part: Stage) -> dict[str, pd.DataFrame]:
+    """Measure the two controls at many varieties: shuffled categories, and a discount on popularity alone."""
+    known = part.known
+    shuffled = Scorer(car.base, known, assortment_of(car.tree).shuffled(np.random.default_rng(0)))
+    controls = {"shuffled": shuffled.adjustments(), "discount": variety.popularity_only(known.item_users)}
+    made = {name: {amount: [] for amount in VARIETIES} for name in controls}
     for users in blocks(part.users, len(known.item_ids)):
         histories = known.matrix[users]
-        found = best_candidates(
-            scores_of(car.base, histories, known.user_ids[users]), histories, None, variety.candidate_count(K)
-        )
-        for lists, discount in zip(made, DISCOUNTS, strict=True):
-            lists.append(variety.vary(found, histories, variety.popularity_only(known.item_users), discount, K))
-    curve = [measured(np.concatenate(lists), part) for lists in made]
-    return max(items for own, items in curve if own >= min(recall, max(curve)[0]))
+        scores = shuffled.scores(histories, known.user_ids[users])
+        found = best_candidates(scores, histories, None, variety.candidate_count(K))
+        for name, adjustments in controls.items():
+            for amount, lists in made[name].items():
+                lists.append(variety.vary(found, histories, adjustments, amount, K))
+    points = {name: [measured(np.concatenate(lists), part) for lists in made[name].values()] for name in controls}
+    return {name: pd.DataFrame(curve, columns=["recall", "diversity"]) for name, curve in points.items()}
 
 
 def row(name: str, split: str, folder: Path) -> dict[str, Any]:
+    """Measure one set."""
     part = held_out_fifth(datasets.read(name, folder), split)
     tree = hltaf.learn(part.known)
     car, seconds = timed(hltaf.CAR, tree)
-    (recall, items), (base_recall, base_items) = shipped(car, part), shipped(car, part, level=0)
+    recall, items = shipped(car, part)
+    base_recall, base_items = shipped(car, part, level=0)
     ease = max(shipped(hltaf.CAR(tree, Ease(penalty=penalty)), part, level=0)[0] for penalty in PENALTIES)
+    curves = control_curves(car, part)
     return {
         "set": f"{name}, by date" if split == "date" else name,
         "auto took": car.base.choice.base + (" + recency" if car.base.choice.recency else ""),
@@ -70,13 +84,15 @@ def row(name: str, split: str, folder: Path) -> dict[str, Any]:
         "recall": recall,
         "× base": recall / base_recall,
         "× best EASE": recall / ease,
+        "× shuffled": recall / recall_at(curves["shuffled"], items),
+        "× discount": recall / recall_at(curves["discount"], items),
         "items": items,
         "× base's": items / base_items,
-        "× discount's": items / discounted(car, part, recall),
     }
 
 
 def samples() -> Iterator[dict[str, Any]]:
+    """Time `auto` on the two samples."""
     for name in ("movies", "groceries"):
         tree = hltaf.learn(datasets.sample(name))
         yield {"sample": name, "auto is ready, s": timed(hltaf.CAR, tree)[1]}

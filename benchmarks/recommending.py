@@ -14,39 +14,34 @@ from hltaf.data.splits import TEST, split_pairs, stage
 from hltaf.recommend.base import blocks
 from hltaf.recommend.bases import BASES
 
+# Recall, D@50 and H@50 in the paper's table for Last.fm: of each base alone, and with CAR.
 PAPER = {
-    "wrmf": (".430 1194 .896", ".419 1432 .900"),
-    "bpr": (".282 1214 .739", ".280 1291 .751"),
-    "item-knn": (".462 3118 .880", ".447 3173 .885"),
-    "user-knn": (".342 852 .680", ".336 1064 .701"),
+    "wrmf": ((0.430, 1194, 0.896), (0.419, 1432, 0.900)),
+    "bpr": ((0.282, 1214, 0.739), (0.280, 1291, 0.751)),
+    "item-knn": ((0.462, 3118, 0.880), (0.447, 3173, 0.885)),
+    "user-knn": ((0.342, 852, 0.680), (0.336, 1064, 0.701)),
 }
-NEGATIVES, TIMED_BLOCKS = 100, 60
-
-
-def _figures(row: dict[str, Any]) -> str:
-    return f"{row['recall']:.3f}"[1:] + f" {row['diversity']} " + f"{row['personalization']:.3f}"[1:]
+MEASURES = {"recall@50": "recall", "D@50": "diversity", "H@50": "personalization"}
+NEGATIVES = 100  # for each user
+TIMED_BLOCKS = 60
 
 
 def quality(data: hltaf.Interactions, **settings: Any) -> Iterator[dict[str, Any]]:
+    """Measure each of the paper's bases alone, with CAR, and with CAR over shuffled categories."""
     tree = hltaf.learn(data)
-    hltaf.CAR(tree, "popular").recommend(data.user_ids[0])
-    for base, paper in PAPER.items():
-        (result,), seconds = timed(hltaf.evaluate_bases, tree, [base], **settings)
-        row = {"base": base, "paper": paper[0], "paper, CAR": paper[1]}
-        row |= {
-            "alone": _figures(result.row("none")),
-            "CAR": _figures(result.row("learned")),
-            "shuffled": _figures(result.row("shuffled")),
-        }
-        row |= {
-            "level, α": f"{result.level}, {result.alpha}",
-            "recall kept": f"{1 + result.gain('learned', 'recall'):.1%}",
-        }
-        yield row | {"D ratio": 1 + result.gain("learned", "diversity"), "sweep s": seconds}
+    for base, (paper_alone, paper_car) in PAPER.items():
+        (result,) = hltaf.evaluate_bases(tree, [base], **settings)
+        kinds = (("alone", "none", paper_alone), ("CAR", "learned", paper_car), ("CAR, shuffled", "shuffled", None))
+        for label, kind, paper in kinds:
+            own = result.row(kind)
+            row = {"base": base, "lists": label, "level": own["level"] or ""}
+            row |= {name: own[measure] for name, measure in MEASURES.items()}
+            yield row | {f"paper's {name}": value for name, value in zip(MEASURES, paper or [""] * 3, strict=True)}
     print(result.method())
 
 
 def plain_top_k(base: hltaf.Recommender, data: hltaf.Interactions, parts: list[np.ndarray], k: int) -> None:
+    """Make the base's own lists with NumPy, as the peer for speed."""
     for users in parts:
         histories = data.matrix[users].astype(np.float32)
         scores = base.score(histories, data.user_ids[users])
@@ -56,7 +51,7 @@ def plain_top_k(base: hltaf.Recommender, data: hltaf.Interactions, parts: list[n
 
 
 def speed(name: str, data: hltaf.Interactions) -> Iterator[dict[str, Any]]:
-    """On large data only the first blocks of users are timed, for both sides."""
+    """Time the default list beside the base's own. On large data only the first blocks of users are timed."""
     tree = hltaf.learn(data)
     parts = blocks(np.arange(len(data.user_ids)), len(data.item_ids))[:TIMED_BLOCKS]
     for base in BASES:
@@ -76,8 +71,11 @@ def speed(name: str, data: hltaf.Interactions) -> Iterator[dict[str, Any]]:
 
 
 def false_negatives(name: str, data: hltaf.Interactions) -> dict[str, Any]:
-    part, random = stage(data, split_pairs(data, "random", 0), TEST), np.random.default_rng(0)
-    known, tree = part.known, hltaf.learn(part.known)
+    """Count how many in 1,000 sampled negatives turn out to be among the user's test items."""
+    part = stage(data, split_pairs(data, "random", 0), TEST)
+    random = np.random.default_rng(0)
+    known = part.known
+    tree = hltaf.learn(known)
     users = np.repeat(part.users, NEGATIVES)
 
     def per_thousand(rows: np.ndarray, items: np.ndarray) -> float:
@@ -101,7 +99,6 @@ def false_negatives(name: str, data: hltaf.Interactions) -> dict[str, Any]:
 
 def main(folder: Path) -> None:
     sets = {name: datasets.read(name, folder) for name in ("lastfm", "movies", "types")}
-    print("Cells are recall, D@50 and H@50, on Last.fm at α = 10.")
     print_table(quality(sets["lastfm"], split="random", alpha=10))
     print_table(false_negatives(name, data) for name, data in sets.items())
     print_table(row for name in ("lastfm", "xing") for row in speed(name, datasets.read(name, folder)))

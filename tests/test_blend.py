@@ -12,6 +12,7 @@ from hltaf import edits
 from hltaf.recommend import blend
 from hltaf.recommend.assortment import Assortment, assortment_of
 from hltaf.recommend.scoring import Scorer
+from tests.conftest import from_pairs
 
 KINDS = ["tea", "candle", "socks", "notebook", "shampoo", "screwdriver", "leash", "puzzle"]
 BRANDS = ["Alder", "Birch", "Cedar", "Dune", "Ember", "Fjord", "Grove", "Heath", "Islet", "Juniper", "Kelp", "Larch"]
@@ -57,7 +58,7 @@ def test_the_categories_alone_carry_evidence_and_shuffled_ones_lose_their_weight
     fold = blend.hide_one(data.matrix, seed=0)
 
     def on_categories(assortment):
-        weights = blend.fit_blend(data.matrix, assortment, fold).weights
+        weights = blend.fit_blend(data.matrix, assortment, [fold]).weights
         return weights[2:4].sum() / weights[:4].sum()
 
     assert on_categories(true) > 0.8 > 0.5 > on_categories(true.shuffled(np.random.default_rng(0)))
@@ -78,6 +79,12 @@ def test_a_fold_hides_what_it_asks_for_and_leaves_every_item_a_user(shop):
     assert len(fold.rows) > 20 and fold.known.nnz == matrix.nnz - len(fold.rows)
     assert matrix[fold.rows, fold.hidden].all() and not fold.known[fold.rows, fold.hidden].any()
     assert fold.known.getnnz(axis=0).all()
+
+
+@pytest.mark.parametrize("pairs", [[(1, 1)], [(1, 1), (2, 2)], [(1, 1), (1, 2), (2, 2)]])
+def test_goes_well_with_needs_no_basket_to_learn_from(pairs):
+    tree = hltaf.learn(from_pairs(pairs))
+    assert set(hltaf.goes_well_with(tree, 1)["item"]) <= {"2"}
 
 
 def tea_lists(tree, **settings):

@@ -19,7 +19,7 @@ from hltaf.data.splits import TEST, Stage, sensible_split, split_pairs, stage
 from hltaf.progress import Progress, silent, within
 from hltaf.recommend.assortment import Assortment
 from hltaf.recommend.base import Base, blocks, scores_of
-from hltaf.recommend.blend import Blend, Fold, fit_blend, hide_one, is_small
+from hltaf.recommend.blend import Blend, Fold, fit_blend, folds_of, is_small
 from hltaf.recommend.candidates import best_candidates
 from hltaf.recommend.classic import ItemKnn, Wrmf, implicit_problem
 from hltaf.recommend.ease import MOST_SIDE, Ease, usual_penalty
@@ -200,17 +200,16 @@ class Auto(Base):
         self.model = made(self.choice, self.data, self.seed, within(self.progress, 0.8, 1))
         self.boost = freshness(self.data) ** self.choice.recency
         self.spare_discount = self.choice.discount
-        self._validation = self._validate() if is_small(matrix) else None
+        folds = folds_of(self.data.matrix, self.seed) if is_small(matrix) else []
+        self._folds = [self._scored(fold) for fold in folds]
         self._latest_blend: Blend | None = None
 
-    def _validate(self) -> tuple[Fold, np.ndarray]:
-        """Hide some items, and return that fold with its rows' scores by a recommender that has not seen them."""
-        fold = hide_one(self.data.matrix, self.seed)
+    def _scored(self, fold: Fold) -> Fold:
+        """Add to a fold the scores of the chosen recommender, fitted without the fold's hidden items."""
         if not len(fold.rows):
-            return fold, np.zeros(fold.histories.shape, np.float32)
+            return fold._replace(base_scores=np.zeros(fold.histories.shape, np.float32))
         model = made(self.choice, replace(self.data, matrix=fold.known, times=None, orders=None), self.seed)
-        scores = scores_of(model, fold.histories, self.data.user_ids[fold.rows])
-        return fold, scores
+        return fold._replace(base_scores=scores_of(model, fold.histories, self.data.user_ids[fold.rows]))
 
     def score(self, histories: sp.csr_matrix, users: pd.Index | None) -> np.ndarray:
         """Return the chosen recommender's scores, which owe nothing to the tree."""
@@ -219,11 +218,11 @@ class Auto(Base):
 
     def blend_over(self, assortment: Assortment) -> Blend | None:
         """Return the blend for a tree's assortment, or None if the log is too large to need one."""
-        if self._validation is None:
+        if not self._folds:
             return None
         blend = self._latest_blend
         if blend is None or blend.assortment is not assortment:
-            blend = fit_blend(self.data.matrix, assortment, *self._validation)
+            blend = fit_blend(self.data.matrix, assortment, self._folds)
             self._latest_blend = blend
         return blend
 

@@ -37,6 +37,8 @@ class BlendSettings(NamedTuple):
     prior_users: float = 0.5  # added to every item's users, so that a new product has a share of its category
     prior_pairs: float = 2.0  # added to an item's or category's co-occurrences, so that a single one is not certainty
     most_hidden: int = 1500  # the weights of six sources hardly move with more
+    enough_hidden: int = 100  # with fewer the weights are noisy, and further folds are drawn
+    most_folds: int = 4  # each costs a fit of the base; more would mostly hide the same items again
     prior_hits: float = 0.5  # hidden items credited to each source beforehand, so that none is shut out by a few
     rounds: int = 50  # of the fit, which has settled by then
 
@@ -52,6 +54,7 @@ class Fold(NamedTuple):
     rows: np.ndarray
     histories: sp.csr_matrix  # for each of `rows`, the items from which its hidden one is to be found
     hidden: np.ndarray  # an item for each of `rows`
+    base_scores: np.ndarray | None = None  # for `histories`, by a recommender that was fitted to `known`
 
 
 def is_small(matrix: sp.csr_matrix) -> bool:
@@ -77,6 +80,14 @@ def hide_one(matrix: sp.csr_matrix, seed: int) -> Fold:
     known.data[places[is_hidden]] = 0
     known.eliminate_zeros()
     return Fold(known, rows[is_hidden], known[rows[is_hidden]], items[is_hidden])
+
+
+def folds_of(matrix: sp.csr_matrix, seed: int) -> list[Fold]:
+    """Return one fold, or in a tiny log a few, so that enough items are hidden in all."""
+    folds = [hide_one(matrix, seed)]
+    while len(folds) < BLEND.most_folds and 0 < sum(len(fold.rows) for fold in folds) < BLEND.enough_hidden:
+        folds.append(hide_one(matrix, seed + len(folds)))
+    return folds
 
 
 def _widened(matrix: sp.csr_matrix, items: int) -> sp.csr_matrix:
@@ -199,13 +210,13 @@ class Blend:
         return total
 
 
-def fit_blend(
-    matrix: sp.csr_matrix, assortment: Assortment, fold: Fold, base_scores: np.ndarray | None = None
-) -> Blend:
-    """Choose the weights on a fold of `matrix`, and then learn the sources from all of it.
+def fit_blend(matrix: sp.csr_matrix, assortment: Assortment, folds: list[Fold]) -> Blend:
+    """Choose the weights on folds of `matrix`, and then learn the sources from all of it.
 
-    `base_scores` are a recommender's for the fold's histories. Without them, the blend has only the other sources.
+    If the folds have no `base_scores`, the blend has only the other sources.
     """
-    scores = list(Sources(fold.known, assortment).each(fold.histories, base_scores))
-    weights = likeliest_weights(scores, fold.histories, fold.hidden)
-    return Blend(assortment, Sources(matrix, assortment), weights)
+    by_fold = [Sources(fold.known, assortment).each(fold.histories, fold.base_scores) for fold in folds]
+    scores = [np.vstack(parts) for parts in zip(*by_fold, strict=True)]
+    histories = sp.vstack([fold.histories for fold in folds], "csr")
+    hidden = np.concatenate([fold.hidden for fold in folds])
+    return Blend(assortment, Sources(matrix, assortment), likeliest_weights(scores, histories, hidden))

@@ -8,7 +8,7 @@ import scipy.sparse as sp
 
 from hltaf.data.interactions import Interactions, binary_matrix
 from hltaf.recommend.assortment import assortment_of
-from hltaf.recommend.blend import Blend, fit_blend, hide_one, is_small
+from hltaf.recommend.blend import Blend, Fold, fit_blend, folds_of, is_small
 from hltaf.recommend.like_names import like_names
 from hltaf.recommend.settings import ListSettings
 from hltaf.recommend.sizes import sizes_in
@@ -38,17 +38,20 @@ def _baskets(data: Interactions) -> sp.csr_matrix:
     return data.matrix if data.orders is None else data.orders
 
 
+def _from_one_item(fold: Fold) -> Fold:
+    """Keep one item, at random, of each of a fold's histories."""
+    rest = fold.histories
+    given = rest.indices[rest.indptr[:-1] + np.random.default_rng(0).integers(np.diff(rest.indptr))]
+    return fold._replace(histories=binary_matrix(np.arange(len(given)), given, rest.shape))
+
+
 @attached
 def _basket_blend(tree: CategoryTree) -> Blend | None:
     """Return the blend that best finds a basket's hidden item from one other, or None for a large log."""
     if not is_small(tree.data.matrix):
         return None
     baskets = _baskets(tree.data)
-    fold = hide_one(baskets, seed=0)
-    rest = fold.histories
-    given = rest.indices[rest.indptr[:-1] + np.random.default_rng(0).integers(np.diff(rest.indptr))]
-    one_each = binary_matrix(np.arange(len(given)), given, rest.shape)
-    return fit_blend(baskets, assortment_of(tree), fold._replace(histories=one_each))
+    return fit_blend(baskets, assortment_of(tree), [_from_one_item(fold) for fold in folds_of(baskets, seed=0)])
 
 
 class _Links:
