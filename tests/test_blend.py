@@ -133,3 +133,10 @@ def test_the_controls_of_an_evaluation_do_not_borrow_from_the_tree():
     assert at_no_variety["soft"] == result.row("none")["recall"]
     assert at_no_variety["soft"] > 1.1 * max(at_no_variety["soft shuffled"], at_no_variety["popularity only"])
     assert result.verdict().is_good
+
+
+def test_an_evaluation_does_not_blend_where_the_whole_log_is_too_large(shop, monkeypatch):
+    monkeypatch.setattr(blend, "BLEND", blend.BLEND._replace(most_pairs=shop.data.matrix.nnz - 1))
+    (result,) = hltaf.evaluate_bases(shop, "auto", k=5)
+    starts = [result.curve(curve).loc[0, ["recall", "diversity"]].tolist() for curve in ("soft", "popularity only")]
+    assert starts[0] == starts[1]

@@ -11,7 +11,9 @@ from hltaf.progress import Progress, within
 from hltaf.recommend.assortment import assortment_of
 from hltaf.recommend.base import Recommender, blocks
 from hltaf.recommend.bases import fit_base
+from hltaf.recommend.blend import is_small
 from hltaf.recommend.candidates import best_candidates
+from hltaf.recommend.fitted import fitted_to
 from hltaf.recommend.kernels.quotas import Rules
 from hltaf.recommend.quotas import fill_quotas
 from hltaf.recommend.scoring import Scorer
@@ -42,6 +44,8 @@ class Trial:
         self.seed = seed
         # A product that nobody has had cannot be among the held-out rows.
         self.tree = learn_like(like, replace(part.known, unsold={}), progress)
+        # A part of a large log may be small, and must still be scored by the base that the whole log gets.
+        fitted_to(self.tree.data).blends = is_small(like.data.matrix)
         self.levels = range(1, self.tree.depth + 1)
         random = np.random.default_rng(seed)
         self.users = np.sort(random.permutation(part.users)[:most_users])

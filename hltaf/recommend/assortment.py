@@ -9,6 +9,8 @@ from hltaf.data.products import stems_of
 from hltaf.remembering import attached
 from hltaf.tree.categories import CategoryTree
 
+MOST_NEW = 2000  # a names file may list a supplier's whole range, and comparing names costs their square
+
 
 @dataclass(frozen=True, eq=False)
 class Assortment:
@@ -42,7 +44,9 @@ def _new_products(tree: CategoryTree) -> pd.DataFrame:
     """Return `item, name, category` of the unsold items that have a category, without further sizes of a product."""
     unsold = tree.unsold[tree.unsold["category"] >= 0]
     stems = stems_of(pd.Index(unsold["name"], dtype="str"))
-    return unsold[~stems.duplicated() & ~stems.isin(tree.data.products.names)]
+    new = unsold[~stems.duplicated() & ~stems.isin(tree.data.products.names)]
+    most_used_first = np.argsort(-tree.forest.users[new["category"].to_numpy(np.int64)], kind="stable")
+    return new.iloc[np.sort(most_used_first[:MOST_NEW])]
 
 
 @attached

@@ -200,7 +200,8 @@ class Auto(Base):
         self.model = made(self.choice, self.data, self.seed, within(self.progress, 0.8, 1))
         self.boost = freshness(self.data) ** self.choice.recency
         self.spare_discount = self.choice.discount
-        folds = folds_of(self.data.matrix, self.seed) if is_small(matrix) else []
+        blends = is_small(matrix) if fitted.blends is None else fitted.blends
+        folds = folds_of(self.data.matrix, self.seed) if blends else []
         self._folds = [self._scored(fold) for fold in folds]
         self._latest_blend: Blend | None = None
 

@@ -32,7 +32,7 @@ class BlendSettings(NamedTuple):
 
     # Beyond either size, items have evidence enough of their own, and the blend would double the time.
     most_pairs: int = 100_000
-    most_items: int = 8000
+    most_items: int = 6000
     longest_history: int = 200  # a longer one, such as a reseller's, says little of any two items and costs its square
     prior_users: float = 0.5  # added to every item's users, so that a new product has a share of its category
     prior_pairs: float = 2.0  # added to an item's or category's co-occurrences, so that a single one is not certainty

@@ -27,6 +27,7 @@ class Fitted:
 
     choice: Choice | None = None
     bases: dict[str, Recommender] = field(default_factory=dict)  # those that the app has trained, by name
+    blends: bool | None = None  # whether `auto` does; None leaves it to the log's size
     example: str = ""  # a customer who shows what the lists do
     _exposures: list[tuple[object, np.ndarray]] = field(default_factory=list)
 

@@ -142,7 +142,8 @@ class Explainer:
                 names = [name for name in dict.fromkeys(best) if name != own_name][:REPRESENTATIVES]
             while len(names) > 1 and len(spoken_list(names)) > LONGEST_REPRESENTATIVES:
                 names.pop()
-            self._representatives[item] = spoken_list(names)
+            has_commas = any("," in name for name in names)
+            self._representatives[item] = "; ".join(names) if has_commas else spoken_list(names)
         return self._representatives[item]
 
     @cached_property

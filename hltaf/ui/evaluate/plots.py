@@ -31,7 +31,8 @@ def by_level(result: Evaluation, measure: str) -> go.Figure:
     learned = rows[rows["tree"] == LEARNED]
     labels = [_level_label(row.level, len(learned), row.categories) for row in learned.itertuples()]
     figure = blank(320, "Level of the categories, and how many it has")
-    figure.update_xaxes(type="category").update_yaxes(rangemode="tozero", tickformat=MEASURES[measure].ticks)
+    span = "normal" if measure == "personalization" else "tozero"  # that one lies near 100% for any list
+    figure.update_xaxes(type="category").update_yaxes(rangemode=span, tickformat=MEASURES[measure].ticks)
     for tree, (name, colour) in LEVEL_LINES.items():
         part = rows[rows["tree"] == tree]
         errors = None
