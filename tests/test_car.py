@@ -52,11 +52,9 @@ def test_a_case_worked_out_on_paper():
 def test_the_kernel_matches_its_plain_twin(seed, k, alpha):
     random = np.random.default_rng(seed)
     for _ in range(5):
-        scores, category, allowed = (
-            random.permutation(40),
-            random.integers(random.integers(1, 12), size=40),
-            random.random(40) < 0.9,
-        )
+        scores = random.permutation(40)
+        category = random.integers(random.integers(1, 12), size=40)
+        allowed = random.random(40) < 0.9
         history = random.permutation(40)[: random.integers(30)].tolist()
         assert chosen(scores, history, category, k, alpha, allowed=allowed)[0] == plain_car(
             scores, history, category, k, alpha, allowed
@@ -76,14 +74,16 @@ def car(tree):
 
 @pytest.mark.parametrize("settings", [{}, {"level": 0}])
 def test_reasons_are_short_true_and_differ(car, settings):
-    tree, data = car.tree, car.tree.data
+    tree = car.tree
+    data = car.tree.data
     lists = pd.concat(car.recommend_all(k=20, **settings))
     assert (
         lists["reason"].str.len().max() < 70
         and lists[lists["rank"] <= 10].groupby("user")["reason"].nunique().min() > 2
     )
     for row in lists.sample(400, random_state=0).itertuples():
-        history, item = data.history(data.user_ids.get_loc(row.user)), data.item_ids.get_loc(row.item)
+        history = data.history(data.user_ids.get_loc(row.user))
+        item = data.item_ids.get_loc(row.item)
         inside = history[tree.assignment[row.level - 1, history] == row.category_id]
         named = set(re.findall(r"Thing \d\.\d\.\d", row.reason))
         assert row.category == tree.title(row.category_id) and tree.assignment[row.level - 1, item] == row.category_id
@@ -128,7 +128,8 @@ def test_one_item_is_enough_for_a_visitor(car):
 
 
 def test_limits_and_edits_reach_the_list(car):
-    tree, first = car.tree, car.recommend("user1", level=1)
+    tree = car.tree
+    first = car.recommend("user1", level=1)
     favourite = int(first.loc[first["chosen_by"] == "quota", "category_id"].iloc[0])
     assert set(car.recommend("user1", level=1, only=[favourite])["category_id"]) == {favourite}
     assert favourite not in set(car.recommend("user1", level=1, without=[favourite])["category_id"])
@@ -169,7 +170,8 @@ def test_outside_strangers_are_kept_and_counted(tree):
 
 @pytest.mark.parametrize("level", [None, 1])
 def test_negatives_come_from_untouched_categories(tree, level):
-    data, found = tree.data, hltaf.sample_negatives(tree, 8, level=level, seed=1)
+    data = tree.data
+    found = hltaf.sample_negatives(tree, 8, level=level, seed=1)
     assert found.equals(hltaf.sample_negatives(tree, 8, level=level, seed=1))
     assert len(found.drop_duplicates()) == 8 * len(data.user_ids) and found["item"].nunique() == len(data.item_ids)
     for user, rows in found.groupby("user"):

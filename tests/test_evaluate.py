@@ -21,7 +21,8 @@ HELD_OUT = sp.csr_matrix(np.array([[0, 1, 0, 0, 0, 1], [1, 0, 0, 0, 0, 1], [1, 1
 
 
 def test_accuracy_worked_out_on_paper():
-    found, second = metrics.accuracy(LISTS, HELD_OUT), 1 / np.log2(3)
+    found = metrics.accuracy(LISTS, HELD_OUT)
+    second = 1 / np.log2(3)
     np.testing.assert_allclose(found["precision"], [1 / 3, 1 / 3, 1])
     np.testing.assert_allclose(found["recall"], [1 / 2, 1 / 2, 3 / 4])
     np.testing.assert_allclose(found["ndcg"], [second / (1 + second), 1 / (1 + second), 1])
@@ -60,7 +61,8 @@ def test_the_split_suits_the_data(data):
 
 @pytest.mark.parametrize("split", splits.SPLITS)
 def test_no_held_out_row_reaches_a_tree_or_a_recommender(data, split, monkeypatch):
-    tree, shown = hltaf.learn(data, learn_from="orders"), []
+    tree = hltaf.learn(data, learn_from="orders")
+    shown = []
 
     def spy_learn(like, known, progress):
         order, item = known.orders.nonzero()
@@ -81,7 +83,8 @@ def test_no_held_out_row_reaches_a_tree_or_a_recommender(data, split, monkeypatc
 
     monkeypatch.setattr(trial, "learn_like", spy_learn)
     hltaf.evaluate_bases(tree, [Spy()], split=split, k=5)
-    frame, parts = data.to_frame(), splits.split_pairs(data, split, 0)
+    frame = data.to_frame()
+    parts = splits.split_pairs(data, split, 0)
     training, before_test = (set(frame[parts <= last].itertuples(index=False, name=None)) for last in (0, 1))
     assert shown == [training, before_test, training, before_test]
 
@@ -92,7 +95,8 @@ def result(tree):
 
 
 def test_the_sweep_reports_levels_intervals_and_a_control(result):
-    frame, full = result.to_frame(), result.to_frame(full=True)
+    frame = result.to_frame()
+    full = result.to_frame(full=True)
     assert list(frame.columns) == COLUMNS and frame["level"].tolist() == [0, 1, 2]
     assert ((full["recall_low"] <= full["recall"]) & (full["recall"] <= full["recall_high"])).all()
     assert result.row("learned")["recall"] > 2 * result.row("shuffled")["recall"]

@@ -10,13 +10,16 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
 import hltaf
 from hltaf import edits
 from hltaf.ui.recommend import batches, offers, places
 from hltaf.ui.shared import pickers
 from hltaf.ui.shared.jobs import worker
+from tests.browsing import button
 from tests.driving import choose, downloads, press, settle, upload, visit, widget, words
+from tests.serving import menu, server
 
 
 def test_home_names_the_method():
@@ -144,3 +147,23 @@ def test_outside_lists_come_back_with_reasons(store, data):
 def test_one_item_has_its_companions(store):
     app = choose(visit("Recommend", project="shop"), "segmented_control", "Recommend for", "One item")
     assert "Bought together with" in words(app)
+
+
+def test_what_each_page_is_for_is_on_its_first_screen(page, home):
+    with server(home) as (url, _):
+        page.goto(url)
+        expect(page.locator(".method")).to_be_in_viewport(ratio=1)
+        button(page, "Explore the groceries").click()
+        page.wait_for_url("**/browse*")
+
+        menu(page, "Evaluate")
+        expect(page.locator(".finding")).to_be_in_viewport(ratio=1)
+        for chart in range(2):
+            expect(page.locator(".js-plotly-plot").nth(chart)).to_be_in_viewport(ratio=1)
+
+        menu(page, "Recommend")
+        page.get_by_text("CAR as published").click()
+        expect(page.locator(".quotas")).to_be_visible()
+        page.reload()
+        expect(page.locator(".quotas")).to_be_in_viewport(ratio=0.9)
+        expect(page.get_by_text("Because of your interest in items like").nth(4)).to_be_in_viewport(ratio=1)

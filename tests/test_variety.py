@@ -20,7 +20,8 @@ from tests.test_cli import run
 
 
 def plain_soft(merit, history, weights, k):
-    chosen, levels = [], list(zip(weights.assignment, weights.closeness, weights.balance, strict=True))
+    chosen = []
+    levels = list(zip(weights.assignment, weights.closeness, weights.balance, strict=True))
 
     def worth(item):
         total = merit[item]
@@ -38,11 +39,10 @@ def plain_soft(merit, history, weights, k):
 def test_the_soft_kernel_matches_its_plain_twin(seed, k):
     random = np.random.default_rng(seed)
     fine = random.integers(12, size=40)
-    levels, history = (
-        np.array([fine, 12 + fine // 2, 18 + fine // 6], np.int32),
-        random.permutation(40)[: random.integers(1, 30)],
-    )
-    seen, scores = sp.csr_matrix(np.isin(np.arange(40), history)[None]), random.random((1, 40), np.float32)
+    levels = np.array([fine, 12 + fine // 2, 18 + fine // 6], np.int32)
+    history = random.permutation(40)[: random.integers(1, 30)]
+    seen = sp.csr_matrix(np.isin(np.arange(40), history)[None])
+    scores = random.random((1, 40), np.float32)
     adjustments = variety.with_tree(levels, 20, users := random.integers(1, 99, size=40), random.integers(9, size=40))
     found = best_candidates(scores, seen, None, 40)
     chance = sum(
@@ -78,7 +78,8 @@ def test_the_evaluation_measures_the_list_that_ships(movies):
 @pytest.mark.parametrize("users", [30, 900])
 def test_ease_is_the_closed_form_by_users_or_by_items(log, users):
     data = hltaf.read_interactions(log[log["user"].str[4:].astype(int) < users])
-    dense, model = data.matrix.toarray().astype(float), Ease(penalty=7)
+    dense = data.matrix.toarray().astype(float)
+    model = Ease(penalty=7)
     model.fit(data)
     inverse = np.linalg.inv(dense.T @ dense + 7 * np.eye(dense.shape[1]))
     expected = dense @ (np.eye(len(inverse)) - inverse / inverse.diagonal())
@@ -136,7 +137,8 @@ def test_guests_get_no_lists():
 
 
 def test_overlooked_items_gain_but_a_stranger_keeps_the_bases_order():
-    shown, scores = np.arange(40) < 5, np.linspace(1, 0.9, 40, dtype=np.float32)[None]
+    shown = np.arange(40) < 5
+    scores = np.linspace(1, 0.9, 40, dtype=np.float32)[None]
     adjustments = variety.with_tree(np.zeros((1, 40), np.int32), 1, np.full(40, 9), 9 * shown)
     for history, first in ((np.arange(40) == 39, 5), (np.zeros(40, bool), 0)):
         seen = sp.csr_matrix(history[None])
