@@ -66,6 +66,13 @@ FAULTS = {
         "--time-column",
         {"time": "date", "date_format": "%Y_%j"},
     ),
+    "a sparse date": (
+        LOG.assign(date=LOG["date"].mask(NUMBER % 5 == 0), zorp=LOG["date"]),
+        {},
+        "zorp",
+        "--time-column",
+        {"time": "zorp"},
+    ),
     "unused money": (
         LOG.drop(columns=["price", "quantity"]).assign(zorp=LINE + 0.25, blip=LOG["price"] + 0.25),
         {},
@@ -87,6 +94,7 @@ FAULTS = {
         "--amount-column",
         {"amount": "zorp", "price": ""},
     ),
+    "two prices": (LOG.assign(our_price=LOG["price"] - 2), {}, "our_price", "--price-column", {"price": "our_price"}),
     "unused status": (
         LOG.assign(was_returned=np.where(NUMBER % 9, "No", "Yes")),
         {},

@@ -116,7 +116,7 @@ def test_a_warehouse_does_not_split_an_order():
     assert "branch" not in read(LOG.assign(location=np.where(LOG.index % 2, "A", "B"))).report.columns
 
 
-@pytest.mark.parametrize("cell", ["#DIV/0!", "see note 2", "Err:502"])
+@pytest.mark.parametrize("cell", ["#DIV/0!", "see note 2", "Err:502", "inf"])
 def test_a_spoiled_cell_is_no_currency(cell):
     statement = statement_of(read(LOG.assign(price=LOG["price"].astype(str).mask(LOG.index == 1, cell))))
     assert statement.currency == "" and statement.net == worth(LOG.drop(1)) and "no amount" in statement.remarks[0]
@@ -153,6 +153,12 @@ def test_dates_in_any_order_and_language(pattern):
 def test_a_line_total_is_taken_without_its_tax_and_shipping(columns):
     data = read(LOG.assign(**{name: np.round(cells, 2) for name, cells in columns.items()}))
     assert net(data) == pytest.approx(worth(LOG), abs=1) and not data.report.checks
+
+
+def test_a_discount_in_quotes():
+    assert net(read(LOG.assign(line_discount=np.where(LOG.index % 2, "0", "'-1.5'")))) == worth(LOG) - 1.5 * len(
+        LOG[::2]
+    )
 
 
 def test_dots_that_mark_thousands():

@@ -101,7 +101,7 @@ def parse_number(text: str, point: str | None = None) -> float:
 
     `point` is the column's decimal mark, if that is known.
     """
-    found = WRITTEN_NUMBER.fullmatch(unicodedata.normalize("NFKC", text[:60]).replace("−", "-"))
+    found = WRITTEN_NUMBER.fullmatch(unicodedata.normalize("NFKC", text[:60]).replace("−", "-").strip("'\""))
     if not found:
         return np.nan
     digits = re.sub("['’ ]", "", found["digits"]).rstrip(".,")

@@ -10,12 +10,14 @@ CHECKS = (
     identity.items_have_no_names,
     identity.branches_share_numbers,
     identity.dates_are_unused,
+    identity.a_fuller_date_was_passed_over,
     identity.a_status_is_unused,
     money.no_money_is_used,
     money.no_quantity_is_used,
     money.totals_do_not_add_up,
     money.money_is_on_two_scales,
     money.another_total_is_unused,
+    money.another_price_is_unused,
     money.a_deduction_is_unused,
 )
 

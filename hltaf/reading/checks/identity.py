@@ -93,11 +93,25 @@ def dates_are_unused(reading: Reading) -> list[FailedCheck]:
     return reading.passed_over("time", dated, "The data has no dates, though {} looks like a date.")
 
 
+def a_fuller_date_was_passed_over(reading: Reading) -> list[FailedCheck]:
+    """Fail if some orders have no date in the column that was taken, but have one in another."""
+    evidence = reading.evidence
+    taken = reading.roles.get("time")
+    if taken is None or reading.is_profiled or not reading.is_open("time"):
+        return []
+    order = reading.roles.get("order", None if reading.has_customers else reading.roles.get("user"))
+    dated = [at for at in reading.unused() if name_scores(reading.name(at)).get("time") != LEAST]
+    dated = [at for at in dated if evidence.mostly(at, DATE) and evidence.is_much_fuller(at, taken, order, 0.95)]
+    return reading.passed_over(
+        "time", dated, f"{{}} has dates where “{reading.name(taken)}”, which was taken, has none."
+    )
+
+
 def _is_named_as_a_date(reading: Reading, at: int) -> bool:
     evidence = reading.evidence
-    is_named = name_scores(reading.name(at)).get("time", 0) >= SURE and not evidence.mostly(at, CLOCK)
+    is_named = name_scores(reading.name(at)).get("time", 0) > LEAST and not evidence.mostly(at, CLOCK)
     is_a_year = reading.is_shop and evidence.mostly(at, re.compile(r"20[0-4]\d"))
-    return is_a_year or (is_named and evidence.mostly(at, re.compile(r".*\d.*"), 0.5))
+    return is_a_year or (is_named and evidence.mostly(at, re.compile(r".*\d.*\d.*\d.*"), 0.5))
 
 
 def a_status_is_unused(reading: Reading) -> list[FailedCheck]:

@@ -11,7 +11,7 @@ from hltaf.reading.columns import sums
 from hltaf.reading.columns.arithmetic import Line, best_formula
 from hltaf.reading.columns.evidence import DATE, ENOUGH_GROUPS, MONEY, SMALL
 from hltaf.reading.columns.money import behaves_as, is_order_total, sums_several_lines
-from hltaf.reading.columns.vocabulary import is_aside, name_scores
+from hltaf.reading.columns.vocabulary import VAGUE_WORD, is_aside, name_scores
 
 FEW_PRICES = 1.5  # for an item, on average
 MOSTLY = 0.8  # of the lines
@@ -106,6 +106,19 @@ def another_total_is_unused(reading: Reading) -> list[FailedCheck]:
     return reading.passed_over(
         "amount", found, "{} is a little lower than the sums that were used, and may be the net."
     )
+
+
+def another_price_is_unused(reading: Reading) -> list[FailedCheck]:
+    """Fail if revenue rests on a price, while a column with other prices has as good a name."""
+    roles = reading.roles
+    if "price" not in roles or "amount" in roles or reading.is_profiled or not reading.is_open("price"):
+        return []
+    numbers = reading.evidence.numbers
+    score = name_scores(reading.name(roles["price"])).get("price", 0)
+    rivals = [at for at in _unclaimed(reading) if name_scores(reading.name(at)).get("price", -1) >= score - VAGUE_WORD]
+    rivals = [at for at in rivals if not np.array_equal(numbers(at), numbers(roles["price"]), equal_nan=True)]
+    problem = f"{{}} may be the price that was paid, and not “{reading.name(roles['price'])}”."
+    return reading.passed_over("price", rivals, problem)
 
 
 def a_deduction_is_unused(reading: Reading) -> list[FailedCheck]:

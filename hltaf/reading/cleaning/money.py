@@ -25,6 +25,10 @@ class Figure(NamedTuple):
         return self.names[0]
 
 
+def _finite(values: np.ndarray | None) -> np.ndarray | None:
+    return values if values is None or not np.isinf(values).any() else np.where(np.isinf(values), np.nan, values)
+
+
 class Money:
     """The money of all rows. `columns` become those of `Lines`, and `used` names the file's columns behind each."""
 
@@ -34,6 +38,7 @@ class Money:
         self.used: dict[str, list[str]] = {}
         are_negative = rows.sales_are_negative
         quantity, price, amount = (rows.measured.pop(role, None) for role in ("quantity", "price", "amount"))
+        price, amount = (_finite(values) for values in (price, amount))
         units = None if quantity is None else np.nan_to_num(quantity, nan=1, posinf=1, neginf=1)
         listed = price if price is None or units is None else price * np.abs(units)
         gross = listed if amount is None else amount if listed is None else np.where(np.isnan(amount), listed, amount)

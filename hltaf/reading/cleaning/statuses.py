@@ -15,8 +15,7 @@ from hltaf.text.lexicon import fold
 
 MOST_LISTED = 40  # values of one column; with more it is free text, of which nothing is kept
 MOST_NAMED = 5  # in a warning
-# These headers may as well mean a province, or the condition of the goods.
-VAGUE_HEADER = re.compile(r"state|estado|etat|stato|состояние")
+OF_SHIPPING = re.compile(r"ship|deliver|fulfil|envio|liefer|livraison")
 
 
 def _columns(rows: LogRows) -> dict[str, Coded]:
@@ -87,8 +86,8 @@ def report_statuses(rows: LogRows) -> None:
         is_pending = _meaning(rows, status, "pending")
         is_known = is_bad | _meaning(rows, status, "counted") | _among(status, options.count_status)
         is_known |= means(status.texts, "|".join(rows.events.counted) or "$.")
-        is_vague = not is_known.any() and VAGUE_HEADER.fullmatch(fold(name)) and not options.status
-        if is_vague or len(status.texts) > MOST_LISTED:
+        is_known |= len(_columns(rows)) > 1 and bool(OF_SHIPPING.search(fold(name)))  # the other column decides
+        if len(status.texts) > MOST_LISTED:
             continue
         is_of_payment = bool(re.search(PATTERNS["about_payment_header"], fold(name)))
         is_known |= is_pending & (is_of_payment or not rows.has_money or bool(rows.events.platform))

@@ -82,14 +82,14 @@ class Evidence:
             self._numbers[column] = np.where(np.abs(values) < 1e100, values, np.nan)
         return self._numbers[column]
 
-    def is_much_fuller(self, column: int, other: int, order: int | None) -> bool:
+    def is_much_fuller(self, column: int, other: int, order: int | None, share: float = NEARLY_AS_FULL) -> bool:
         """Tell whether a column has a value for many more orders, or else rows, than another."""
 
         def count(at: int) -> int:
             rows = (row for row in self.table.body if row[at] not in BLANKS)
             return sum(1 for _ in rows) if order is None else len({row[order] for row in rows})
 
-        return count(other) < NEARLY_AS_FULL * count(column)
+        return count(other) < share * count(column)
 
     def is_money(self, column: int) -> bool:
         """Tell whether a column is money by its currency sign, or by its cents."""

@@ -56,6 +56,8 @@ def by_name(guess: Guess, role: str) -> None:
         and len(identifying_columns(guess, 0, "item"))
     ):
         return
+    if role == "price":  # of a buying and a selling price, the higher
+        best = max((at for at in scores if scores[at] == scores[best]), key=lambda at: np.nansum(guess.numbers(at)))
     if role == "user":
         named = [at for at in free if scores.get(at, 0) >= POSSIBLE and guess.variety(at) > guess.variety(best)]
         fuller = [at for at in named if guess.is_much_fuller(at, best, guess.roles.get("order"))]

@@ -8,6 +8,7 @@ from hltaf.reading.columns.table import Table, find_column
 from hltaf.reading.columns.vocabulary import PLAIN_NAME, name_scores
 from hltaf.reading.options import ADJUSTMENTS, ROLES, ReadOptions
 
+PERCENT = re.compile(r"[-\d., ]+%")
 YES_OR_NO = re.compile("yes|no|true|false|sim|n[aã]o|s[ií]|oui|non|ja|nein|是|否", re.I)
 
 
@@ -55,4 +56,9 @@ class Guess(Evidence):
     def may_be_people(self, column: int, score: float = 0) -> bool:
         """Money is never a user or an order, and a handful of values is only if the header says so plainly."""
         is_flag = self.mostly(column, YES_OR_NO) and len(self.values[column]) > 1
-        return not (self.mostly(column, SIGNED, 0.5) or is_flag or (score < PLAIN_NAME and self.is_a_handful(column)))
+        return not (
+            self.mostly(column, SIGNED, 0.5)
+            or self.mostly(column, PERCENT, 0.5)
+            or is_flag
+            or (score < PLAIN_NAME and self.is_a_handful(column))
+        )

@@ -38,8 +38,8 @@ def sums_several_lines(evidence: Evidence, roles: dict[str, int], column: int) -
             groups[total, tuple(row[at] for at in order_columns(roles))].append(worth)
     shared = [(key[0], worths) for key, worths in groups.items() if len(set(worths)) > 1]
     # Tax, shipping and discounts keep such a total from being the exact sum.
-    proofs = sum(abs(total - sum(worths)) < abs(total - max(worths)) for total, worths in shared)
-    return proofs >= max(ENOUGH_GROUPS, MOSTLY * len(shared))
+    proofs = sum(abs(total - sum(worths)) < min(abs(total - max(worths)), total / 2) for total, worths in shared)
+    return proofs >= max(ENOUGH_GROUPS, MOSTLY * len(shared), len(groups) / 50)
 
 
 def behaves_as(evidence: Evidence, roles: dict[str, int], column: int) -> str | None:

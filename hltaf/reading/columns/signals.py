@@ -23,18 +23,29 @@ _STATUS = (
     r"(status|state|statut|etat|estado|estatus|stato|situacao|durumu?|trang thai|"
     r"tila|статус|состояние|状态|状態|ステータス|상태)"
 )
-MOST_STATUSES = 20
+VAGUE_HEADER = re.compile("state|estado|etat|stato|состояние")
+MOST_STATUSES = 20  # a column with more values is something else
 NOT_THE_ORDER = re.compile(
     "subscri|customer|account|member|product|user|refund|return|reason|mail|note|comment|event|action|categ|policy|desc"
 )
 Test = Callable[[Evidence, int], bool]
+
+
+def _is_no_province(evidence: Evidence, at: int) -> bool:
+    """Tell whether a column named as a status is one. A bare “State” must have a value that is known as one."""
+    if not VAGUE_HEADER.fullmatch(plain(evidence.table.names[at])):
+        return True
+    texts = pa.array(list(set(evidence.values[at])), pa.string())
+    is_known = undoes(texts) | means(texts, "|".join(PATTERNS[kind] for kind in ("counted", "unpaid", "pending")))
+    return bool(len(texts) <= MOST_STATUSES and is_known.any())
+
 
 SIGNALS: dict[str, tuple[str, Test]] = {
     STATUS: (
         rf"({_OF} ?|delivery |shipping |siparis |bestell|zahlungs|auftrags|betaal|订单|交易|支付|注文|주문 ?)*{_STATUS}"
         rf"( (name|{_OF}|заказа|pesanan|.*don hang|"
         r".*(pedido|orden|vent?d?a|commande|ordine|paiement|pago|pagamento|zamowienia)))?",
-        lambda evidence, at: True,
+        _is_no_province,
     ),
     UNDONE_MARK: (
         rf"({_OF} |is ?)?(cancell?ed|cancellation|void|voided|storniert)( ?(at|on|date))?|(is ?)?refunded",

@@ -6,7 +6,7 @@ from itertools import groupby, permutations
 import numpy as np
 
 from hltaf.reading.columns.evidence import CLOCK, DATE, EMAIL, ENOUGH_ROWS, EPOCH, FRACTION, MONEY, NUMBER, Evidence
-from hltaf.reading.columns.vocabulary import ID, header_words, is_aside, name_scores, sure_roles
+from hltaf.reading.columns.vocabulary import ID, STAFF, header_words, is_aside, name_scores, sure_roles
 
 MOST_NUMERIC = 16
 ROWS_MULTIPLIED = 400
@@ -80,6 +80,7 @@ def item_by_values(evidence: Evidence, free: list[int], roles: dict[str, int]) -
         if _may_identify(evidence, at)
         and evidence.variety(at) < 0.9 * len(evidence.values[at])
         and not sure_roles([evidence.table.names[at]]) - {"item", "name"}
+        and not STAFF.intersection(header_words(evidence.table.names[at]))
         and not evidence.is_prose(at)
         and (not order or (varies := evidence.varies_within(order, at)) is None or varies > 0.5)
         and ("price" in roles or "order" in roles)
