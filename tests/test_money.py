@@ -161,6 +161,17 @@ def test_a_discount_in_quotes():
     )
 
 
+@pytest.mark.parametrize("label", ["", "Total"])
+def test_a_row_of_totals_does_not_swell_gross_sales(label):
+    log = pd.concat([LOG.assign(total=LINE), pd.DataFrame({"order": [label], "total": [worth(LOG)]})])
+    assert [step.amount for step in statement_of(read(log)).steps] == [worth(LOG)]
+
+
+def test_the_price_that_gives_the_totals_wins_over_a_better_name():
+    data = read(LOG.assign(price=LOG["price"] + (NUMBER % 10 == 0), zorp=LOG["price"], total=LINE))
+    assert data.report.columns["price"] == "zorp" and not data.report.checks
+
+
 def test_dots_that_mark_thousands():
     assert (
         net(read(LOG.assign(price=LOG["price"].map("{:.0f}.500".format))))

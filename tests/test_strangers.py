@@ -91,6 +91,7 @@ def test_no_clean_file_fails_a_check():
         "No Transaksi,Tanggal,ID Pelanggan,Nama Barang,Jumlah,Total Harga",
         "Nr zamówienia,Data sprzedaży,ID klienta,Nazwa towaru,Ilość,Wartość",
         "N° facture,Date,Code client,Désignation,Qté,Montant HT",
+        "Invoice,Date,Customer,Product,Units Sold,Total Sales",
         "nro_boleta,fecha_venta,cod_cliente,descripcion,cant,monto",
         "num_pedido,dt_venda,cod_cliente,produto,qtde,valor_total",
     ],

@@ -13,6 +13,7 @@ from hltaf.data.recipe import ORDERS
 from hltaf.phrases import counted
 from hltaf.reading.cleaning.rows import LogRows
 from hltaf.reading.columns import signals
+from hltaf.reading.columns.arithmetic import agree
 from hltaf.reading.columns.patterns import PATTERNS, means, written_as
 from hltaf.reading.layouts.events import TOTAL
 from hltaf.reading.values import Coded, encode
@@ -44,6 +45,10 @@ def drop_totals(rows: LogRows) -> None:
         if is_total.any():
             has_no_one = np.logical_and.reduce([rows.coded[other].codes < 0 for other in who])
             rows.drop(column.where(is_total) & (has_no_one if role == "item" else item.codes < 0), "a totals row")
+    if "amount" in rows.measured and len(rows.keep) > 2 and item.codes[-1] < 0:  # a last row may need no label
+        amount = rows.measured["amount"]
+        if agree(np.nansum(amount[:-1]), amount[-1]):
+            rows.drop(np.arange(len(amount)) == len(amount) - 1, "a totals row")
 
 
 def mark_credits(rows: LogRows) -> None:

@@ -19,7 +19,7 @@ from hltaf.reading.columns.evidence import (
 )
 from hltaf.reading.columns.guess import Guess
 from hltaf.reading.columns.money import behaves_as
-from hltaf.reading.columns.vocabulary import DESCRIBES, STAFF, header_words, is_count, sure_roles
+from hltaf.reading.columns.vocabulary import DESCRIBES, ID, STAFF, header_words, is_count, sure_roles
 from hltaf.reading.options import UnclearColumn
 from hltaf.text.lexicon import fold
 
@@ -86,11 +86,14 @@ def _take_what_is_left(guess: Guess, missing: list[str]) -> None:
     if missing[-1] == "item" and guess.table.has_header and len(names) >= FEWEST_RELATED:
         if len(candidates) < len(missing):  # a trade's own word, as in "coffee type", may only seem to describe
             worded = [at for at in guess.free() if at not in candidates and not guess.mostly(at, NOT_A_NAME, 0.5)]
+            worded = [at for at in worded if not guess.mostly(at, CLOCK) and not guess.mostly(at, DATE)]
             candidates += sorted((at for at in worded if not guess.is_a_handful(at)), key=guess.variety)[-1:]
         if len(candidates) == len(missing) and guess.never_repeats(candidates[-1]):
             candidates.pop()
     if missing == ["user"] and guess.mostly(guess.roles["item"], LISTED, 0.3):  # then each row is a basket
         candidates = [at for at in candidates if guess.never_repeats(at)][:1] or candidates
+    if len(missing) == 1 and _is_a_shop(guess):
+        candidates = [at for at in candidates if ID.intersection(header_words(names[at]))] or candidates
     if len(candidates) < len(missing):
         raise HltafError(
             f"{guess.table.grid.name} has no column for the {missing[-1]}; its columns are: {', '.join(names[:12])}. "

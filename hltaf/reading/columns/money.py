@@ -3,6 +3,8 @@
 import re
 from collections import Counter, defaultdict
 
+import numpy as np
+
 from hltaf.reading.columns.evidence import ENOUGH_GROUPS, SMALL, Evidence
 from hltaf.reading.columns.vocabulary import is_aside, name_scores
 
@@ -64,7 +66,9 @@ def settle(evidence: Evidence, roles: dict[str, int], guessed: set[str]) -> None
     """Correct, in place, the roles in `guessed` that were taken from a misleading name."""
     if {"price", "amount"} <= roles.keys() and "amount" in guessed:
         amount = roles["amount"]
-        is_count = evidence.mostly(amount, SMALL) and "".join(evidence.values[amount]).isdigit()
+        is_count = evidence.mostly(amount, COUNT, 1) and (
+            evidence.mostly(amount, SMALL) or np.mean(evidence.numbers(amount) < evidence.numbers(roles["price"])) > 0.5
+        )
         if is_count and "quantity" in guessed - roles.keys() and evidence.table.names[amount].lower() == "amount":
             roles["quantity"] = roles.pop("amount")
         elif sums_several_lines(evidence, roles, amount):

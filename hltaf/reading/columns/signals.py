@@ -26,7 +26,7 @@ _STATUS = (
 VAGUE_HEADER = re.compile("state|estado|etat|stato|состояние")
 MOST_STATUSES = 20  # a column with more values is something else
 NOT_THE_ORDER = re.compile(
-    "subscri|customer|account|member|product|user|refund|return|reason|mail|note|comment|event|action|categ|policy|desc"
+    "subscri|customer|account|member|product|user|refund|return|reason|mail|note|comment|event|action|categ|policy|desc|tags"
 )
 Test = Callable[[Evidence, int], bool]
 

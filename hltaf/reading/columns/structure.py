@@ -11,6 +11,7 @@ from hltaf.reading.columns.vocabulary import ID, STAFF, header_words, is_aside, 
 MOST_NUMERIC = 16
 ROWS_MULTIPLIED = 400
 MOSTLY = 0.8
+NEARLY_ALL = 0.95  # a product that holds so often passes the check, and wins over better names
 FEWEST_PROOFS = 3
 FEW_PRICES = 3  # for an item, on average
 CODE = re.compile(r"\S*\d\S*")
@@ -39,7 +40,12 @@ def product_of_two(evidence: Evidence, among: list[int], roles: dict[str, int]) 
             is_listed = "item" in roles and evidence.determines(roles["item"], columns[1], 1.3)
             is_whole = bool(np.mean(quantity[is_known] % 1 == 0) >= MOSTLY)
             is_count = bool(np.nanmedian(quantity) < np.nanmedian(price))
-            found.append(((named, is_listed + is_whole + is_count, np.nansum(total)), columns))
+            found.append(
+                (
+                    (agrees[is_known].mean() >= NEARLY_ALL, named, is_listed + is_whole + is_count, np.nansum(total)),
+                    columns,
+                )
+            )
     return dict(zip(("quantity", "price", "amount"), max(found)[1], strict=True)) if found else {}
 
 

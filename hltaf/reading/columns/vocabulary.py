@@ -87,10 +87,11 @@ def is_aside(name: str) -> bool:
 
 
 def is_count(name: str) -> bool:
-    """Such as num_items, which is no item's number."""
-    return bool(
-        re.match(r"(num|number|n|no|nb|total|count)([ _.-]+of)?([ _.-]+|(?<=num)|(?<=total))[a-z ]{3,}s$", fold(name))
-    )
+    """Tell whether a header counts things, as num_items does, which is no item's number. Total Sales is money."""
+    counting = r"(num|number|n|no|nb|total|count)([ _.-]+of)?([ _.-]+|(?<=num)|(?<=total))[a-z ]{3,}s$"
+    words = header_words(name)
+    is_money = words[:1] == ("total",) and bool(PLAIN["amount"].intersection(words[1:]))
+    return bool(re.match(counting, fold(name))) and not is_money
 
 
 def _money_scores(words: set[str]) -> dict[str, int]:
