@@ -30,7 +30,7 @@ CHECKOUT = Path(__file__).parents[1]
 
 
 def write_orders(path: Path, rows: int, months: range, is_bare: bool = False) -> None:
-    """Some months of a shop that has `rows` lines in its first three years."""
+    """Write some months of a shop that has `rows` lines in all, with customers, SKUs, dates, units and prices."""
     random = np.random.default_rng(months.start)
     a_month = rows // MONTHS // LINES_AN_ORDER
     order = np.arange(a_month * months.start, a_month * months.stop).repeat(LINES_AN_ORDER)
@@ -48,6 +48,7 @@ def write_orders(path: Path, rows: int, months: range, is_bare: bool = False) ->
 
 
 def orders(rows: int, months: range = range(MONTHS), is_bare: bool = False) -> Path:
+    """Return the file of those months, which is written the first time."""
     path = WORK / f"{'pairs' if is_bare else 'orders'}-{rows}-{months.start}.csv"
     if not path.exists():
         isolated(write_orders, path, rows, months, is_bare)
@@ -68,7 +69,7 @@ def learn_and_save(log: str, project: str) -> None:
 
 
 def measured(code: Path, work: str, log: Path) -> dict[str, float]:
-    """In a new process that imports hltaf from `code`."""
+    """Measure some work in a new process that imports hltaf from the given checkout."""
     project = WORK / f"{code.name}.hltaf"
     call = f"import benchmarks.lines as b; b.report(b.{work}, {str(log)!r}, {str(project)!r})"
     environment = os.environ | {"PYTHONPATH": os.pathsep.join((str(code), str(CHECKOUT)))}
@@ -81,6 +82,7 @@ def report(work: Any, log: str, project: str) -> None:
 
 
 def side_by_side(case: str, runs: list[list[dict[str, float]]]) -> dict[str, str]:
+    """Measure one piece of work in this release and in the earlier one."""
     own, peer = (pd.DataFrame(side).median() for side in zip(*runs, strict=True))
     return {"work": case} | {
         name: f"{own[name]:.4g} / {peer[name]:.4g} = {own[name] / peer[name]:.2f}" for name in own.index
@@ -88,6 +90,7 @@ def side_by_side(case: str, runs: list[list[dict[str, float]]]) -> dict[str, str
 
 
 def rows() -> Iterator[dict[str, str]]:
+    """Yield a row of the table for each piece of work."""
     if not (earlier := WORK / RELEASE_2).exists():
         archive = subprocess.check_output(["git", "archive", RELEASE_2, "hltaf"], cwd=CHECKOUT)
         with tarfile.open(fileobj=BytesIO(archive)) as files:

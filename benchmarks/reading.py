@@ -22,6 +22,7 @@ LAYOUTS = {
 
 
 def write_log(path: Path, columns: tuple[str, ...]) -> None:
+    """Write an invented log with these columns."""
     random = np.random.default_rng(0)
     table = {
         "user": random.integers(140_000, size=ROWS),
@@ -39,7 +40,7 @@ def write_log(path: Path, columns: tuple[str, ...]) -> None:
 
 
 def bare(path: Path) -> None:
-    """Ids are text, so the peer reads them as text too."""
+    """Read the file with pyarrow alone. Ids are text, so the peer reads them as text too."""
     table = arrow_csv.read_csv(
         path, convert_options=arrow_csv.ConvertOptions(column_types=dict.fromkeys(("user", "item"), pa.string()))
     )
@@ -52,6 +53,7 @@ def measure(work: Any, path: Path) -> tuple[float, float]:
 
 
 def speeds() -> Iterator[dict[str, Any]]:
+    """Yield the time and memory of reading each kind of log, beside the peer's time."""
     for case, columns in LAYOUTS.items():
         path = WORK / f"log-{len(columns)}.csv"
         if not path.exists():
@@ -69,6 +71,7 @@ def speeds() -> Iterator[dict[str, Any]]:
 
 
 def refuse(path: Path) -> None:
+    """Read a file that must be refused."""
     try:
         hltaf.read_interactions(path)
     except hltaf.HltafError:
@@ -77,6 +80,7 @@ def refuse(path: Path) -> None:
 
 
 def refusals() -> Iterator[dict[str, Any]]:
+    """Yield the time and memory that it takes to refuse each file that is past a limit."""
     files = {
         "gzip that unpacks to 20 GB": gzip.compress(b"user,item\n" * 10**7) * 200,
         "a million columns": b"a," * 10**6 + b"\n",

@@ -9,17 +9,17 @@ from hltaf.data.interactions import binary_matrix
 from hltaf.errors import HltafError
 from hltaf.tree.categories import CategoryTree
 
-PROSPECT_SHARE = 0.1
-MOST_FEATURES = 250
-MOST_NEIGHBOURS = 60
-MOST_EXAMPLES = 20_000
-PENALTY = 30.0
-NEWTON_STEPS = 6
-SURE = 1e-9
+PROSPECT_SHARE = 0.1  # of those who have none of the category
+MOST_FEATURES = 250  # categories of one level; the regression's work grows with their square
+MOST_NEIGHBOURS = 60  # finer categories near the one in question
+MOST_EXAMPLES = 20_000  # users that the regression is fitted to, which keeps a click quick
+PENALTY = 30.0  # L2, which keeps a category with few buyers from being overfitted
+NEWTON_STEPS = 6  # enough to settle the order of the users
+SURE = 1e-9  # keeps probabilities off 0 and 1, whose logarithms are infinite
 
 
 def _counts(tree: CategoryTree, group_of_item: np.ndarray, groups: int) -> sp.csr_matrix:
-    """(users, groups) how many items of each; items of group -1 are left out."""
+    """Count each user's items in each group, as (users, groups). Items of group -1 are left out."""
     items = np.flatnonzero(group_of_item >= 0)
     return sp.csr_matrix(
         tree.data.matrix @ binary_matrix(items, group_of_item[items], (len(group_of_item), groups)).astype(np.float32)
@@ -27,7 +27,10 @@ def _counts(tree: CategoryTree, group_of_item: np.ndarray, groups: int) -> sp.cs
 
 
 def fan_chances(tree: CategoryTree, category: int) -> np.ndarray:
-    """(users,) P(on | user), from the evidence that the category was fitted to: its items, or its children."""
+    """Return for each user the probability that the category's latent variable is on.
+
+    The evidence is what the category was fitted to: its items, or its children.
+    """
     data = tree.data
     level = tree.level_of(category)
     if level == 1:
@@ -41,9 +44,9 @@ def fan_chances(tree: CategoryTree, category: int) -> np.ndarray:
             evidence = np.column_stack([fan_chances(tree, child) >= 0.5 for child in children.tolist()])
         else:  # who leans to each child, as in learning
             held = _counts(tree, pd.Index(children).get_indexer(tree.assignment[level - 2]), len(children)).tocoo()
-            expected = (
-                np.diff(data.matrix.indptr)[held.row] * np.bincount(held.col, held.data)[held.col] / data.matrix.nnz
-            )
+            activity = np.diff(data.matrix.indptr)
+            size = np.bincount(held.col, held.data)
+            expected = activity[held.row] * size[held.col] / data.matrix.nnz
             leans = held.data - expected >= np.sqrt(expected)
             evidence = binary_matrix(held.row[leans], held.col[leans], held.shape)
     off, on = np.clip(table.astype(float), SURE, 1 - SURE).T
@@ -52,7 +55,7 @@ def fan_chances(tree: CategoryTree, category: int) -> np.ndarray:
 
 
 def _features(tree: CategoryTree, category: int, inside: np.ndarray) -> sp.csr_matrix:
-    """What each user has outside the category: by broad categories, and by finer ones close to it."""
+    """Count what each user has outside the category, by broad categories and by finer ones close to it."""
     broad = next((n for n in range(1, tree.depth) if len(tree.at_level(n)) <= MOST_FEATURES), tree.depth)
     groups = [tree.assignment[-1], tree.assignment[broad - 1]]
     path = tree.path(category)
@@ -67,7 +70,10 @@ def _features(tree: CategoryTree, category: int, inside: np.ndarray) -> sp.csr_m
 
 
 def prospect_chances(tree: CategoryTree, category: int) -> np.ndarray:
-    """(users,) by logistic regression, how likely someone with their other items is to have any of the category."""
+    """Return for each user how likely someone with their other items is to have any of the category.
+
+    It is a logistic regression, fitted by Newton's method.
+    """
     data = tree.data
     inside = tree.assignment[tree.level_of(category) - 1] == category
     held = np.bincount(data.by_item[inside].indices, minlength=len(data.user_ids))
@@ -90,18 +96,28 @@ def prospect_chances(tree: CategoryTree, category: int) -> np.ndarray:
 
     for _ in range(NEWTON_STEPS):
         chance = expit(examples @ weights.astype(np.float32))
-        curvature = examples.T @ (examples * (weight * chance * (1 - chance)).astype(np.float32)[:, None]) + np.diag(
-            penalty
-        )
-        change = np.linalg.solve(
-            curvature, examples.T @ (weight * (has - chance)).astype(np.float32) - penalty * weights
-        )
+        variance = (weight * chance * (1 - chance)).astype(np.float32)
+        curvature = examples.T @ (examples * variance[:, None]) + np.diag(penalty)
+        gradient = examples.T @ (weight * (has - chance)).astype(np.float32) - penalty * weights
+        change = np.linalg.solve(curvature, gradient)
         weights = min((weights + change / 2**halvings for halvings in range(6)), key=loss)
     return np.asarray(expit(features @ weights))
 
 
 def audience(tree: CategoryTree, category: int, prospects: float = PROSPECT_SHARE) -> pd.DataFrame:
-    """`user, kind, score`: the fans, then that share of the customers who have none of it, the surest first."""
+    """List whom to tell about a category: its fans, and the likeliest of those who have none of it.
+
+    Args:
+        tree: The learned categories.
+        category: The category's number.
+        prospects: The share, from 0 to 1, of the customers without any of it who are listed.
+
+    Returns:
+        The columns `user`, `kind` and `score`. The fans come first, and within each kind the surest.
+
+    Example:
+        >>> hltaf.audience(tree, 0, prospects=0.05).to_csv("mailing.csv")
+    """
     data = tree.data
     category = tree.check(category)
     if not 0 <= prospects <= 1:

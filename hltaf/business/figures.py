@@ -11,18 +11,21 @@ from hltaf.remembering import attached
 from hltaf.tree.categories import ROOT, CategoryTree
 
 LEAST_UNITS = 5  # in the earlier stretch, for a trend
-MOST_UNPRICED = 0.05
+MOST_UNPRICED = 0.05  # of a period's units; with more, its revenue is not compared
 LEAST_OURS = 0.25  # of a period's units; of the usual share in the currency of the revenue
-MOST_CHARTED = 36
+MOST_CHARTED = 36  # periods, or three years of months
 SHORT_FORMS = ((1e4, 1e3, "k"), (999_500, 1e6, "M"))
 SIGNS = {"USD": "$", "EUR": "€", "GBP": "£", "INR": "₹"}
 
 
 class Figures:
-    """Arrays have an entry for each category and a last for the whole catalogue, which is where ROOT points."""
+    """The sales of each category.
+
+    Arrays have an entry for each, and a last for the whole catalogue, where ROOT points.
+    """
 
     def __init__(self, tree: CategoryTree, sales: Sales, counted: np.ndarray) -> None:
-        """`counted` marks the items to sum. Which periods the data covers goes by them all."""
+        """Sum the items that `counted` marks. Which periods the data covers goes by all items."""
         self.assignment = tree.assignment
         self.count = len(tree.sizes)
         rows = sales.rows
@@ -39,11 +42,9 @@ class Figures:
         units = self._by_period(self.row_units)
         if self.has_money:  # a period whose amounts are missing, or in another currency, says nothing of revenue
             ours = self._by_period((self.row_units - sales.unpriced) * (rows["currency"] == 0).to_numpy())
-            is_priced = (
-                self._by_period(sales.unpriced)
-                <= max(MOST_UNPRICED, 2 * np.min(self._by_period(sales.unpriced) / np.maximum(units, 1), initial=1))
-                * units
-            )
+            unpriced = self._by_period(sales.unpriced)
+            least_share = np.min(unpriced / np.maximum(units, 1), initial=1)
+            is_priced = unpriced <= max(MOST_UNPRICED, 2 * least_share) * units
             is_priced &= ours * units.sum() >= LEAST_OURS * units * ours.sum()
             self.periods = self.periods._replace(days=self.periods.days * (is_priced | (units <= 0)))
         self.compared = stretches(self.periods, units)
@@ -73,13 +74,13 @@ class Figures:
 
     @cached_property
     def share(self) -> np.ndarray:
-        """Of the revenue, or of the units where there is none."""
+        """Return each category's share of the revenue, or of the units where there is no money."""
         values = self.revenue if self.has_money else self.units
         return np.asarray(values / values[ROOT] if values[ROOT] > 0 else values * np.nan)
 
     @cached_property
     def trend(self) -> np.ndarray:
-        """0.1 is a tenth more; NaN where too little was sold before."""
+        """Return each category's growth, where 0.1 is a tenth more, or NaN where too little was sold before."""
         if self.compared is None:
             return np.full(self.count + 1, np.nan)
         now, before = (self.within(span, self.row_values) for span in self.compared[:2])
@@ -88,23 +89,24 @@ class Figures:
 
     @property
     def trend_words(self) -> str:
+        """Name the two stretches of time that the trend compares."""
         if self.compared is None:
             return ""
         return f"{self.periods.words(self.compared.now)} against {self.periods.words(self.compared.before)}"
 
     def by_period(self, category: int) -> np.ndarray:
-        """Revenue, or else units."""
+        """Return a category's revenue, or else its units, in each period."""
         inside = (self.assignment == category).any(axis=0) | (category == ROOT)
         return self._by_period(self.row_values * inside[self.item])
 
     def series(self, category: int) -> pd.Series:
-        """The same for the latest periods, by their names; NaN where the data has a gap."""
+        """Return the same for the latest periods, by their names, with NaN where the data has a gap."""
         values = np.where(self.periods.days > 0, self.by_period(category), np.nan)
         shown = range(max(0, len(values) - MOST_CHARTED), len(values))
         return pd.Series(values[shown.start :], [self.periods.words(slice(at, at + 1)) for at in shown], float)
 
     def money(self, amount: float) -> str:
-        """Short enough for a tile."""
+        """Write an amount briefly enough for a tile."""
         size = abs(amount)
         digits = f"{size:,.{2 * (size < 100)}f}"
         for least, unit, letter in SHORT_FORMS:
@@ -115,20 +117,30 @@ class Figures:
 
 @attached
 def figures_of(tree: CategoryTree) -> Figures | None:
-    """Of what is shown, so that the parts which can be seen add up to the whole."""
+    """Return the figures of what is shown, so that the parts which can be seen add up to the whole."""
     return Figures(tree, tree.data.sales, ~tree.hidden_items) if tree.data.sales else None
 
 
 @attached
 def figures_with_hidden(tree: CategoryTree) -> Figures | None:
-    """For tables, which list hidden categories too."""
+    """Return the figures for tables, which list hidden categories too."""
     if tree.data.sales and tree.hidden_items.any():
         return Figures(tree, tree.data.sales, np.ones_like(tree.hidden_items))
     return figures_of(tree)
 
 
 def category_sales(tree: CategoryTree) -> pd.DataFrame:
-    """A row per category, indexed by its number: `units, revenue, share, trend`. NaN is what the data cannot tell."""
+    """Sum the sales of each category, hidden ones included.
+
+    Args:
+        tree: The learned categories.
+
+    Returns:
+        The columns `units`, `revenue`, `share` and `trend`, indexed by category. NaN is what the data cannot tell.
+
+    Example:
+        >>> hltaf.category_sales(tree).nlargest(5, "revenue")
+    """
     live = np.flatnonzero(tree.sizes)
     found = figures_with_hidden(tree)
     columns = {name: getattr(found, name)[live] if found else np.nan for name in ("units", "revenue", "share", "trend")}

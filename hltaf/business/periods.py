@@ -8,24 +8,27 @@ import pandas as pd
 from hltaf.data.days import UNDATED
 from hltaf.data.sales import WEEK, Sales
 
-YEAR = 12
+YEAR = 12  # months
 CLOSED_DAYS = 2  # a month is whole although the shop was shut on this many of its first or last days
-COMPARED_MONTHS = 3
-COMPARED_WEEKS = 4
+COMPARED_MONTHS = 3  # a quarter
+COMPARED_WEEKS = 4  # about a month
 ENOUGH_FOR_A_QUARTER = 5000  # units; with fewer, whole years are compared where there are two
 
 
 class Periods(NamedTuple):
+    """The weeks or months into which the sales are summed."""
+
     starts: np.ndarray  # (periods + 1,) days; the last is where the last period ends
     days: np.ndarray  # (periods,) how many of each the data covers; 0 if it lacks so many that it is not compared
     is_monthly: bool
 
     def of(self, day: np.ndarray) -> np.ndarray:
-        """-1 outside them."""
+        """Return the period of each day, or -1 for a day outside them."""
         place = np.searchsorted(self.starts, day, side="right") - 1
         return np.where((day == UNDATED) | (place >= len(self.days)), -1, place)
 
     def words(self, span: slice) -> str:
+        """Name a run of periods, as in “Jan–Mar 2025”."""
         first, last = (
             pd.Timestamp(int(day), unit="D") for day in (self.starts[span.start], self.starts[span.stop] - 1)
         )
@@ -38,6 +41,8 @@ class Periods(NamedTuple):
 
 
 class Stretches(NamedTuple):
+    """The two runs of periods that a trend compares."""
+
     now: slice
     before: slice
     scale: float  # for `before`, where the two differ in days
@@ -51,7 +56,10 @@ def _covered(starts: np.ndarray, first: int, end: int, sales: Sales) -> np.ndarr
 
 
 def whole_periods(sales: Sales) -> Periods:
-    """Weeks are counted back from the last day. A stray sale long after the others is not that day."""
+    """Divide the sales into whole months, or into weeks counted back from the last day.
+
+    A stray sale long after the others is not that day.
+    """
     if not sales.is_dated:
         return Periods(np.zeros(1, int), np.zeros(0, int), False)
     first = sales.first_day
@@ -71,7 +79,7 @@ def whole_periods(sales: Sales) -> Periods:
 
 
 def _latest(periods: Periods, width: int, lag: int) -> Stretches | None:
-    """The last run of up to `width` covered periods that has such a run `lag` periods earlier."""
+    """Find the last run of up to `width` covered periods that has such a run `lag` periods earlier."""
     is_fine = (periods.days[lag:] > 0) & (periods.days[: max(len(periods.days) - lag, 0)] > 0)
     if not is_fine.any():
         return None
@@ -87,7 +95,7 @@ def _latest(periods: Periods, width: int, lag: int) -> Stretches | None:
 
 
 def stretches(periods: Periods, units: np.ndarray) -> Stretches | None:
-    """The latest covered periods against the same a year before, or else against as many just before them."""
+    """Pair the latest covered periods with the same a year before, or else with as many just before them."""
     count = len(periods.days)
     is_sparse = count >= 2 * YEAR and units[-COMPARED_MONTHS:].sum() < ENOUGH_FOR_A_QUARTER
     if periods.is_monthly and (found := _latest(periods, YEAR if is_sparse else COMPARED_MONTHS, YEAR)):

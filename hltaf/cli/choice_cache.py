@@ -28,7 +28,10 @@ def _file(data: Interactions) -> Path:
 
 @contextmanager
 def remembering_the_choice(data: Interactions) -> Iterator[None]:
-    """Only a saving of time, so a cache that cannot be used is passed over."""
+    """Recall the chosen base before the block, and store it afterwards.
+
+    This only saves time, so a cache that cannot be used is passed over.
+    """
     fitted = fitted_to(data)
     file = _file(data)
     with suppress(OSError, ValueError, LookupError, checks.Damaged):

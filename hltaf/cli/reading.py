@@ -16,7 +16,7 @@ from hltaf.reading.recipe_files import recipe_bytes
 
 
 def _expanded(context: click.Context, parameter: click.Parameter, names: tuple[str, ...]) -> tuple[str, ...]:
-    """Patterns such as *.csv, for shells that pass them on as they are."""
+    """Expand patterns such as *.csv, for shells that pass them on as they are."""
     paths = (os.path.expanduser(name) for name in names)
     return tuple(found for path in paths for found in ([] if os.path.exists(path) else sorted(glob(path))) or [path])
 
@@ -84,13 +84,14 @@ READ_OPTIONS = [
 
 
 def read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the log argument and all the reading options."""
     for option in reversed(READ_OPTIONS):
         command = option(command)
     return command
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
-    """Without those that were left out, which a project may have its own values for."""
+    """Return only the options that were given, since a project may have its own values for the others."""
     return {name: value for name, value in options.items() if value != () and value != getattr(DEFAULTS, name, None)}
 
 

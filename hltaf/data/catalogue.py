@@ -28,6 +28,8 @@ class Detail(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Catalogue:
+    """The ids, names and details of all items that the files mention."""
+
     ids: pd.Index  # sorted
     names: pd.Index  # the id where no name is known
     named_at: np.ndarray  # (items,) seconds when the name was last used, or 0. Of two names the later wins
@@ -39,7 +41,7 @@ class Catalogue:
         return next((detail for detail in self.details if detail.role == role), None)
 
     def with_names(self, names: pd.Series, details: tuple[Detail, ...]) -> "Catalogue":
-        """From an items file. `names` is NaN for an item that it lacks."""
+        """Return the catalogue with the names from an items file. `names` is NaN for an item that it lacks."""
         return self.joined(
             replace(
                 self,
@@ -50,7 +52,7 @@ class Catalogue:
         )[0]
 
     def joined(self, new: "Catalogue") -> tuple["Catalogue", np.ndarray, np.ndarray]:
-        """With the places there of both sides' items."""
+        """Join two catalogues. Also returns where the items of each side are in the result."""
         ids, first, second = union(self.ids, new.ids)
         names = ids.to_numpy(object, copy=True)
         named_at = np.full(len(ids), UNNAMED)
@@ -74,7 +76,7 @@ class Catalogue:
         return Catalogue(ids, pd.Index(names, dtype="str"), named_at, lacks_id, details, unsold), first, second
 
     def same_as(self) -> np.ndarray:
-        """(items,) itself, or for one without an id the only item with an id that has its name."""
+        """Return for each item itself or, if it has no id, the only item with an id that has its name."""
         same = np.arange(len(self.ids))
         if self.lacks_id.any() and not self.lacks_id.all():
             with_id = np.flatnonzero(~self.lacks_id)
@@ -85,6 +87,6 @@ class Catalogue:
 
 
 def union(old: pd.Index, new: pd.Index) -> tuple[pd.Index, np.ndarray, np.ndarray]:
-    """Sorted, with the places there of both sides' entries."""
+    """Return the sorted union of two indexes, and where the entries of each are in it."""
     both = old.append(new).unique().sort_values()
     return both, both.get_indexer(old).astype(np.int32), both.get_indexer(new).astype(np.int32)

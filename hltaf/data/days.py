@@ -2,12 +2,13 @@
 
 import numpy as np
 
-DAY = 86400
+DAY = 86400  # seconds
 UNDATED = -(2**31)
 REAL_SECONDS = (1e8, 5e9)  # smaller numbers only put events in order
 
 
 def days_of(seconds: np.ndarray | None, count: int) -> np.ndarray:
+    """Convert seconds to days, with UNDATED for those that are no calendar time."""
     days = np.full(count, UNDATED, np.int32)
     if seconds is not None:
         is_real = (seconds > REAL_SECONDS[0]) & (seconds < REAL_SECONDS[1])
@@ -24,7 +25,7 @@ def written_day(day: int) -> str:
 
 
 def day_and_month_swapped(seconds: np.ndarray) -> np.ndarray:
-    """For dates that were read in the wrong order. One whose day is no month stays."""
+    """Correct dates that were read in the wrong order. One whose day is no month stays."""
     days = days_of(seconds, len(seconds))
     dates = np.maximum(days, 0).astype("datetime64[D]")
     years = dates.astype("datetime64[Y]")

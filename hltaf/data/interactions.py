@@ -1,4 +1,4 @@
-"""Who consumed what."""
+"""The interactions of users with items, which are the implicit feedback that everything is learned from."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -24,7 +24,10 @@ from hltaf.text.words import Words, read_words
 
 @dataclass(frozen=True, eq=False)
 class Interactions:
-    """Ids are text and sorted, so the same pairs give the same matrix in any row order."""
+    """The distinct pairs of a user and an item, with what else the log said of them.
+
+    Ids are text and sorted, so the same pairs give the same matrix in any row order.
+    """
 
     matrix: sp.csr_matrix  # (users, items) bool, with sorted rows
     user_ids: pd.Index
@@ -45,7 +48,7 @@ class Interactions:
 
     @cached_property
     def item_users(self) -> np.ndarray:
-        """(items,) how many users have each."""
+        """Count the users of each item."""
         return np.bincount(self.matrix.indices, minlength=len(self.item_ids))
 
     @cached_property
@@ -54,17 +57,17 @@ class Interactions:
 
     @cached_property
     def baskets_by_item(self) -> sp.csr_matrix:
-        """(items, orders), or without orders (items, users)."""
+        """Return the matrix of items by orders or, without orders, of items by users."""
         return self.by_item if self.orders is None else self.orders.T.tocsr()
 
     @cached_property
     def name_array(self) -> np.ndarray:
-        """`item_names`, quick to index."""
+        """Return `item_names` as an array, which is quick to index."""
         return np.asarray(self.item_names.to_numpy(object))
 
     @cached_property
     def display_names(self) -> np.ndarray:
-        """(items,) names that differ from each other: one that is shared is followed by its id."""
+        """Return item names that differ from each other. One that is shared is followed by its id."""
         names = self.name_array.copy()
         ids = self.item_ids.to_numpy(object)
         while (shared := pd.Index(names).duplicated(keep=False)).any():
@@ -90,7 +93,7 @@ class Interactions:
 
     @cached_property
     def sales(self) -> Sales | None:
-        """From the lines, or from the pairs if each stood for one row and one unit."""
+        """Sum the sales from the lines, or from the pairs if each stood for one row and one unit."""
         if self.lines is not None:
             return sales_of_lines(self.lines)
         if self.report.repeated or "quantity" in self.report.columns:
@@ -99,7 +102,7 @@ class Interactions:
 
     @cached_property
     def customers(self) -> np.ndarray:
-        """The rows of the users who are no guests."""
+        """Return the rows of the users who are no guests."""
         return np.arange(len(self.user_ids)) if self.guests is None else np.flatnonzero(~self.guests)
 
     @cached_property
@@ -108,7 +111,7 @@ class Interactions:
 
     @property
     def headcounts(self) -> dict[str, int]:
-        """A guest is one order, and may be anybody, so guests are counted apart."""
+        """Count the users of each kind. A guest is one order, and may be anybody, so guests are apart."""
         if self.report.recipe.users == ORDERS:
             return {"orders": len(self.user_ids)}
         counts = {f"{self.user_word}s": len(self.customers), "guest orders": len(self.user_ids) - len(self.customers)}
@@ -120,16 +123,16 @@ class Interactions:
 
     @property
     def crowd_word(self) -> str:
-        """For a share of all users, among whom may be guests."""
+        """Return the word for all users together, among whom may be guests."""
         return " and ".join(self.headcounts).replace("guest orders", "guests")
 
     def shop_categories(self) -> list[str] | None:
-        """From a product export, for a comparison with the tree."""
+        """Return each item's category in a product export, for a comparison with the tree."""
         kind = self.detail(KIND) if self.detail(STOCK) else None
         return kind.values.tolist() if kind and (kind.values != "").any() else None
 
     def pair_users(self) -> np.ndarray:
-        """(pairs,) the row of each entry of the matrix."""
+        """Return the row of each entry of the matrix."""
         return np.repeat(np.arange(len(self.user_ids), dtype=np.int32), np.diff(self.matrix.indptr))
 
     def history(self, user: int) -> np.ndarray:
@@ -146,13 +149,16 @@ class Interactions:
         return has_ids and not (self.matrix != other.matrix).nnz
 
     def to_frame(self) -> pd.DataFrame:
-        """The cleaned pairs, as the columns `user` and `item`."""
+        """Return the cleaned pairs, as the columns `user` and `item`."""
         return pd.DataFrame(
             {"user": self.user_ids.take(self.pair_users()), "item": self.item_ids.take(self.matrix.indices)}
         )
 
     def times_of_orders(self) -> np.ndarray:
-        """(orders,) Where they were not saved, an item that its user had in no other order tells; else infinity."""
+        """Return each order's time.
+
+        Where it was not saved, an item that its user had in no other order tells it, or else it is infinity.
+        """
         if self.orders is None or self.order_user is None or self.times is None:
             return np.zeros(0)
         if self.order_times is not None:
@@ -166,7 +172,7 @@ class Interactions:
         return times
 
     def keeping(self, pairs: np.ndarray, orders_until: np.ndarray | None = None) -> "Interactions":
-        """Only the pairs marked, in orders too, and of each user's orders only those up to their `orders_until`.
+        """Return only the marked pairs, and of each user's orders only those up to their `orders_until`.
 
         Items left without users go; every user keeps their row.
         """

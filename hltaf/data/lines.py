@@ -12,7 +12,7 @@ from hltaf.data.days import UNDATED, days_of
 
 GUEST = "guest:"  # and the order's id
 # What a line counts as. An open sale is not paid yet, but will be on delivery. A return is a sale only.
-CHOICE_ONLY, SALE, OPEN_SALE, SALE_ONLY, UNPAID, FAILED, UNDONE, CHARGE, NO_ITEM, IGNORED = range(10)
+INTERACTION_ONLY, SALE, OPEN_SALE, SALE_ONLY, UNPAID, FAILED, UNDONE, CHARGE, NO_ITEM, IGNORED = range(10)
 NO_CATEGORY = -1
 LEFT_OUT = -2  # as values of `counted_as`
 COLUMNS = {
@@ -58,7 +58,10 @@ class Opening:
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """Each of COLUMNS has an entry per line. One that would only hold its FILLERS value may be absent."""
+    """The order lines, as arrays.
+
+    Each of COLUMNS has an entry per line, and one that would only hold its FILLERS value may be absent.
+    """
 
     columns: dict[str, np.ndarray]
     users: pd.Index  # sorted
@@ -91,7 +94,7 @@ class Lines:
     def days(self) -> np.ndarray:
         return days_of(self.columns.get("time"), len(self))
 
-    def is_choice(self) -> np.ndarray:
+    def is_interaction(self) -> np.ndarray:
         return np.asarray(self["state"] <= OPEN_SALE)
 
     def is_sold(self) -> np.ndarray:
@@ -106,14 +109,20 @@ class Lines:
 
     @cached_property
     def numbers_restart(self) -> bool:
+        """Tell whether these lines' order numbers start afresh each day."""
         if "order" not in self:
             return False
         customer = np.where(np.append(self.is_guest, True)[self["user"]], -1, self["user"])
-        return numbers_restart(self["order"], self.days(), customer if self.has_customers else None, self.is_choice())
+        return numbers_restart(
+            self["order"], self.days(), customer if self.has_customers else None, self.is_interaction()
+        )
 
 
 def numbers_restart(order: np.ndarray, days: np.ndarray, customer: np.ndarray | None, among: np.ndarray) -> bool:
-    """As a till's receipt numbers do each day. One customer's cart or playlist may grow over many days too."""
+    """Tell whether order numbers start afresh each day, as a till's do.
+
+    One customer's cart or playlist that grows over many days is no sign of that.
+    """
     counted = among & (order >= 0) & (days != UNDATED)
     at = slice(None) if counted.all() else counted
     order = order[at]

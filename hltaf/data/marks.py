@@ -13,7 +13,7 @@ def time_marks(seconds: np.ndarray) -> np.ndarray:
 
 
 def mixed(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Two marks as one, by the finishing steps of SplitMix64."""
+    """Combine two hashes into one, by the finishing steps of SplitMix64."""
     value = first * np.uint64(0x9E3779B97F4A7C15) + second.astype(np.uint64, copy=False)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         value ^= value >> np.uint64(shift)

@@ -15,11 +15,11 @@ from hltaf.data.time_zones import on_one_clock
 SHARED_NUMBERS = 0.02  # if more of the order numbers have several customers on one day, each numbers their own orders
 # How far an order has come. A payment that failed may be made later, but one that was made is only ever undone.
 STAGE = {states.UNPAID: 0, states.OPEN_SALE: 0, states.CHARGE: 0, states.NO_ITEM: 0, states.FAILED: 1}
-PAID = 2
+PAID = 2  # the stage of every other state
 
 
 def stacked(old: Lines, new: Lines) -> Lines:
-    """All lines of both, with common tables."""
+    """Return all lines of both sides, with common tables of users, items, orders and currencies."""
     (users, *user_places) = union(old.users, new.users)
     (catalogue, *item_places) = old.catalogue.joined(new.catalogue)
     order_places, marks = pd.factorize(np.append(old.order_marks, new.order_marks))
@@ -49,9 +49,10 @@ def stacked(old: Lines, new: Lines) -> Lines:
 
 
 def _keys(lines: Lines, by_order: bool, by_time: bool) -> np.ndarray:
-    """The same for the lines that replace each other: an order of one day, or else one user's item at one time.
+    """Return a key that lines share if they replace each other.
 
-    A return is a document of its own, even under the number of its sale.
+    It stands for an order of one day, or else for one user's item at one time. A return is a document of its own, even
+    under the number of its sale.
     """
     user = lines["user"].astype(np.uint64)
     item = np.append(lines.catalogue.same_as(), -1)[lines["item"]]
@@ -70,7 +71,7 @@ def _keys(lines: Lines, by_order: bool, by_time: bool) -> np.ndarray:
 
 
 def _cut_orders_by_item(lines: Lines, keys: np.ndarray, item: np.ndarray) -> np.ndarray:
-    """A file may begin or end inside an order. A mere piece of an order replaces no more than itself."""
+    """Key by item the orders in which a file begins or ends, so that a piece replaces no more than itself."""
     export = lines["export"]
     state = lines["state"]
     ends = np.flatnonzero(np.diff(export))
@@ -86,7 +87,7 @@ def _cut_orders_by_item(lines: Lines, keys: np.ndarray, item: np.ndarray) -> np.
 
 
 def _winners(lines: Lines, keys: np.ndarray) -> np.ndarray:
-    """(lines,) whether each is of the version of its order that has come furthest, or else of the latest export."""
+    """Mark the lines of the version of each order that has come furthest, or else of the latest export."""
     order = pd.factorize(keys)[0]
     export = lines["export"]
     version, versions = pd.factorize(order * len(lines.exports) + export)
@@ -112,7 +113,10 @@ def _winners(lines: Lines, keys: np.ndarray) -> np.ndarray:
 
 
 def _may_recur(lines: Lines, among: np.ndarray) -> np.ndarray:
-    """Those of `among` on a day that several exports have. It spares an update the work on all the earlier years."""
+    """Mark those of `among` that lie on a day that several exports have.
+
+    This spares an update the work on all the earlier years.
+    """
     day = lines.days()
     if (day[among] == UNDATED).any():
         return among
@@ -123,7 +127,7 @@ def _may_recur(lines: Lines, among: np.ndarray) -> np.ndarray:
 
 
 def latest(lines: Lines, by_order: bool = True, by_time: bool = True) -> Lines:
-    """Without the versions of orders that another export has overtaken. The flags say what all exports have."""
+    """Drop the versions of orders that another export has overtaken. The flags say what all exports have."""
     if len(lines.exports) < 2:
         return lines
     asked = ~lines.is_opening()
@@ -138,12 +142,12 @@ def latest(lines: Lines, by_order: bool = True, by_time: bool = True) -> Lines:
 
 
 def with_guests_named(lines: Lines) -> Lines:
-    """For lines whose users are order ids, so that they can stand beside lines with customers."""
+    """Make guests of users that are order ids, so that their lines can stand beside lines with customers."""
     return replace(lines, users=states.GUEST + lines.users, is_guest=np.ones(len(lines.users), bool))
 
 
 def content_marks(group: np.ndarray, user: np.ndarray, item: np.ndarray, lines: Lines) -> np.ndarray:
-    """(groups,) the same for orders with one user and the same items. Equal ones are numbered."""
+    """Hash each order by its user and its items. Equal orders are numbered, so that their hashes differ."""
     cells = pd.DataFrame({"group": group, "item": item}).drop_duplicates()
     sums = np.zeros(group.max(initial=-1) + 1, np.uint64)
     owner = np.zeros(group.max(initial=-1) + 1, int)

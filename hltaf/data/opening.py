@@ -8,7 +8,7 @@ import pandas as pd
 from hltaf.data.catalogue import UNNAMED, Catalogue
 from hltaf.data.days import DAY, UNDATED
 from hltaf.data.interactions import Interactions
-from hltaf.data.lines import CHOICE_ONLY, GUEST, SALE, SALE_ONLY, UNDONE, Export, Lines, Opening
+from hltaf.data.lines import GUEST, INTERACTION_ONLY, SALE, SALE_ONLY, UNDONE, Export, Lines, Opening
 from hltaf.data.marks import mixed, text_marks, time_marks
 from hltaf.data.merging import content_marks, stacked
 from hltaf.phrases import counted
@@ -22,7 +22,8 @@ def _over(data: Interactions, columns: dict[str, np.ndarray], export: Export, ma
     return Lines(columns, data.user_ids, is_guest, catalogue, marks, [""], [export], np.arange(items, dtype=np.int32))
 
 
-def _choices(data: Interactions, export: Export, state: int) -> Lines:
+def _interaction_lines(data: Interactions, export: Export, state: int) -> Lines:
+    """Return a line for each pair, or for each item of each order."""
     user = data.pair_users()
     item = data.matrix.indices
     time = data.times
@@ -43,7 +44,7 @@ def _choices(data: Interactions, export: Export, state: int) -> Lines:
 
 
 def balance(data: Interactions, sums: pd.DataFrame, currencies: list[str], opening: Opening) -> Lines:
-    """Version 2's sums by item, period and currency, and its pairs, as lines of an export that nothing replaces."""
+    """Turn version 2's pairs, and its sums by item, period and currency, into lines that no export replaces."""
     export = Export(is_opening=True)
     count = len(sums)
     columns = {
@@ -57,7 +58,7 @@ def balance(data: Interactions, sums: pd.DataFrame, currencies: list[str], openi
     }
     columns |= {"gross": sums["amount"].to_numpy(), "currency": sums["currency"].to_numpy()}
     money = replace(_over(data, columns, export, np.zeros(0, np.uint64)), currencies=currencies)
-    both = stacked(_choices(data, export, CHOICE_ONLY), money)
+    both = stacked(_interaction_lines(data, export, INTERACTION_ONLY), money)
     del both.columns["export"]
     if data.times is None:
         del both.columns["time"]
@@ -65,16 +66,20 @@ def balance(data: Interactions, sums: pd.DataFrame, currencies: list[str], openi
 
 
 def lines_of(data: Interactions) -> Lines:
+    """Return the data's lines, or lines that stand for its pairs if it kept none."""
     if data.lines is not None:
         return data.lines
     order = data.report.recipe.date_order
     if data.orders is None:  # each pair stands for its first line, which a later export may name again
-        return _choices(data, Export(guessed_dates=bool(order and order.basis == "guessed")), SALE)
-    return _choices(data, Export(is_opening=True), CHOICE_ONLY)
+        return _interaction_lines(data, Export(guessed_dates=bool(order and order.basis == "guessed")), SALE)
+    return _interaction_lines(data, Export(is_opening=True), INTERACTION_ONLY)
 
 
 def _is_in_the_balance(old: Lines, new: Lines, opening: Opening) -> np.ndarray:
-    """(new lines,) by version 2's marks, which are of the user and the order, or else of the user and the time."""
+    """Mark the new lines that version 2 has counted.
+
+    Its hashes are of the user and the order, or else of the user and the time.
+    """
     user, item = (
         np.append(text_marks(ids), np.uint64(0))[new[name]]
         for name, ids in (("user", new.users), ("item", new.catalogue.ids))
@@ -89,7 +94,7 @@ def _is_in_the_balance(old: Lines, new: Lines, opening: Opening) -> np.ndarray:
         )
     else:
         occasion = mixed(user, time_marks(new["time"]))
-        pairs = old.where(old["state"] == CHOICE_ONLY)
+        pairs = old.where(old["state"] == INTERACTION_ONLY)
         had = mixed(text_marks(old.users)[pairs["user"]], text_marks(old.catalogue.ids)[pairs["item"]])
         is_known = (
             pd.Index(mixed(user, item)).isin(had) | (new["user"] < 0) | (new.days() != UNDATED) & ("order" in new)
@@ -102,7 +107,7 @@ def _is_in_the_balance(old: Lines, new: Lines, opening: Opening) -> np.ndarray:
 
 
 def beside_the_opening(old: Lines, new: Lines) -> tuple[Lines, Lines, list[str]]:
-    """Both without what they would have twice, and notes."""
+    """Return the old and the new lines without what they would have twice, and notes for the user."""
     is_opening = old.is_opening()
     if old.opening:
         is_known = _is_in_the_balance(old.where(is_opening), new, old.opening)
@@ -118,7 +123,7 @@ def beside_the_opening(old: Lines, new: Lines) -> tuple[Lines, Lines, list[str]]
         return old, new, []
     # Version 1 has neither sums nor marks. Its orders give way to new ones with the same user and items.
     before = old.where(is_opening)
-    again = new.where(new.is_choice() & ~(new["time"] > np.nanmax(old["time"], initial=0)))
+    again = new.where(new.is_interaction() & ~(new["time"] > np.nanmax(old["time"], initial=0)))
     groups = [pd.factorize(mixed(side["order"].astype(np.uint64), side["user"]))[0] for side in (before, again)]
     own, other = (
         content_marks(group, side["user"], side["item"], side)

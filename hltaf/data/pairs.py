@@ -5,7 +5,7 @@ import scipy.sparse as sp
 
 
 def compact(codes: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The codes without gaps, and the old code of each new one."""
+    """Renumber codes without gaps. Also returns the old code of each new one."""
     used = np.zeros(count, bool)
     used[codes] = True
     return (codes if used.all() else (np.cumsum(used, dtype=np.int32) - 1)[codes]), np.flatnonzero(used)
@@ -14,7 +14,7 @@ def compact(codes: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
 def pairs_of(
     users: np.ndarray, items: np.ndarray, shape: tuple[int, int], times: np.ndarray | None
 ) -> tuple[sp.csr_matrix, np.ndarray | None]:
-    """With each pair's first time. Every user must have an event."""
+    """Return the matrix of distinct pairs, and each pair's first time. Every user must have an event."""
     # Transposing is a counting sort. Twice over, it orders by user and item far faster than a comparison sort.
     rows = len(users)
     by_item = sp.csr_matrix((users, items, np.arange(rows + 1, dtype=np.int32)), (rows, shape[1])).tocsc()

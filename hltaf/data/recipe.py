@@ -54,6 +54,8 @@ class StatusValue:
 
 @dataclass
 class Recipe:
+    """Every decision that went into reading a file."""
+
     layout: str = "events"
     columns: dict[str, str] = field(default_factory=dict)  # role -> column
     options: dict[str, Any] = field(default_factory=dict)  # what the user chose
@@ -67,6 +69,8 @@ class Recipe:
 
 @dataclass
 class Dropped:
+    """The rows that were left out for one reason."""
+
     reason: str
     rows: int
     examples: list[str]
@@ -76,7 +80,7 @@ class Dropped:
 
 @dataclass
 class ReadReport:
-    """`rows` is always `kept` + `repeated` + the dropped rows."""
+    """What became of a file's rows. `rows` is always `kept` + `repeated` + the dropped rows."""
 
     files: list[str] = field(default_factory=list)
     form: str = ""

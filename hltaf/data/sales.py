@@ -10,7 +10,7 @@ from hltaf.data.days import UNDATED, month_starts
 from hltaf.data.lines import SALE_ONLY, Lines
 
 MOST_DAILY = 183  # days; a longer record is summed by month
-WEEK = 7
+WEEK = 7  # days
 MISSED_DAYS = (
     8  # a stretch of a week or more without sales is a gap if the shop would have sold on this many of its days
 )
@@ -19,6 +19,8 @@ Span = tuple[int, int]  # a first and a last day
 
 @dataclass(frozen=True, eq=False)
 class Sales:
+    """The units and amounts sold, by item, period and currency."""
+
     rows: pd.DataFrame  # item, day, currency, units, amount. `day` is the period's first; `amount` is NaN where unknown
     first_day: int
     last_day: int
@@ -45,7 +47,7 @@ def _active(days: np.ndarray) -> np.ndarray:
 
 
 def active_days(lines: Lines) -> np.ndarray:
-    """Those with a sale. A return says nothing of whether that day's sales are here."""
+    """Return the days with a sale. A return says nothing of whether that day's sales are here."""
     is_return = (lines["state"] == SALE_ONLY) & (lines["units"] <= 0)
     is_sum = lines.is_opening() if lines.opening else np.False_
     days = _active(lines.days()[lines.is_sold() & ~is_return & ~is_sum])
@@ -57,6 +59,7 @@ def active_days(lines: Lines) -> np.ndarray:
 
 
 def gaps_in(active: np.ndarray) -> list[Span]:
+    """Find the stretches without sales that are too long for this shop's usual pace."""
     pauses = np.diff(active) - 1
     usual = np.minimum(pauses, np.quantile(pauses, 0.9)) if len(pauses) else pauses
     is_gap = (pauses >= WEEK) & (pauses * len(pauses) >= MISSED_DAYS * (len(pauses) + usual.sum()))
@@ -64,6 +67,7 @@ def gaps_in(active: np.ndarray) -> list[Span]:
 
 
 def sales_of_lines(lines: Lines) -> Sales:
+    """Sum the lines that were sold and whose items are in the tree."""
     item = np.append(lines.counted_as, np.int32(-1))[lines["item"]]
     is_counted = lines.is_sold() & (item >= 0)
     at = slice(None) if is_counted.all() else is_counted
@@ -81,7 +85,10 @@ def summed(
     units: np.ndarray | None = None,
     amount: np.ndarray | None = None,
 ) -> Sales:
-    """Without `units` each line is one. Lines outside the `active` days count, but in no period."""
+    """Sum lines by item, period and currency.
+
+    Without `units` each line is one, and lines outside the `active` days count, but in no period.
+    """
     active = _active(day) if active is None else active
     first, last = (int(active[0]), int(active[-1])) if len(active) else (UNDATED, UNDATED)
     is_monthly = last - first >= MOST_DAILY

@@ -13,8 +13,8 @@ TRAINING = 0
 VALIDATION = 1
 TEST = 2
 BOUNDS = (0.7, 0.85)
-LEAST_USERS_BY_TIME = 100
-LEAST_SHARE_BY_TIME = 0.1
+LEAST_USERS_BY_TIME = 100  # with rows on both sides of the cut; fewer give too noisy a measure
+LEAST_SHARE_BY_TIME = 0.1  # of all users, for the same reason
 
 
 class Stage(NamedTuple):
@@ -27,7 +27,10 @@ class Stage(NamedTuple):
 
 
 def split_pairs(data: Interactions, split: str, seed: int) -> np.ndarray:
-    """(pairs,) TRAINING, VALIDATION or TEST. Equal times are ordered at random; unknown ones come first."""
+    """Assign each pair to TRAINING, VALIDATION or TEST.
+
+    Equal times are ordered at random, and unknown ones come first.
+    """
     if split not in SPLITS:
         raise HltafError(f"There is no split “{split}”. Choose from: {', '.join(SPLITS)}.")
     pairs = data.matrix.nnz
@@ -50,7 +53,7 @@ def split_pairs(data: Interactions, split: str, seed: int) -> np.ndarray:
 
 
 def sensible_split(data: Interactions, seed: int) -> str:
-    """By date, as in real use, unless too few users have rows both before and after the cut."""
+    """Choose the split by date, as in real use, unless too few users have rows both before and after the cut."""
     if data.times is None or np.nanmin(data.times, initial=np.inf) >= np.nanmax(data.times, initial=-np.inf):
         return "random"
     is_test = split_pairs(data, "time", seed) == TEST
@@ -60,7 +63,7 @@ def sensible_split(data: Interactions, seed: int) -> str:
 
 
 def _cut_times(data: Interactions, is_known: np.ndarray, split: str) -> np.ndarray | None:
-    """(users,) the last moment that is known. A later order may hold only repeats, so its pairs do not show it."""
+    """Return each user's last known moment. A later order may hold only repeats, so its pairs do not show it."""
     if split == "random" or data.times is None or data.orders is None:
         return None
     last = np.full(len(data.user_ids), -np.inf)
@@ -69,7 +72,7 @@ def _cut_times(data: Interactions, is_known: np.ndarray, split: str) -> np.ndarr
 
 
 def stage(data: Interactions, parts: np.ndarray, held_out: int, split: str = "random") -> Stage:
-    """Learn from every part before `held_out`."""
+    """Return the parts before `held_out` as what is known, and that part as what is to be predicted."""
     known = data.keeping(parts < held_out, _cut_times(data, parts < held_out, split))
     rows = parts == held_out
     items = known.item_ids.get_indexer(data.item_ids)[data.matrix.indices[rows]]

@@ -22,12 +22,16 @@ DEDUCTIONS = {"discount": "Discounts", "tax": "Tax that the prices include", "re
 
 
 class Step(NamedTuple):
+    """One row on the way from gross to net sales."""
+
     what: str
     amount: float
     source: str = ""  # the columns that it comes from
 
 
 class Statement(NamedTuple):
+    """The way from gross to net sales."""
+
     steps: list[Step]  # they add up to `net`
     net: float
     currency: str
@@ -39,7 +43,7 @@ class Statement(NamedTuple):
 
 
 def dates_of(data: Interactions) -> str:
-    """Empty if there are none."""
+    """Name the first and the last day of the data, or return an empty text if it has no dates."""
     days = days_of(data.times, data.matrix.nnz) if data.lines is None else active_days(data.lines)
     days = days[days != UNDATED]
     return f"{written_day(days.min())} to {written_day(days.max())}" if len(days) else ""
@@ -47,7 +51,7 @@ def dates_of(data: Interactions) -> str:
 
 @attached
 def statement_of(data: Interactions) -> Statement | None:
-    """In the currency that revenue is given in. None if the data has no money."""
+    """Work out the statement in the currency that revenue is given in. Returns None if the data has no money."""
     lines = data.lines
     columns = data.report.recipe.money
     if lines is None or "gross" not in lines or np.isnan(lines["gross"]).all():

@@ -7,7 +7,7 @@ from hltaf.data.days import DAY, UNDATED
 from hltaf.data.lines import Lines, numbers_restart
 from hltaf.data.marks import mixed
 
-HOUR = 3600
+HOUR = 3600  # seconds
 WIDEST_SHIFT = 26 * HOUR  # from UTC−12 to UTC+14
 SHIFT_STEP = 900  # all zones differ by whole quarters of an hour
 FEWEST_PROOFS = 3  # lines with the same shift, where order numbers do not settle it
@@ -32,7 +32,7 @@ def _numbers_tell(lines: Lines) -> bool:
     days = lines.days()
     in_export = pd.factorize(mixed(lines["order"].astype(np.uint64), lines["export"]))[0]
     is_long = pd.Series(days).groupby(lines["export"]).nunique().max() >= FEWEST_DAYS
-    return bool(is_long) and not numbers_restart(in_export, days, None, lines.is_choice())
+    return bool(is_long) and not numbers_restart(in_export, days, None, lines.is_interaction())
 
 
 def _is_the_usual_shift(shifts: np.ndarray) -> np.ndarray:

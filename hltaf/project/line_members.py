@@ -17,6 +17,7 @@ def details_as_lists(details: tuple[Detail, ...]) -> list[list[Any]]:
 
 
 def details_from(lists: list[list[Any]], items: int) -> tuple[Detail, ...]:
+    """Rebuild and check the items' details."""
     details = tuple(Detail(role, column, checks.checked_ids(cells, "details")) for role, column, cells in lists)
     for role, column, values in details:
         checks.require(role in DETAIL_ROLES and isinstance(column, str) and len(values) == items, "details")
@@ -24,6 +25,7 @@ def details_from(lists: list[list[Any]], items: int) -> tuple[Detail, ...]:
 
 
 def texts_of(lines: Lines | None) -> dict[str, Any] | None:
+    """Return the part of the lines that is saved as JSON."""
     if lines is None:
         return None
     catalogue = lines.catalogue
@@ -41,7 +43,7 @@ def texts_of(lines: Lines | None) -> dict[str, Any] | None:
 
 
 def _smallest(name: str, values: np.ndarray) -> np.ndarray:
-    """Units are mostly small whole numbers."""
+    """Store units as 16-bit integers where that loses nothing, as it mostly does not."""
     if (
         name == "units"
         and np.abs(values).max(initial=0) < 2**15
@@ -52,6 +54,7 @@ def _smallest(name: str, values: np.ndarray) -> np.ndarray:
 
 
 def arrays_of(lines: Lines | None) -> dict[str, np.ndarray | None]:
+    """Return the part of the lines that is saved as arrays, by member name."""
     if lines is None:
         return {}
     arrays = {name: _smallest(name, lines[name]) for name in COLUMNS if name in lines}
@@ -63,6 +66,8 @@ def arrays_of(lines: Lines | None) -> dict[str, np.ndarray | None]:
 
 
 def lines_from(archive: Archive, texts: dict[str, Any], items: int) -> Lines:
+    """Rebuild the lines from a project file, and check that every code is in range."""
+
     def array(name: str, kind: type, count: int | None = None) -> np.ndarray:
         found = archive.array(f"lines/{name}")
         found = found.astype(kind) if name == "units" else found
@@ -107,9 +112,9 @@ def _check(lines: Lines, items: int) -> None:
     }
     for name, (low, high) in ranges.items():
         checks.whole_numbers(lines[name], (len(lines),), low, high, "lines")
-    is_choice = lines.is_choice()
+    is_interaction = lines.is_interaction()
     catalogue = lines.catalogue
-    checks.require(all((lines[name][is_choice] >= 0).all() for name in ("user", "item")), "lines")
+    checks.require(all((lines[name][is_interaction] >= 0).all() for name in ("user", "item")), "lines")
     checks.require(all(np.isfinite(lines[name]).all() for name in ("units", *DEDUCTIONS) if name in lines), "lines")
     checks.require(not np.isinf(lines["gross"]).any() and len(catalogue.names) == len(catalogue.ids), "lines")
     checks.require(all(pd.Index(ids).is_unique for ids in (lines.users, catalogue.ids)), "lines")

@@ -15,11 +15,13 @@ IDS = ("user_ids", "item_ids", "item_names")
 
 
 def texts_of(data: Interactions) -> dict[str, Any]:
+    """Return the part of the data that is saved as JSON."""
     texts = {name: getattr(data, name).tolist() for name in IDS} | {"unsold": data.unsold}
     return texts | {"details": line_members.details_as_lists(data.details), "lines": line_members.texts_of(data.lines)}
 
 
 def arrays_of(data: Interactions) -> dict[str, np.ndarray | None]:
+    """Return the part of the data that is saved as arrays, by member name."""
     arrays = {
         "pairs/start": data.matrix.indptr,
         "pairs/items": data.matrix.indices,
@@ -45,6 +47,8 @@ def _report_from(saved: Any) -> ReadReport:
 
 
 def data_from(archive: Archive, manifest: dict[str, Any], texts: dict[str, Any]) -> Interactions:
+    """Rebuild and check the data of a project file of any version."""
+
     def optional(name: str, kind: type, count: int) -> np.ndarray | None:
         return checks.of_kind(archive.array(name), kind, count, name) if archive.has(name) else None
 

@@ -10,17 +10,18 @@ from hltaf.data.recipe import ORDERS, FailedCheck
 from hltaf.data.sales import active_days, gaps_in
 from hltaf.data.statement import dates_of, statement_of
 from hltaf.phrases import counted, spoken_list
-from hltaf.reading.columns.evidence import HANDFUL, MANY_ROWS
+from hltaf.reading.columns.evidence import ENOUGH_ROWS, HANDFUL, MANY_ROWS
 from hltaf.reading.currencies import currency_warnings
 from hltaf.reading.options import LAYOUTS, ROLES, RULES
 
-FEW_UNPRICED = 0.02
-FEW_USERS = 50
-FEW_ITEMS = 10
-ENOUGH_USERS_PER_ITEM = 5
+FEW_UNPRICED = 0.02  # of the lines; more are worth a warning
+FEW_USERS = 50  # below this, co-occurrence is mostly chance
+FEW_ITEMS = 10  # fewer fit in one category
+ENOUGH_USERS_PER_ITEM = 5  # for its neighbours to mean something
 
 
 def thinness(data: Interactions) -> list[str]:
+    """Say why the data is too thin to show which items go together, if it is."""
     users, items = data.matrix.shape
     lengths = np.diff(data.matrix.indptr)
     found = []
@@ -53,6 +54,7 @@ def thinness(data: Interactions) -> list[str]:
 
 
 def warnings_about(data: Interactions) -> list[str]:
+    """Return the warnings that follow from the data itself, however it was read."""
     items = len(data.item_ids)
     lengths = np.diff(data.matrix.indptr)
     found = thinness(data)
@@ -88,6 +90,7 @@ def warnings_about(data: Interactions) -> list[str]:
 
 
 def _about_sales(data: Interactions) -> list[str]:
+    """Return the warnings about gaps, missing prices and currencies."""
     if (lines := data.lines) is None:
         return []
     gaps = [f"{written_day(first)} to {written_day(last)}" for first, last in gaps_in(active_days(lines))]
@@ -110,8 +113,13 @@ def count_checks(data: Interactions) -> list[FailedCheck]:
     """Fail a check if many rows have only one user, or only a handful of items, which a wrong column gives."""
     report = data.report
     found = []
-    for role, count, least in (("user", len(data.user_ids), 2), ("item", len(data.item_ids), HANDFUL + 1)):
-        if count < least and report.kept + report.repeated >= MANY_ROWS and role in report.columns:
+    rows = report.kept + report.repeated
+    is_too_few = {
+        "user": len(data.user_ids) == 1 and rows >= ENOUGH_ROWS,
+        "item": len(data.item_ids) <= HANDFUL and rows >= MANY_ROWS,
+    }
+    for role, count in zip(("user", "item"), data.matrix.shape, strict=True):
+        if is_too_few[role] and role in report.columns:
             column = report.columns[role]
             problem = f"“{column}” gives only {counted(count, role)}, so it may be the wrong column."
             found.append(FailedCheck(column, problem, f"Name the {role} with --{role}-column."))
@@ -119,7 +127,7 @@ def count_checks(data: Interactions) -> list[FailedCheck]:
 
 
 def notes_about(data: Interactions) -> list[str]:
-    """Those of the reading, and what the recipe and the data say now."""
+    """Return the notes of the reading, and those that follow from the recipe and the data as they are now."""
     report = data.report
     notes = list(data.report.notes)
     if report.recipe.users == ORDERS and "order" in report.columns:
@@ -143,7 +151,7 @@ def _statement_text(data: Interactions) -> list[str]:
 
 
 def example_lines(data: Interactions, count: int = 3, most_items: int = 5) -> list[tuple[str, str]]:
-    """Some users of middling length with their items, which is how an owner spots a misreading."""
+    """Return some users of middling length with their items, which is how an owner spots a misreading."""
     lengths = np.diff(data.matrix.indptr)[data.customers]
     ranked = data.customers[np.argsort(np.abs(lengths - max(np.median(lengths), 3)), kind="stable")[:count]]
     lines = []
@@ -158,6 +166,7 @@ def example_lines(data: Interactions, count: int = 3, most_items: int = 5) -> li
 
 
 def report_text(data: Interactions) -> str:
+    """Write the read report as the command prints it."""
     report = data.report
     lines = [f"{', '.join(report.files)}: {report.form}, {LAYOUTS[report.layout]}"]
     lines += [f"  {ROLES[role]}: {column}" for role, column in report.columns.items()]

@@ -18,7 +18,7 @@ def code_of(text: str) -> str:
 
 
 def in_chosen_currency(lines: Lines, options: ReadOptions) -> Lines:
-    """With the currency that revenue is given in first: the one chosen, or else the commonest."""
+    """Put first the currency that revenue is given in, which is the one chosen or else the commonest."""
     if len(lines.currencies) == 1 and not (options.in_currency or options.unnamed_currency):
         return lines
     names = [name or code_of(options.unnamed_currency or "") for name in lines.currencies]
@@ -39,6 +39,7 @@ def in_chosen_currency(lines: Lines, options: ReadOptions) -> Lines:
 
 
 def currency_warnings(currencies: list[str]) -> list[str]:
+    """Say which amounts are not added up, and how to choose among them."""
     named = sorted(filter(None, currencies))
     found = []
     if len(named) > 1:

@@ -18,7 +18,7 @@ from hltaf.reading.currencies import in_chosen_currency
 from hltaf.reading.options import ReadOptions
 from hltaf.reading.values import clean
 
-EXAMPLES = 3
+EXAMPLES = 3  # of each reason for dropping rows
 
 
 class Items(NamedTuple):
@@ -31,6 +31,7 @@ class Items(NamedTuple):
 
 
 def _items(catalogue: Catalogue, options: ReadOptions, report: ReadReport) -> Items:
+    """Decide what the tree's items are: the catalogue's entries or, if the user joins variants, their products."""
     of_entry, first = compact(catalogue.same_as(), len(catalogue.ids))
     ids = catalogue.ids[first]
     names = catalogue.names[first]
@@ -53,7 +54,7 @@ def _items(catalogue: Catalogue, options: ReadOptions, report: ReadReport) -> It
 
 
 def _users(lines: Lines) -> tuple[np.ndarray, pd.Index, np.ndarray]:
-    """Each line's user, their ids, and who is a guest. Where numbers restart, a guest is one of one day."""
+    """Return each line's user, their ids, and who is a guest. Where numbers restart, a guest is one of one day."""
     user = lines["user"]
     ids = lines.users
     is_order = lines.is_guest | (not lines.has_customers)
@@ -70,25 +71,27 @@ def _users(lines: Lines) -> tuple[np.ndarray, pd.Index, np.ndarray]:
     return user, distinct, is_guest
 
 
-class _Choices:
+class _Selection:
     """The lines that become pairs, while the user's filters are applied."""
 
     def __init__(self, lines: Lines, options: ReadOptions, report: ReadReport) -> None:
         self.report = report
         self.items = _items(lines.catalogue, options, report)
-        self.keep = lines.is_choice()
+        self.keep = lines.is_interaction()
         self.user, self.user_ids, self.is_guest = _users(lines)
         is_same = np.array_equal(self.items.of_entry, np.arange(len(self.items.of_entry)))
         self.item = lines["item"] if is_same else np.append(self.items.of_entry, -1).astype(np.int32)[lines["item"]]
         self.is_left_out = np.zeros(len(self.items.ids), bool)
 
     def drop(self, rows: np.ndarray, reason: str, rule: str = "") -> None:
+        """Leave rows out of the pairs, and record why."""
         if len(found := np.flatnonzero(rows & self.keep)):
             self.keep[found] = False
             examples = [f"{self.user_ids[self.user[at]]}: {self.items.names[self.item[at]]}" for at in found[:EXAMPLES]]
             self.report.dropped.append(Dropped(reason, len(found), examples, rule, is_of_all=True))
 
     def leave_out(self, unwanted: set[str]) -> None:
+        """Drop the items with these ids or names."""
         ids = self.items.ids
         names = self.items.names.str.lower()
         by_name = {text.lower() for text in unwanted - set(ids[ids.isin(unwanted)])}
@@ -98,7 +101,7 @@ class _Choices:
             self.report.warnings.append(f"There is no item “{min(unknown)}” to leave out.")
 
     def drop_rare(self, least_users: int, least_items: int) -> None:
-        """Dropping users thins items and the other way round, so repeat until both rules hold."""
+        """Drop rare items and rare users in turn until both rules hold, since each thins the other."""
         shape = len(self.user_ids), len(self.items.ids)
         users, items = binary_matrix(self.user[self.keep], self.item[self.keep], shape).nonzero()
         rare_users = np.zeros(shape[0], bool)
@@ -119,7 +122,10 @@ class _Choices:
 def _with_orders(
     data: Interactions, lines: Lines, at: slice | np.ndarray, users: np.ndarray, items: np.ndarray
 ) -> Interactions:
-    """An order number that two customers share is two orders; lines with none form one for their customer."""
+    """Add the matrix of orders.
+
+    A number that two customers share is two orders, and lines with none form one for their customer.
+    """
     order = lines["order"][at]
     times = lines["time"][at] if "time" in lines else None
     if lines.numbers_restart:
@@ -136,44 +142,45 @@ def _with_orders(
 def derive(
     lines: Lines, options: ReadOptions, report: ReadReport, standing: np.ndarray | None = None
 ) -> tuple[Interactions, np.ndarray]:
-    """Also gives the item that each entry of the catalogue counts as, and completes `report`.
+    """Derive the interactions from the lines, and complete `report`.
 
-    The `standing` entries stay items even if nobody has them any more, since a tree has them.
+    Also returns the item that each entry of the catalogue counts as. The `standing` entries stay items even if nobody
+    has them any more, since a tree has them.
     """
     lines = replace(lines, has_customers=report.recipe.users != ORDERS)
-    choices = _Choices(lines, options, report)
+    selection = _Selection(lines, options, report)
     if options.drop_guests:
-        choices.drop(np.append(choices.is_guest, False)[choices.user], "no user", "guests")
+        selection.drop(np.append(selection.is_guest, False)[selection.user], "no user", "guests")
     if options.leave_out:
-        choices.leave_out(set(map(clean, options.leave_out)))
+        selection.leave_out(set(map(clean, options.leave_out)))
     if max(options.min_users_per_item, options.min_items_per_user) > 1:
-        choices.drop_rare(options.min_users_per_item, options.min_items_per_user)
-    if not choices.keep.any():
+        selection.drop_rare(options.min_users_per_item, options.min_items_per_user)
+    if not selection.keep.any():
         reasons = "; ".join(f"{entry.rows:,} for {entry.reason}" for entry in report.dropped) or "it has none"
         raise HltafError(
             f"No rows of {', '.join(report.files[:3])} are left to use: {reasons}. Check the columns and "
             "loosen the filters."
         )
-    at = slice(None) if choices.keep.all() else choices.keep
-    found = choices.items
-    users, used_users = compact(choices.user[at], len(choices.user_ids))
+    at = slice(None) if selection.keep.all() else selection.keep
+    found = selection.items
+    users, used_users = compact(selection.user[at], len(selection.user_ids))
     is_used = np.zeros(len(found.ids), bool)
-    is_used[choices.item[at]] = is_used[found.of_entry[[] if standing is None else standing]] = True
-    place = np.where(is_used, np.cumsum(is_used) - 1, np.where(choices.is_left_out, LEFT_OUT, NO_CATEGORY)).astype(
+    is_used[selection.item[at]] = is_used[found.of_entry[[] if standing is None else standing]] = True
+    place = np.where(is_used, np.cumsum(is_used) - 1, np.where(selection.is_left_out, LEFT_OUT, NO_CATEGORY)).astype(
         np.int32
     )
-    items = choices.item[at] if is_used.all() else place[choices.item[at]]
+    items = selection.item[at] if is_used.all() else place[selection.item[at]]
     times = lines["time"][at] if "time" in lines else None
     matrix, first_times = pairs_of(users, items, (len(used_users), int(is_used.sum())), times)
     report.kept = matrix.nnz
     report.repeated = len(users) - matrix.nnz
     if first_times is not None and (count := np.count_nonzero(np.isnan(first_times))):
         report.warnings.append(f"Kept {counted(count, 'pair')} with no readable date. Such pairs count as the oldest.")
-    guests = choices.is_guest[used_users]
+    guests = selection.is_guest[used_users]
     catalogue = lines.catalogue
     data = Interactions(
         matrix,
-        choices.user_ids[used_users],
+        selection.user_ids[used_users],
         found.ids[is_used],
         found.names[is_used],
         first_times,

@@ -12,19 +12,23 @@ import pyarrow as pa
 
 from hltaf.reading import limits
 
-SAMPLE_ROWS = 5000
-SAMPLE_CELLS = 400_000
+SAMPLE_ROWS = 5000  # enough for orders and items to repeat, and quick to guess from
+SAMPLE_CELLS = 400_000  # so that a very wide table gives fewer rows
 EXPONENT = re.compile(r"-?\d(?:\.(\d{1,40}))?[eE]\+(\d\d)")
 Row = list[str]
 
 
 class Loaded(NamedTuple):
+    """Whole columns of a grid."""
+
     columns: list[pa.ChunkedArray]
     overlong: list[Row]  # rows left out for having more cells than the header
 
 
 @dataclass
 class Grid:
+    """The cells of one file, sheet or table, before anything is known of their meaning."""
+
     name: str
     form: str  # for the report: "comma-separated text"
     sample: list[Row]  # the first rows, trimmed; for a typed table the first is its column names
@@ -41,7 +45,7 @@ class Grid:
 
 
 def cell_text(value: Any) -> str:
-    """A typed cell as a spreadsheet would show it: 501, not 501.0."""
+    """Write a typed cell as a spreadsheet would show it: 501, not 501.0."""
     if isinstance(value, str):
         return value
     if isinstance(value, float):
@@ -54,7 +58,7 @@ def cell_text(value: Any) -> str:
 
 
 def without_exponent(text: str) -> str:
-    """1.400000e+01 as 14, but not 4.71E+12, which has lost digits. R's 1e+05 is exact."""
+    """Write 1.400000e+01 as 14, but leave 4.71E+12, which has lost digits. R's 1e+05 is exact."""
     found = EXPONENT.fullmatch(text) if "+" in text else None
     if not found or (len(found[1] or "") < int(found[2]) and not re.fullmatch(r"\de\+0\d", text)):
         return text
@@ -62,6 +66,7 @@ def without_exponent(text: str) -> str:
 
 
 def take_sample(name: str, rows: Iterable[Row]) -> list[Row]:
+    """Return the first rows, trimmed, and refuse any that is past a limit."""
     sample = []
     cells = 0
     for row in rows:
@@ -76,6 +81,7 @@ def take_sample(name: str, rows: Iterable[Row]) -> list[Row]:
 
 
 def text_column(cells: Iterable[str]) -> pa.ChunkedArray:
+    """Turn cells into an Arrow column of text."""
     cells = list(cells)
     try:
         return pa.chunked_array([cells], pa.string())
@@ -88,6 +94,8 @@ def pick_columns(rows: Sequence[Sequence[Any]], positions: Sequence[int]) -> lis
 
 
 def grid_of_rows(name: str, form: str, rows: Sequence[Sequence[Any]], has_names: bool = False) -> Grid:
+    """Make a grid of rows that are in memory."""
+
     def as_text() -> Iterator[Row]:
         return ([cell_text(cell) for cell in row] for row in rows)
 

@@ -1,4 +1,4 @@
-"""Reading a later export by a project's recipe, and joining it to the project's lines."""
+"""The incremental import: reading a later export by a project's recipe, and joining it to the project's lines."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -31,6 +31,8 @@ ALREADY_THERE = "being in the project already"
 
 
 class IncrementalImport(NamedTuple):
+    """A project's data with a later export added."""
+
     data: Interactions
     places: np.ndarray  # (old items,) where each is now. One that was given an id, or joined, has another name
     notes: list[str]  # what the owner should know of the new rows
@@ -68,17 +70,20 @@ def _opened(old: Interactions, source: Any, choices: dict[str, Any]) -> tuple[Op
 
 
 def _basket_marks(lines: Lines) -> np.ndarray:
-    """By line number, from 1."""
+    """Hash the items of each basket, in the order of the line numbers."""
     numbers = lines.users.astype(np.int64).to_numpy()
     cells = pd.DataFrame({name: lines[name] for name in ("user", "item")})
-    cells = cells[lines.is_choice()].drop_duplicates()
+    cells = cells[lines.is_interaction()].drop_duplicates()
     marks = np.zeros(numbers.max(), np.uint64)
     np.add.at(marks, numbers[cells["user"]] - 1, text_marks(lines.catalogue.ids)[cells["item"]])
     return marks
 
 
 def _lines_before(old: Lines, new: Lines) -> int:
-    """Baskets have no ids. The new file starts where it repeats the old ones, or else after them."""
+    """Return how many old baskets come before the new file.
+
+    Baskets have no ids, so it starts where it repeats the old ones, or else after them.
+    """
     before = _basket_marks(old)
     after = _basket_marks(new)
     for start in np.flatnonzero(before == after[0]).tolist():
@@ -90,7 +95,7 @@ def _lines_before(old: Lines, new: Lines) -> int:
 
 
 def _with_dates_alike(old: Lines, new: Lines, before: Recipe, after: Recipe) -> tuple[Lines, Lines, list[str]]:
-    """A guess at the order of day and month gives way to a proof. It completes `after`."""
+    """Correct a guessed order of day and month if the new file proves the other, and record it in `after`."""
     guess = before.date_order
     found = after.date_order
     if not guess or guess.basis != GUESSED or not found or found.basis == GUESSED:
@@ -108,6 +113,7 @@ def _with_dates_alike(old: Lines, new: Lines, before: Recipe, after: Recipe) -> 
 
 
 def _joined(old: Lines, new: Lines, before: Recipe, after: Recipe) -> tuple[Lines, list[str]]:
+    """Join the old and the new lines so that each order counts once. Also returns notes for the user."""
     if {before.users, after.users} == {CUSTOMERS, ORDERS}:
         old, new = (
             with_guests_named(side) if recipe.users == ORDERS else side
@@ -129,6 +135,7 @@ def _joined(old: Lines, new: Lines, before: Recipe, after: Recipe) -> tuple[Line
 
 
 def _report(old: ReadReport, new: ReadReport) -> ReadReport:
+    """Combine the project's read report with that of the new file."""
     dropped: dict[str, Dropped] = {}
     for entry in [*old.dropped, *new.dropped]:
         if not entry.is_of_all:
@@ -162,7 +169,7 @@ def _report(old: ReadReport, new: ReadReport) -> ReadReport:
 
 
 def _places(old: Lines, entries: np.ndarray, counted_as: np.ndarray, count: int) -> np.ndarray:
-    """`entries` are the places of the old catalogue's in the new one."""
+    """Return where each old item is now. `entries` are the places of the old catalogue's entries in the new one."""
     places = np.zeros(count, int)
     is_item = old.counted_as >= 0
     places[old.counted_as[is_item]] = counted_as[entries[is_item]]
@@ -170,6 +177,7 @@ def _places(old: Lines, entries: np.ndarray, counted_as: np.ndarray, count: int)
 
 
 def read_more(old: Interactions, source: Any, items: Any, choices: dict[str, Any]) -> IncrementalImport:
+    """Read a later export by the project's recipe and `choices`, and add it to the data."""
     (opened, options) = _opened(old, source, with_recipe(choices))
     before = lines_of(old)
     new, report = read_lines(opened, items, options, earlier=old)
@@ -197,7 +205,7 @@ def read_more(old: Interactions, source: Any, items: Any, choices: dict[str, Any
 
 
 def with_currency(data: Interactions, choice: dict[str, str]) -> Interactions:
-    """With `in_currency` or `unnamed_currency` chosen, for now and for later updates."""
+    """Return the data with `in_currency` or `unnamed_currency` chosen, for now and for later updates."""
     if data.lines is None:
         return data
     recipe = replace(data.report.recipe, options=data.report.options | choice)

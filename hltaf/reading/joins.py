@@ -17,11 +17,13 @@ from hltaf.reading.values import as_text, encode
 from hltaf.text.lexicon import fold
 
 LEAST_MATCH = 0.5  # of the first rows' keys
-MOST_BROUGHT = 80
+MOST_BROUGHT = 80  # columns of a table that are searched for keys, or brought over
 OWN_ROLES = {"item", "name", "order", "quantity", "price", "amount"}  # an order's total is never a line's
 
 
 class Link(NamedTuple):
+    """A column of the lines that refers to the key of another table."""
+
     role: str  # "order", "user" or "item"
     column: int
     sides: list[Table]  # one table, perhaps in parts
@@ -37,6 +39,7 @@ def _squashed(name: str) -> str:
 
 
 def _refers(lines: Table, column: int, side: Table, key: int) -> bool:
+    """Tell by a foreign key, or else by their names, whether a column refers to another table's."""
     name = lines.names[column]
     other = side.names[key]
     table = PurePosixPath(table_name(side)).name.partition(".")[0]
@@ -58,7 +61,10 @@ def _refers(lines: Table, column: int, side: Table, key: int) -> bool:
 
 
 def links_from(lines: Table, sides: list[Table]) -> Iterator[Link]:
-    """By the names of columns, to keys that do not repeat. The values are compared when the join is made."""
+    """Yield the links that the columns' names suggest, to keys that do not repeat.
+
+    The values are compared when the join is made.
+    """
     has_item = "item" in sure_roles(lines.names)
     for column, name in enumerate(lines.names[:MOST_BROUGHT]):
         role = next(iter(sure_roles([name]) & {"order", "user", "item"}), "" if has_item else "item")
@@ -78,7 +84,10 @@ def links_from(lines: Table, sides: list[Table]) -> Iterator[Link]:
 
 
 def wanted_columns(lines: Table, link: Link) -> list[int]:
-    """From an order all but its sums; from a customer only a better id; from a product only a missing price."""
+    """Choose what a join brings.
+
+    That is all of an order but its sums, a customer's better id, or a product's missing price.
+    """
     side = link.sides[0]
     present = set(map(fold, lines.names))
     free = [at for at, name in enumerate(side.names[:MOST_BROUGHT]) if at != link.key and fold(name) not in present]
@@ -93,7 +102,7 @@ def wanted_columns(lines: Table, link: Link) -> list[int]:
 
 
 def joined(lines: Table, link: Link, columns: list[int]) -> Table | None:
-    """With those columns of the other table, or None if the keys do not match."""
+    """Return the lines with those columns of the other table, or None if the keys do not match."""
     parts = [side.grid.load(side.skip, len(side.names), [link.key, *columns]).columns for side in link.sides]
     keys, *brought = (
         found[0]

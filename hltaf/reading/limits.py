@@ -15,6 +15,7 @@ MOST_LINE_BYTES = 4 * 1024**2
 
 
 def check_size(name: str, size: int, limit: int, what: str = "is") -> None:
+    """Refuse a file whose size is past a limit."""
     if size > limit:
         raise HltafError(
             f"{name} {what} more than the limit of {limit / GIGABYTE:g} GB. "
@@ -23,6 +24,7 @@ def check_size(name: str, size: int, limit: int, what: str = "is") -> None:
 
 
 def check_columns(name: str, count: int) -> None:
+    """Refuse a table with too many columns."""
     if count > MOST_COLUMNS:
         raise HltafError(
             f"{name} has {count:,} columns; the limit is {MOST_COLUMNS:,}. Export it with a row for each user and item."
@@ -30,6 +32,7 @@ def check_columns(name: str, count: int) -> None:
 
 
 def cell_too_long(name: str) -> HltafError:
+    """Return the error for a cell or a line that is past its limit."""
     return HltafError(
         f"{name} has a cell or line that is too long: the limits are {MOST_CELL_CHARACTERS:,} characters in a cell "
         f"and {MOST_LINE_BYTES // 1024**2} MB in a line. Remove the long text, or close the quote that was left open."

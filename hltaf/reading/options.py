@@ -60,7 +60,7 @@ Column = str | int | None
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """A column is given by its name or its number from 1; "" says that there is no such column."""
+    """The reading options. A column is given by its name or its number from 1, and "" says that there is none."""
 
     user: str | None = None
     item: str | None = None
@@ -193,6 +193,7 @@ class ReadChoices(TypedDict, total=False):
 
 
 def options_from(choices: Mapping[str, Any]) -> ReadOptions:
+    """Turn keyword arguments into options, and refuse any that is unknown."""
     if unknown := choices.keys() - ReadOptions.__dataclass_fields__.keys():
         raise HltafError(
             f"There is no option “{min(unknown)}”. Choose from: {', '.join(ReadOptions.__dataclass_fields__)}."
@@ -209,6 +210,8 @@ class Unclear(HltafError):
 
 
 class UnclearLayout(Unclear):
+    """Several layouts fit about equally well, and the user has to say which."""
+
     def __init__(self, file: str, reasons: dict[str, str]) -> None:
         self.question = "How is this file laid out?"
         self.option = "layout"

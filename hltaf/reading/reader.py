@@ -92,6 +92,7 @@ def _like_the_first(table: Table, first: Table, found: Events, options: ReadOpti
 
 
 def _all_events(tables: list[Table], options: ReadOptions, lines_before: int) -> Events:
+    """Read the tables by the first one's columns, and put their events end to end."""
     parts = [whole := events_of(tables[0], options, lines_before)]
     for table in tables[1:]:
         parts.append(part := _like_the_first(table, tables[0], whole, options, parts[-1].lines))
@@ -116,6 +117,7 @@ def _all_events(tables: list[Table], options: ReadOptions, lines_before: int) ->
 
 
 def read_opened(opened: Opened, items: Any, options: ReadOptions) -> Interactions:
+    """Read tables that are open already, as the Data page does after each change."""
     lines, report = read_lines(opened, items, options)
     data = finished(lines, options, report, IN_ANOTHER_FILE)[0]
     check_departments(data, options.top_from)
@@ -125,7 +127,10 @@ def read_opened(opened: Opened, items: Any, options: ReadOptions) -> Interaction
 def finished(
     lines: Lines, options: ReadOptions, report: ReadReport, overtaken: str, standing: np.ndarray | None = None
 ) -> tuple[Interactions, np.ndarray]:
-    """As `derive`, with the report complete. `overtaken` is the reason for the rows that another export replaced."""
+    """Derive the interactions as `derive` does, and add the checks and warnings to the report.
+
+    `overtaken` is the reason for the rows that another export replaced.
+    """
     data, counted_as = derive(lines, options, report, standing)
     if (count := report.rows - report.kept - report.repeated - sum(entry.rows for entry in report.dropped)) > 0:
         report.dropped.append(Dropped(overtaken, count, [], is_of_all=True))
@@ -138,6 +143,7 @@ def finished(
 def read_lines(
     opened: Opened, items: Any, options: ReadOptions, lines_before: int = 0, earlier: Interactions | None = None
 ) -> tuple[Lines, ReadReport]:
+    """Read tables into order lines. `earlier` is the project's data, if they are to be added to it."""
     tables = opened.tables
     events = _all_events(opened.tables, options, lines_before)
     files = list(dict.fromkeys(table.grid.name for table in tables))
@@ -150,6 +156,7 @@ def read_lines(
     report.warnings = [note for table in tables for note in table.grid.notes]
 
     def look_up(item_ids: pa.Array) -> Names | None:
+        """Find the items' names in the items file, a joined table of products, or the format itself."""
         if items is not None:
             grids = open_grids(items, options_for_names(options))
             found = names_from(grids, item_ids, options)
@@ -169,7 +176,7 @@ def read_lines(
 
 
 def read_table(source: Any, needed: list[str], optional: list[str]) -> pd.DataFrame:
-    """Named columns of a plain table, such as one that hltaf wrote, as text."""
+    """Read named columns of a plain table, such as one that hltaf wrote, as text."""
     for grid in open_grids(source, ReadOptions()):
         for at, row in enumerate(grid.sample[:MOST_TITLE_ROWS]):
             header = [fold(cell) for cell in row]

@@ -29,6 +29,7 @@ class Opened:
 
 
 def open_tables(source: Any, options: ReadOptions) -> Opened:
+    """Open all sources, choose the tables that hold the log, and join the others to them where they belong."""
     sources = source if type(source) in (list, tuple) else [source]
     if not sources:
         raise HltafError("No file was given. Give at least one.")
@@ -74,7 +75,10 @@ def _named(grids: list[Grid], options: ReadOptions) -> list[Grid]:
 
 
 def _rank(table: Table, plain: list[Table]) -> tuple[bool, bool, int, int]:
-    """Order lines name who and what, have quantities and refer to other tables. Of a workbook's logs the first wins."""
+    """Rank a table as the log.
+
+    Order lines name who and what, have quantities and refer to other tables, and of a workbook's logs the first wins.
+    """
     sides = [side for side in plain if side.names != table.names]
     roles = sure_roles(table.names[:200])
     links = {link.role for link in joins.links_from(table, sides)} if table.layout in OF_COLUMNS else set()
@@ -93,7 +97,7 @@ def _rank(table: Table, plain: list[Table]) -> tuple[bool, bool, int, int]:
 
 
 def _choose(grids: list[Grid], options: ReadOptions, plain: list[Table]) -> list[Table]:
-    """Of one file's tables, the likeliest log and all that continue it."""
+    """Choose the likeliest log among one file's tables, with all that continue it."""
     if len(grids) == 1:
         return [find_table(grids[0], options)]
     tables = list[Table]()
@@ -133,7 +137,10 @@ def _shape(table: Table) -> tuple[str, list[str]]:
 
 
 def _join(opened: Opened, sides: list[Table]) -> list[Table]:
-    """Orders first, since they lead to the customers. Returns the tables that were joined."""
+    """Join the side tables to the log, orders first since they lead to the customers.
+
+    Returns those that were joined.
+    """
     used: list[Table] = []
     for role in ("order", "user", "item"):
         first = opened.tables[0]

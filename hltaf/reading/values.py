@@ -23,6 +23,8 @@ PADDING = "\0\ufeff\u200b\x1a"
 
 
 class Coded(NamedTuple):
+    """A column of text as a code for each row."""
+
     codes: np.ndarray  # (rows,) int32 into `texts`; -1 for an empty cell
     texts: pa.Array  # distinct and sorted
 
@@ -30,7 +32,7 @@ class Coded(NamedTuple):
         return str(self.texts[self.codes[row]].as_py()) if self.codes[row] >= 0 else ""
 
     def where(self, marked: pa.Array | np.ndarray) -> np.ndarray:
-        """(rows,) whether a row's text is one of those marked."""
+        """Mark the rows whose text is one of those marked."""
         return np.append(np.asarray(marked, bool), False)[self.codes]
 
     def renamed(self, texts: pa.Array, ids: bool = False) -> "Coded":
@@ -43,18 +45,19 @@ class Coded(NamedTuple):
 
 
 def clean(text: str) -> str:
-    """Spellings that look the same become the same."""
+    """Normalize and trim a text, so that spellings that look the same become the same."""
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip().strip(PADDING).strip()
 
 
 def as_text(values: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    """Convert a column of any type to text."""
     if pa.types.is_string(values.type) or pa.types.is_large_string(values.type) or pa.types.is_integer(values.type):
         return values.cast(pa.string())
     return pa.array([cell_text(value) for value in values.to_pylist()], pa.string())
 
 
 def distinct(column: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
-    """Each row's place among the distinct values (-1 for null), and those values as trimmed text."""
+    """Return each row's place among the distinct values, or -1 for null, and those values as trimmed text."""
     if (
         pa.types.is_null(column.type)
         or pa.types.is_float16(column.type)
@@ -70,7 +73,7 @@ def distinct(column: pa.ChunkedArray) -> tuple[np.ndarray, pa.Array]:
 
 
 def encode(column: pa.ChunkedArray, file: str, ids: bool = True) -> Coded:
-    """A column as text. In `ids`, whole numbers that a tool wrote as 501.0, 5.01e+02 or ="007" are put right."""
+    """Code a column as text. In `ids`, whole numbers that a tool wrote as 501.0, 5.01e+02 or ="007" are put right."""
     codes, texts = distinct(column)
     if (pc.max(pc.utf8_length(texts)).as_py() or 0) > limits.MOST_CELL_CHARACTERS:
         raise limits.cell_too_long(file)
@@ -113,7 +116,7 @@ def parse_number(text: str, point: str | None = None) -> float:
 
 
 def _decimal_mark(texts: list[str]) -> str:
-    """1,250 could be either, so the column's other numbers decide. Alone, it has a mark of thousands."""
+    """Decide from a column's other numbers what the mark in 1,250 is. Alone, it is one of thousands."""
     digits = [found["digits"].strip() for text in texts[:5000] if (found := WRITTEN_NUMBER.fullmatch(text))]
     marks = Counter(max(".,", key=one.rfind) for one in digits if re.search(r"[.,](\d\d?|\d{4,})$|^0[.,]", one))
     if marks:
@@ -140,7 +143,7 @@ def currency_signs(column: pa.ChunkedArray) -> Coded | None:
 
 
 def plain_numbers(column: pa.ChunkedArray) -> np.ndarray | None:
-    """The column as floats if Arrow can read all of it so, which is the usual and fast case."""
+    """Return the column as floats if Arrow can read all of it so, which is the usual and fast case."""
     try:
         if pa.types.is_string(column.type):
             column[:100].cast(pa.float64())  # a failing cast is slow, so fail on a few
@@ -172,7 +175,7 @@ def has_dots_for_thousands(cells: list[str]) -> bool:
 
 
 def commonest_names(items: np.ndarray, names: Coded, count: int) -> pd.Series:
-    """For each of `count` items the name that most of its rows give, or NaN."""
+    """Return for each of `count` items the name that most of its rows give, or NaN."""
     both = (items >= 0) & (names.codes >= 0)
     pairs, votes = np.unique(items[both].astype(np.int64) * len(names.texts) + names.codes[both], return_counts=True)
     item, name = np.divmod(pairs[np.argsort(-votes, kind="stable")], max(len(names.texts), 1))

@@ -141,7 +141,7 @@ def days_unsold(data: Interactions) -> np.ndarray | None:
     if data.lines is None:
         np.maximum.at(last, data.matrix.indices, days_of(data.times, data.matrix.nnz))
     else:
-        lines = data.lines.where(data.lines.is_choice())
+        lines = data.lines.where(data.lines.is_interaction())
         np.maximum.at(last, np.maximum(lines.counted_as[lines["item"]], -1), lines.days())
     if last.max() == UNDATED:
         return None

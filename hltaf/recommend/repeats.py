@@ -20,7 +20,7 @@ def repeats(data: Interactions) -> sp.csr_matrix:
         order, item = data.orders.nonzero()
         user = data.order_user[order]
     elif data.lines is not None:
-        lines = data.lines.where(data.lines.is_choice())
+        lines = data.lines.where(data.lines.is_interaction())
         visits = pd.DataFrame(
             {
                 "user": data.user_ids.get_indexer(lines.users)[lines["user"]],

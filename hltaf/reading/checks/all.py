@@ -6,6 +6,7 @@ from hltaf.reading.checks.reading import Reading
 
 CHECKS = (
     identity.a_role_was_left_over,
+    identity.no_customer_is_used,
     identity.a_customer_was_passed_over,
     identity.items_have_no_names,
     identity.branches_share_numbers,

@@ -12,7 +12,7 @@ from hltaf.reading.columns.sums import words_of
 from hltaf.reading.columns.vocabulary import LEAST, POSSIBLE, STAFF, SURE, header_words, is_aside, name_scores
 from hltaf.reading.options import ROLES
 
-MOST_BRANCHES = 50
+MOST_BRANCHES = 50  # a column with more values would tell any two orders apart
 UNDOES = re.compile(r"return|refund|cancel|void|devol|retour|storn|возврат|退")
 UNSET = {"no", "false", "0", "0.0", "n", "-"}
 
@@ -30,37 +30,46 @@ def a_role_was_left_over(reading: Reading) -> list[FailedCheck]:
     return found
 
 
-def a_customer_was_passed_over(reading: Reading) -> list[FailedCheck]:
-    """Fail if an unused column names the customer on many more rows than the one that was taken, if any was."""
+def _named_as_customers(reading: Reading) -> list[int]:
+    """Return the unused columns that are named as a customer's, or hold e-mail addresses."""
     evidence = reading.evidence
-    roles = reading.roles
-    named = [
+    return [
         at
         for at in reading.unused()
         if not STAFF.intersection(header_words(reading.name(at)))
         and (name_scores(reading.name(at)).get("user", 0) >= POSSIBLE or evidence.mostly(at, EMAIL))
         and not evidence.is_a_handful(at)
     ]
-    if reading.has_customers:
-        order = roles.get("order")
-        fuller = [at for at in named if evidence.is_much_fuller(at, roles["user"], order)]
-        problem = f"{{}} names the customer more often than “{reading.name(roles['user'])}”, which was taken."
-        return (
-            reading.passed_over("user", fuller, problem)
-            if reading.is_open("user")
-            else _still(reading, fuller, problem)
-        )
-    if not reading.is_open("user") or "user" not in roles or reading.is_profiled:
+
+
+def no_customer_is_used(reading: Reading) -> list[FailedCheck]:
+    """Fail if each order counts as a user although a column may be the customer."""
+    roles = reading.roles
+    if reading.has_customers or not reading.is_open("user") or "user" not in roles or reading.is_profiled:
         return []
-    people = named or structure.possible_customers(evidence, reading.unused(), roles | {"order": roles["user"]})
+    by_values = structure.possible_customers(reading.evidence, reading.unused(), roles | {"order": roles["user"]})
+    people = _named_as_customers(reading) or by_values
     return reading.passed_over("user", people, "Each order counts as a user, though {} may be the customer.")
 
 
-def _still(reading: Reading, fuller: list[int], problem: str) -> list[FailedCheck]:
-    """Overrule the user's own choice of customer only if that column is empty on most rows."""
-    is_sparse = 2 * len(reading.evidence.values[reading.roles["user"]]) < len(reading.evidence.table.body)
-    is_sparse = is_sparse and name_scores(reading.name(reading.roles["user"])).get("user", 0) < SURE
-    failed = reading.passed_over("user", fuller if is_sparse else [], problem)
+def a_customer_was_passed_over(reading: Reading) -> list[FailedCheck]:
+    """Fail if an unused column names the customer for many more orders than the one that was taken.
+
+    The user's own choice stands, unless that column is mostly empty and is not named as a customer's.
+    """
+    if not reading.has_customers:
+        return []
+    evidence = reading.evidence
+    taken = reading.roles["user"]
+    order = reading.roles.get("order")
+    fuller = [at for at in _named_as_customers(reading) if evidence.is_much_fuller(at, taken, order)]
+    problem = f"{{}} names the customer more often than “{reading.name(taken)}”, which was taken."
+    failed = reading.passed_over("user", fuller, problem)
+    if reading.is_open("user"):
+        return failed
+    is_sparse = 2 * len(evidence.values[taken]) < len(evidence.table.body)
+    if not is_sparse or name_scores(reading.name(taken)).get("user", 0) >= SURE:
+        return []
     return [FailedCheck(one.column, one.problem, "Name it with --user-column.", one.fixes[:-1]) for one in failed]
 
 

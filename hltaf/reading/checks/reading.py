@@ -33,7 +33,7 @@ class Reading:
 
     @property
     def is_shop(self) -> bool:
-        """Whether the table has money, or quantities in orders."""
+        """Tell whether the table has money, or quantities in orders."""
         return self.has_money or ("quantity" in self.roles and ("order" in self.roles or not self.has_customers))
 
     def is_open(self, *options: str) -> bool:

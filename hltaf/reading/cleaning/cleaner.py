@@ -29,7 +29,7 @@ from hltaf.reading.options import ReadOptions
 from hltaf.reading.own_departments import departments_in
 from hltaf.reading.values import Coded, commonest_names, currency_signs
 
-MOST_CURRENCIES = 200
+MOST_CURRENCIES = 200  # more than the world has, so such a column is something else
 IDENTIFYING = (
     identity.drop_repeated_headers,
     identity.drop_totals,
@@ -53,7 +53,7 @@ def _index(texts: pa.Array) -> pd.Index:
 def clean(
     events: Events, options: ReadOptions, report: ReadReport, look_up: Callable[[pa.Array], Names | None]
 ) -> Lines:
-    """`look_up` says what another table knows of the items with these ids."""
+    """Turn events into lines. `look_up` says what another table knows of the items with these ids."""
     rows = LogRows(events, options, report)
     for step in IDENTIFYING:
         step(rows)
@@ -162,7 +162,10 @@ def _details_in_the_log(rows: LogRows) -> Iterator[Detail]:
 
 
 def _currencies(rows: LogRows) -> tuple[np.ndarray | None, list[str]]:
-    """A line without one has its order's, and an amount without a sign that of the others in its file."""
+    """Return each row's currency and their names.
+
+    A line without one has its order's, and an amount without a sign that of the others in its file.
+    """
     money = next((role for role in ("amount", "price") if role in rows.measured), None)
     coded: Coded | None = money and (rows.coded.get("currency") or currency_signs(rows.events.columns[money])) or None
     if coded is None or not 0 < len(coded.texts) <= MOST_CURRENCIES:

@@ -14,7 +14,7 @@ from hltaf.reading.values import encode
 
 MOST_TRIED = 100_000  # rows, evenly spaced
 FEW = 0.02  # of the rows: so many may be slips of the pen
-YEAR = 365
+YEAR = 365  # days
 EARLIEST_SALE = 20 * YEAR  # days from 1970; no shop's export goes back further
 LONGEST_RECORD = 15 * YEAR  # a longer one is believed only if it is not SPARSE
 SPARSE = 0.2  # of the days between the first and the last

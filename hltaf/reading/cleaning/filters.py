@@ -7,10 +7,11 @@ from hltaf.phrases import counted
 from hltaf.reading.cleaning.rows import LogRows
 from hltaf.text.lexicon import fold
 
-MOST_EVENT_TYPES = 100
+MOST_EVENT_TYPES = 100  # more are not listed in the report
 
 
 def apply_filters(rows: LogRows) -> None:
+    """Drop the rows whose rating or event type the user does not want."""
     options = rows.options
     if "quantity" in rows.measured and (count := np.count_nonzero(np.isnan(rows.measured["quantity"]) & rows.keep)):
         rows.report.notes.append(f"Kept {counted(count, 'row')} with no readable quantity.")

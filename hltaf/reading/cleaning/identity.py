@@ -24,7 +24,7 @@ GIANT = 3  # times the orders of any other customer
 
 
 def drop_repeated_headers(rows: LogRows) -> None:
-    """Files that were joined end to end carry their header several times."""
+    """Drop the header where it stands again, as in files that were joined end to end."""
     roles = [role for role in ("user", "item") if role in rows.events.names]
     matches = [pc.equal(rows.coded[role].texts, rows.events.names[role]) for role in roles]
     if matches and all(pc.any(match).as_py() for match in matches):
@@ -63,7 +63,7 @@ def mark_credits(rows: LogRows) -> None:
 
 
 def hide_addresses(rows: LogRows) -> None:
-    """A free text such as “Charge for ann@example.com” must not carry a customer into items and reports."""
+    """Take e-mail addresses out of items such as “Charge for ann@example.com”, so that no report shows them."""
     for role in ("item", "name"):
         coded = rows.coded.get(role)
         if not coded or not pc.any(pc.match_substring(coded.texts, "@")).as_py():
@@ -76,6 +76,7 @@ def hide_addresses(rows: LogRows) -> None:
 
 
 def name_unnumbered_items(rows: LogRows) -> None:
+    """Give a line with no item id the id that its name has elsewhere, or else its name as its id."""
     item = rows.coded["item"]
     name = rows.coded.get("name")
     if name and (count := np.count_nonzero((item.codes < 0) & (name.codes >= 0) & rows.keep)):
@@ -97,7 +98,7 @@ def name_unnumbered_items(rows: LogRows) -> None:
 
 
 def open_packs(rows: LogRows) -> None:
-    """A basket may be headed by a row such as “Pack of 3 products”, whose lines have numbers of their own."""
+    """Join the lines under a row such as “Pack of 3 products” into one order, though each has its own number."""
     for status in rows.texts(signals.STATUS) if "order" in rows.coded else ():
         is_pack = means(status.texts, PATTERNS["pack"])
         for head in np.flatnonzero(status.where(is_pack)).tolist():
@@ -108,7 +109,10 @@ def open_packs(rows: LogRows) -> None:
 
 
 def _orders_in_files(rows: LogRows, order: np.ndarray) -> np.ndarray:
-    """A number is another order in each file that it does not run on into, and each day if numbers restart."""
+    """Number the orders.
+
+    A number is another order in each file that it does not run on into, and on each day if numbers restart.
+    """
     keys = order.astype(np.int64)
     part = rows.part_of()
     if part is not None:
@@ -158,7 +162,7 @@ def fill_orders(rows: LogRows) -> None:
 
 
 def placeholders(texts: pa.Array, is_shop: bool) -> np.ndarray:
-    """(texts,) Only among ordinary names: where most look like that, they are the names."""
+    """Mark texts such as NULL, but only among ordinary names. Where most look like that, they are the names."""
     sure, possible = (written_as(texts, PATTERNS[name]) for name in ("placeholder", "placeholder_in_shops"))
     digits = pc.sum(pc.utf8_is_digit(texts)).as_py() or 0
     is_numbered = digits >= LEAST_NUMBERS and digits + np.count_nonzero(sure | possible) == len(texts)
@@ -171,7 +175,7 @@ def _blanked(coded: Coded, marked: np.ndarray) -> Coded:
 
 
 def blank_placeholders(rows: LogRows) -> None:
-    """A name may still identify the item, and an order the user."""
+    """Empty the cells that hold a placeholder. A name may still identify the item, and an order the user."""
     for role in ("item", "name", "order", "user") if "placeholders" not in rows.options.keep else ():
         if (coded := rows.coded.get(role)) and (found := placeholders(coded.texts, rows.is_shop)).any():
             if role == "item" or (role == "user" and "order" not in rows.coded):
@@ -180,7 +184,10 @@ def blank_placeholders(rows: LogRows) -> None:
 
 
 def _stands_for_guests(user: Coded, order: Coded, text: str) -> bool:
-    """0 is an ordinary customer in a log that counts from zero, unless it has far more orders than any other."""
+    """Tell whether an id such as 0 stands for all guests.
+
+    In a log that counts from zero it does only if it has far more orders than any other.
+    """
     code = pc.index(user.texts, text).as_py()
     if code < 0:
         return False
@@ -193,6 +200,7 @@ def _stands_for_guests(user: Coded, order: Coded, text: str) -> bool:
 
 
 def blank_stand_ins(rows: LogRows) -> None:
+    """Empty the user where it is a stand-in such as “Guest”."""
     user = rows.coded["user"]
     order = rows.coded.get("order")
     found = means(user.texts, PATTERNS["guest"])
@@ -212,7 +220,7 @@ def blank_stand_ins(rows: LogRows) -> None:
 
 
 def name_guests(rows: LogRows) -> None:
-    """An order with no customer is a user of its own."""
+    """Make each order that has no customer a user of its own."""
     user = rows.coded["user"]
     order = rows.coded.get("order")
     if order is None or not (blank := (user.codes < 0) & (order.codes >= 0)).any():

@@ -47,6 +47,7 @@ class _Orders:
         self.money.take_off(what, net * share[self.of_row], *self.names.get(kind, []))
 
     def settle(self) -> None:
+        """Take off the discounts first, then the tax on what is left, then exchanges and refunds without their tax."""
         self._take_off_discount_lines()
         if not any(map(self.money.figure, (sums.DISCOUNT, sums.REFUND, sums.TAX, sums.OUTSTANDING))):
             return

@@ -20,13 +20,13 @@ from hltaf.reading.layouts.events import Events
 from hltaf.reading.options import ROLES, ReadOptions
 from hltaf.reading.values import Coded, encode, numbers
 
-EXAMPLES = 3
+EXAMPLES = 3  # of each reason for dropping rows
 TRADE = r"customer|client|kunde|buyer|product|sku|order|payment|financial|invoice|email"
 NUMERIC = ("quantity", "rating", "price", "amount", signals.WEIGHT, *sums.KINDS)
 
 
 class LogRows:
-    """`keep` marks the rows that become pairs, and `state` says what each counts as."""
+    """The parsed columns of a log. `keep` marks the rows that become pairs, and `state` says what each counts as."""
 
     def __init__(self, events: Events, options: ReadOptions, report: ReadReport) -> None:
         self.events = events
@@ -78,7 +78,7 @@ class LogRows:
 
     @property
     def is_shop(self) -> bool:
-        """Elsewhere "Delivery" is a film and "None" a band."""
+        """Tell whether the log has orders or money. Elsewhere "Delivery" is a film and "None" a band."""
         user = self.events.names.get("user", "")
         return bool(self.events.columns.keys() & {"order", "price", "amount"}) or (
             "order" in sure_roles([user]) and "playlist" not in user.lower()
@@ -86,14 +86,20 @@ class LogRows:
 
     @property
     def is_trade(self) -> bool:
-        """Elsewhere a status such as "expired" is that of a subscription, which was chosen all the same."""
+        """Tell whether statuses are those of orders.
+
+        Elsewhere "expired" is said of a subscription, which was chosen all the same.
+        """
         statuses = [key for key in self.events.columns if key.startswith((signals.STATUS, signals.UNDONE_MARK))]
         headers = " ".join([*self.events.names.values(), *statuses])
         return self.is_shop or "quantity" in self.events.columns or bool(re.search(TRADE, sums.words_of(headers)))
 
     @cached_property
     def sales_are_negative(self) -> bool:
-        """As some books write them. In a later file of a project that does not, negative amounts are credit notes."""
+        """Tell whether sales are written as negative, as in some books.
+
+        In a later file of a project whose sales are not, negative amounts are credit notes.
+        """
         if self.events.sales_are_negative is None:
             money = [self.measured[role] for role in ("amount", "price") if role in self.measured]
             self.events.sales_are_negative = any(np.mean(values < 0) >= 0.5 for values in money[:1])
@@ -102,13 +108,14 @@ class LogRows:
 
     @property
     def order_ids(self) -> Coded | None:
+        """Return the column that identifies orders, which may be the user's."""
         is_own = self.events.users == ORDERS and bool(
             self.events.columns.keys() & {"quantity", "price", "amount", "time"}
         )
         return self.coded.get("order") or (self.coded["user"] if is_own else None)
 
     def part_of(self) -> np.ndarray | None:
-        """(rows,) each one's file or sheet, if there are several."""
+        """Return each row's file or sheet, or None if there is only one."""
         starts = self.events.part_starts
         return (
             np.repeat(np.arange(len(starts), dtype=np.int16), np.diff([*starts, len(self.keep)]))
@@ -138,19 +145,21 @@ class LogRows:
         return [column for key, column in self.measured.items() if key.startswith(f"{kind}:")]
 
     def require(self, role: str) -> None:
+        """Raise an error if a filter needs a column that the log lacks."""
         if role not in self.events.columns:
             raise HltafError(
                 f"{self.file} has no {ROLES[role]} column to filter by. Choose that column, or drop the filter."
             )
 
     def in_orders_with(self, marked: np.ndarray) -> np.ndarray:
-        """The marked rows, and all other lines of their orders."""
+        """Mark the marked rows, and all other lines of their orders."""
         if (order := self.order_of) is None:
             return marked
         is_marked = np.bincount(order[marked] + 1, minlength=order.max() + 2) > 0
         return np.asarray(marked | (is_marked[order + 1] & (order >= 0)))
 
     def drop(self, rows: np.ndarray, reason: str, rule: str = "", state: int = IGNORED) -> None:
+        """Leave rows out of the pairs, record why, and set the `state` that they still count as."""
         found = np.flatnonzero(rows & self.keep)
         self.state[rows & (self.state <= SALE_ONLY)] = state
         if len(found):
@@ -163,7 +172,7 @@ class LogRows:
                 )
 
     def release(self) -> None:
-        """Once no more rows are dropped, the cells as written only take memory."""
+        """Free the cells as they were written. Call it once no more rows are dropped, as examples need them."""
         self.events.columns = dict.fromkeys(self.events.columns, pa.chunked_array([], pa.null()))
         pa.default_memory_pool().release_unused()
 

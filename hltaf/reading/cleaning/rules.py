@@ -16,6 +16,8 @@ LEAST_LONG_SCALE = 5  # on such a scale -1 stands for "not rated"
 
 
 class Rule(NamedTuple):
+    """One reason for leaving rows out."""
+
     find: Callable[[LogRows], np.ndarray | None]
     reason: str
     switch: str = ""  # the word in ReadOptions.keep that turns it off
@@ -33,6 +35,7 @@ def _placeholder(rows: LogRows) -> np.ndarray:
 
 
 def _undone(rows: LogRows) -> np.ndarray | None:
+    """Mark the orders that a status, a date of cancellation or a full refund undoes."""
     if not rows.is_trade or not any(":" in key for key in rows.events.columns):
         return None
     masks = [statuses.with_status(rows, "undone")]
@@ -52,7 +55,7 @@ def _undone(rows: LogRows) -> np.ndarray | None:
 
 
 def _is_said_once(rows: LogRows, stated: np.ndarray) -> bool:
-    """On the first line of an order. A mark on a later line is about that line alone."""
+    """Tell whether marks stand only on the first lines of orders. One on a later line is about that line alone."""
     order = rows.coded.get("order")
     return order is not None and not (stated[1:] & (order.codes[1:] == order.codes[:-1])).any()
 
@@ -136,6 +139,7 @@ RULES = [
 
 
 def apply_rules(rows: LogRows) -> None:
+    """Apply in turn each rule that is not turned off."""
     for rule in RULES:
         if rule.switch not in rows.options.keep and (found := rule.find(rows)) is not None:
             refunds = _refunds_of_standing_sales(rows, found) if rule.find is _undone else None
@@ -146,6 +150,6 @@ def apply_rules(rows: LogRows) -> None:
 
 
 def _refunds_of_standing_sales(rows: LogRows, undone: np.ndarray) -> np.ndarray | None:
-    """A negative line that is marked as refunded still offsets its sale, unless that is left out too."""
+    """Mark the refunded negative lines that still offset a sale, because that sale is not left out too."""
     negative = rows.is_negative()
     return np.asarray((rows.state <= SALE_ONLY) & undone & negative & ~rows.in_orders_with(undone & ~negative))

@@ -35,25 +35,27 @@ EVENT = re.compile(
     r"(page_?|product_?)?(view|click|purchase|buy|cart|add_?to_?cart|transaction|like|play|fav|pv|remove_from_cart)(e?d)?",
     re.I,
 )
-HANDFUL = 5
+HANDFUL = 5  # distinct values
 MANY_ROWS = 30  # so few values in so many rows are a kind of thing, and no ids
 SENTENCE_WORDS = 8  # a product's name seldom has more
 NEARLY_AS_FULL = 0.8  # a customer column gives way to one that is much better filled
 MOST_COLUMNS = 200  # of a wider table, only these are searched for a use
 MOST_NUMBERS = 2000  # rows on which arithmetic is tried
-ENOUGH_ROWS = 10
+ENOUGH_ROWS = 10  # to tell anything from uniqueness
 ENOUGH_GROUPS = 3  # to tell anything from repetition
 BLANKS = {"", "0", "-", "NULL", "null", "N/A", "NA", "nan"}
 
 
 def is_prose(values: list[str]) -> bool:
-    """A description has sentences."""
+    """Tell whether most values are sentences, as descriptions are."""
     some = values[:200]
     ends = sum(len(value.split()) >= SENTENCE_WORDS and bool(re.search(r"[a-z][.!](\s|$)", value)) for value in some)
     return 2 * ends > len(some)
 
 
 class Evidence:
+    """The first rows of a table, with the questions that the guesses and the checks ask of its columns."""
+
     def __init__(self, table: Table, decimal_mark: str | None = None) -> None:
         self.table = table
         self.values = [table.values(at) for at in range(len(table.names))]
@@ -65,6 +67,7 @@ class Evidence:
         return [at for at, values in enumerate(self.values[:MOST_COLUMNS]) if values]
 
     def mostly(self, column: int, pattern: re.Pattern[str], share: float = 0.9) -> bool:
+        """Tell whether at least this share of the column's first values match the pattern."""
         values = self.values[column][:500]
         return sum(bool(pattern.fullmatch(value)) for value in values) >= share * len(values)
 
@@ -105,6 +108,7 @@ class Evidence:
         return is_prose(self.values[column])
 
     def determines(self, source: int, target: int, slack: float = 1.05) -> bool:
+        """Tell whether each value of `source` goes with one of `target`, or with `slack` of them on average."""
         pairs = {(row[source], row[target]) for row in self.table.body if row[source] and row[target]}
         return len(pairs) <= slack * len({key for key, _ in pairs})
 
@@ -121,7 +125,7 @@ class Evidence:
         return self.variety(column) == 1 and len(self.values[column]) >= ENOUGH_ROWS
 
     def _within(self, groups: Sequence[int], column: int) -> list[list[str]]:
-        """The column's cells for each group of several rows. A row without a group continues the one above."""
+        """Return the column's cells for each group of several rows. A row without a group continues the one above."""
         found: defaultdict[tuple[str, ...], list[str]] = defaultdict(list)
         key: tuple[str, ...] = ()
         for row in self.table.body:
@@ -130,19 +134,19 @@ class Evidence:
         return [cells for cells in found.values() if len(cells) > 1 and any(cells)]
 
     def varies_within(self, groups: Sequence[int], column: int, besides: str = "") -> float | None:
-        """The share of the groups, such as orders, in which it has several values; None if too few can tell.
+        """Return the share of the groups, such as orders, in which a column has several values.
 
-        Groups that have nothing `besides` such values, as zeros, tell nothing.
+        Groups that have nothing `besides` such values, as zeros, tell nothing. Returns None if too few can tell.
         """
         cells = [own for own in self._within(groups, column) if not all(re.fullmatch(besides, cell) for cell in own)]
         return sum(len(set(own) - {""}) > 1 for own in cells) / len(cells) if len(cells) >= ENOUGH_GROUPS else None
 
     def repeats_within(self, group: int, column: int) -> float:
-        """The share of the rows whose value stood earlier in their group."""
+        """Return the share of the rows whose value stood earlier in their group."""
         cells = self._within([group], column)
         return sum(len(own) - len(set(own)) for own in cells) / max(sum(map(len, cells)), 1)
 
     def numbers_lines(self, group: int, column: int) -> bool:
-        """1, 2, 3 … afresh in each group."""
+        """Tell whether a column counts 1, 2, 3 … afresh in each group."""
         runs = Counter(own == [str(n) for n in range(1, len(own) + 1)] for own in self._within([group], column))
         return runs[True] >= max(ENOUGH_GROUPS, 4 * runs[False])

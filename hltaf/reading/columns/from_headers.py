@@ -31,12 +31,14 @@ PARENT = re.compile(r"parent( (product )?(id|sku|code|asin|name))?|(product )?ha
 
 
 def all_by_name(guess: Guess, *roles: str) -> None:
+    """Give out, in this order, each of these roles that is still open."""
     for role in roles:
         if guess.open(role) and guess.table.has_header:
             by_name(guess, role)
 
 
 def by_name(guess: Guess, role: str) -> None:
+    """Give a role to the free column whose header names it best, and raise an error if two are equally good."""
     names = guess.table.names
     free = guess.free()
     scores: dict[int, float] = {}
@@ -77,7 +79,7 @@ def by_name(guess: Guess, role: str) -> None:
 
 
 def _checked_score(guess: Guess, role: str, column: int, score: int) -> float:
-    """What the column's name promises, as far as its values bear that out."""
+    """Return what a column's name is worth for a role, as far as its values bear that out."""
     if role in ("quantity", "rating"):
         return score * guess.mostly(column, NUMBER, 0.5)
     if role in ("price", "amount"):
@@ -104,7 +106,7 @@ def _checked_score(guess: Guess, role: str, column: int, score: int) -> float:
 
 
 def _cuts_across_names(guess: Guess, column: int) -> bool:
-    """As the "Item #" does that only numbers an order's lines."""
+    """Tell whether a column has nothing to do with the item names, like an "Item #" that numbers the lines."""
     titles = [at for at, name in enumerate(guess.table.names) if name_scores(name).get("name", 0) > PLAIN_NAME]
     return bool(titles) and not any(
         guess.determines(column, at, 1.5) or guess.determines(at, column, 1.1) for at in titles
@@ -124,7 +126,7 @@ def _can_name_items(guess: Guess, column: int, score: int) -> bool:
 
 
 def place_bare_name(guess: Guess) -> None:
-    """A column called just "Name" is the order in some exports, and the user or item in others."""
+    """Give a role to a column called just "Name", which is the order in some exports and the user or item in others."""
     column = next((at for at in guess.free() if fold(guess.table.names[at]) == "name"), None)
     if column is None:
         return
@@ -142,7 +144,7 @@ def place_bare_name(guess: Guess) -> None:
 
 
 def prefer_net(guess: Guess) -> None:
-    """Of a sum that was due and one that was received, the second."""
+    """Take the sum that was received as the line total, in place of the one that was due."""
     names = guess.table.names
     taken = guess.roles.get("amount")
     if "amount" in guess.settled or (taken is not None and sums.is_net(names[taken])):
@@ -159,7 +161,7 @@ def prefer_net(guess: Guess) -> None:
 
 
 def find_parent(guess: Guess) -> None:
-    """A column that gathers the sizes and colours of one product."""
+    """Find a column that gathers the sizes and colours of one product."""
     item = guess.roles["item"]
     for at in guess.free() if guess.open("parent") and guess.table.has_header else ():
         words = " ".join(header_words(guess.table.names[at]))

@@ -32,7 +32,10 @@ ROW_NUMBER = re.compile(r"column 1|unnamed: 0|index|id|row.*|#")
 
 
 def by_structure(guess: Guess) -> dict[str, int]:
-    """What the values show outranks a header's spelling. Returns the roles that a multiplication proved."""
+    """Give roles by how the values relate, which outranks a header's spelling.
+
+    Returns the roles that a multiplication proved.
+    """
     among = [at for at in guess.among if guess.values[at] and at not in (guess.roles.get(role) for role in IDENTIFYING)]
     found = structure.product_of_two(guess, among, guess.roles)
     if guess.settled & found.keys():
@@ -81,6 +84,7 @@ def identify_by_values(guess: Guess) -> None:
 
 
 def _take_what_is_left(guess: Guess, missing: list[str]) -> None:
+    """Give the missing roles to the only columns that could have them, or raise an error that says why not."""
     names = guess.table.names
     candidates = identifying_columns(guess, len(missing), missing[0])
     if missing[-1] == "item" and guess.table.has_header and len(names) >= FEWEST_RELATED:
@@ -112,7 +116,7 @@ def _take_what_is_left(guess: Guess, missing: list[str]) -> None:
 
 
 def identifying_columns(guess: Guess, needed: int, role: str) -> list[int]:
-    """Free columns that could hold ids. Each kind of unlikely column is set aside while enough remain."""
+    """Return the free columns that could hold ids. Each kind of unlikely column is set aside while enough remain."""
     names = guess.table.names
     has_header = guess.table.has_header
     rows = len(guess.table.body)
@@ -123,7 +127,7 @@ def identifying_columns(guess: Guess, needed: int, role: str) -> list[int]:
         return is_unique and guess.mostly(at, re.compile(r"\d{1,7}"))
 
     def is_described(at: int) -> bool:
-        """A price, a country or a waiter is no stand-in for a missing id."""
+        """Tell whether the header names a price, a country, a waiter or the like, which is no id."""
         is_measure = is_count(names[at]) or sure_roles([names[at]]) - {"user", "item", "name", "order"}
         return has_header and bool(is_measure or (DESCRIBES | STAFF).intersection(header_words(names[at])))
 
@@ -155,7 +159,10 @@ def identifying_columns(guess: Guess, needed: int, role: str) -> list[int]:
 
 
 def _counts_beside_the_item(guess: Guess, at: int) -> bool:
-    """In order, quantity, item: small numbers that repeat within an order, before a column that does not."""
+    """Tell whether this is the quantity in a bare order, quantity, item.
+
+    Its small numbers repeat within an order, and the next column does not.
+    """
     is_between = not guess.table.has_header and at == 1 and len(guess.values) > 2 and guess.mostly(at, SMALL)
     return (
         is_between
@@ -165,12 +172,12 @@ def _counts_beside_the_item(guess: Guess, at: int) -> bool:
 
 
 def _is_attribute(guess: Guess, column: int, of: int) -> bool:
-    """As a dish's course is: each of the other column's values, which repeat, has one of these."""
+    """Tell whether a column describes another, as a course does a dish."""
     return guess.variety(column) < guess.variety(of) < len(guess.values[of]) / 2 and guess.determines(of, column, 1)
 
 
 def _moments_as_users(guess: Guess) -> bool:
-    """A till may give a sale nothing but its time."""
+    """Let the moment of a sale stand for its user, where a till gives it nothing else."""
     dated = [at for at in guess.among if guess.values[at] and guess.mostly(at, DASHED_DATE)]
     clocks = [at for at in guess.among if guess.values[at] and guess.mostly(at, CLOCK)]
     clocks += [
@@ -211,6 +218,7 @@ def _is_no_person(guess: Guess, at: int) -> bool:
 
 
 def describe_by_values(guess: Guess) -> None:
+    """Find the time, event type, quantity, rating and item name among the columns that no header has claimed."""
     unnamed = not guess.table.has_header
     item = guess.roles.get("item")
     for at in guess.free():
@@ -235,7 +243,7 @@ def describe_by_values(guess: Guess) -> None:
 
 
 def prefer_words(guess: Guess) -> None:
-    """A name has words, whatever its column is called: not codes, and not sentences."""
+    """Give up the item name if it holds codes or sentences while the item itself has words."""
     item = guess.roles["item"]
     name = guess.roles.get("name")
     if name is None or "name" in guess.settled:

@@ -13,6 +13,8 @@ YES_OR_NO = re.compile("yes|no|true|false|sim|n[aã]o|s[ií]|oui|non|ja|nein|是
 
 
 class Guess(Evidence):
+    """The roles given out so far. `settled` are those that the user or a profile has decided, even as absent."""
+
     def __init__(self, table: Table, options: ReadOptions, among: list[int] | None = None) -> None:
         platform = platform_of(table)
         super().__init__(table, decimal_mark_of(options, platform))
@@ -47,14 +49,17 @@ class Guess(Evidence):
         return "order" in self.roles and self.varies_within([self.roles["order"]], column) == 0
 
     def is_no_item(self, column: int) -> bool:
-        """An item repeats across orders and varies within one."""
+        """Tell whether a column cannot be the item, which repeats across orders and varies within one."""
         who = self.roles.get("order", self.roles.get("user"))
         others = (at for at in self.free() if not self.never_repeats(at) and not self.mostly(at, NUMBER))
         is_line_id = self.never_repeats(column) and any("item" in name_scores(self.table.names[at]) for at in others)
         return is_line_id or self.describes_the_order(column) or (who is not None and self.numbers_lines(who, column))
 
     def may_be_people(self, column: int, score: float = 0) -> bool:
-        """Money is never a user or an order, and a handful of values is only if the header says so plainly."""
+        """Tell whether a column can be the user or the order.
+
+        Money never can, and a handful of values only if the header says so plainly.
+        """
         is_flag = self.mostly(column, YES_OR_NO) and len(self.values[column]) > 1
         return not (
             self.mostly(column, SIGNED, 0.5)

@@ -16,6 +16,8 @@ _PROFILES: list[dict[str, Any]] = tomllib.loads(Path(__file__).with_name("platfo
 
 
 class OrderExport(NamedTuple):
+    """A platform's profile, applied to one table."""
+
     name: str
     roles: dict[str, int | None]  # None: there is no such column
     sums: dict[str, int | None]  # by the kinds of sums.py
@@ -37,12 +39,13 @@ def is_known_header(row: list[str]) -> bool:
 
 
 def platform_of(table: Table) -> OrderExport | None:
+    """Return the profile whose headers the table has, with its names turned into columns."""
     if not table.has_header or not (profile := _profile(table.names)):
         return None
     names = list(map(plain, table.names))
     roles = dict[str, int | None]()
     for role in ROLES:
-        listed = profile.get("name_column" if role == "name" else role)
+        listed = profile.get("name_column" if role == "name" else role, [] if role == "branch" else None)
         filled = {names.index(name): len(table.values(names.index(name))) for name in listed or () if name in names}
         enough = max(1, NEARLY_AS_FULL * max(filled.values(), default=0) * (role == "user"))
         if role == "item" and len(filled) > 1:  # a name stands in for a missing SKU line by line, and not for the file

@@ -21,6 +21,8 @@ from hltaf.reading.options import ROLES, ReadOptions
 
 
 class Assigned(NamedTuple):
+    """The roles of a table's columns."""
+
     roles: dict[str, int]  # role -> column
     notes: list[str]  # on the guesses that deserve a second look
     is_without_customers: bool  # the user is an order
@@ -82,7 +84,7 @@ def roles_so_far(table: Table, options: ReadOptions) -> dict[str, int]:
 
 
 def named_roles(table: Table, options: ReadOptions, wanted: tuple[str, ...], taken: list[int]) -> dict[str, int]:
-    """For the wide layouts, whose `taken` columns are items: the `wanted` roles that the others plainly have."""
+    """Find the `wanted` roles in a wide layout, among the columns that are not `taken` as items."""
     others = [at for at in range(len(table.names)) if at not in set(taken)]
     guess = Guess(table, options, others)
     for role in filter(guess.open, wanted):

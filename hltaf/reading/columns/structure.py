@@ -8,17 +8,17 @@ import numpy as np
 from hltaf.reading.columns.evidence import CLOCK, DATE, EMAIL, ENOUGH_ROWS, EPOCH, FRACTION, MONEY, NUMBER, Evidence
 from hltaf.reading.columns.vocabulary import ID, STAFF, header_words, is_aside, name_scores, sure_roles
 
-MOST_NUMERIC = 16
-ROWS_MULTIPLIED = 400
-MOSTLY = 0.8
+MOST_NUMERIC = 16  # columns; all their triples are tried
+ROWS_MULTIPLIED = 400  # enough to prove a product, and quick for 3,360 triples
+MOSTLY = 0.8  # of the lines; the others may have a discount
 NEARLY_ALL = 0.95  # a product that holds so often passes the check, and wins over better names
-FEWEST_PROOFS = 3
+FEWEST_PROOFS = 3  # lines on which neither factor is 1
 FEW_PRICES = 3  # for an item, on average
 CODE = re.compile(r"\S*\d\S*")
 
 
 def product_of_two(evidence: Evidence, among: list[int], roles: dict[str, int]) -> dict[str, int]:
-    """The quantity, price and line total, if one column is the product of two others. Costs are passed over."""
+    """Find the quantity, price and line total, if one column is the product of two others. Costs are passed over."""
     names = evidence.table.names
     numeric = [
         at for at in among if evidence.mostly(at, MONEY) and not evidence.mostly(at, DATE) and not is_aside(names[at])
@@ -59,7 +59,7 @@ def _may_identify(evidence: Evidence, at: int) -> bool:
 
 
 def order_by_values(evidence: Evidence, free: list[int], roles: dict[str, int]) -> int | None:
-    """A code whose rows stand together and have one date and one customer, but differ in their items."""
+    """Find a code whose rows stand together and have one date and one customer, but differ in their items."""
     if "time" not in roles:
         return None
     found = [
@@ -78,7 +78,7 @@ def order_by_values(evidence: Evidence, free: list[int], roles: dict[str, int]) 
 
 
 def item_by_values(evidence: Evidence, free: list[int], roles: dict[str, int]) -> int | None:
-    """It differs within an order and has few prices. Of an id and its name, the id."""
+    """Find a column that differs within an order and has few prices. Of an id and its name, the id is taken."""
     order = [roles["order"]] if "order" in roles else [roles[role] for role in ("user", "time") if role in roles]
     found = [
         at
@@ -107,7 +107,10 @@ def item_by_values(evidence: Evidence, free: list[int], roles: dict[str, int]) -
 
 
 def possible_customers(evidence: Evidence, free: list[int], roles: dict[str, int]) -> list[int]:
-    """The same throughout an order, and in some later orders too. The most varied first."""
+    """Find the columns that are the same throughout an order, and in some later orders too.
+
+    The most varied come first.
+    """
     order = roles["order"]
     has_lines = evidence.variety(order) < 0.9 * len(evidence.values[order])  # or any figure is the same throughout
     found = [
@@ -130,5 +133,5 @@ def possible_customers(evidence: Evidence, free: list[int], roles: dict[str, int
 
 
 def is_a_code(evidence: Evidence, at: int) -> bool:
-    """With letters, as a customer's number may have and a post code or a sum of money has not; or an address."""
+    """Tell whether a column holds e-mail addresses, or numbers with letters, which no post code or sum has."""
     return evidence.mostly(at, EMAIL) or evidence.mostly(at, re.compile(r"[^\W\d_]+[-_]?\d{2,}"))

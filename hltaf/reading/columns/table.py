@@ -10,6 +10,8 @@ from hltaf.text.lexicon import fold
 
 @dataclass
 class Table:
+    """A grid with its layout, its column names and a sample of its rows."""
+
     grid: Grid
     layout: str
     skip: int  # rows before the first row of data
@@ -24,12 +26,12 @@ class Table:
         return [row[column] for row in self.body if row[column]]
 
     def first_rows(self) -> "Table":
-        """The sample as a table of its own, for a quick look at how it would be read."""
+        """Return the sample as a table of its own, for a quick look at how it would be read."""
         return replace(self, grid=grid_of_rows(self.grid.name, self.grid.form, [self.names, *self.body], True), skip=1)
 
 
 def find_column(table: Table, wanted: str | int) -> int:
-    """By a DataFrame's label, its exact name, its name in any case, or its number from 1."""
+    """Find a column by a DataFrame's label, its exact name, its name in any case, or its number from 1."""
     if wanted in table.grid.labels[: len(table.names)] and not isinstance(wanted, str):
         return table.grid.labels.index(wanted)
     wanted = str(wanted)
@@ -42,7 +44,7 @@ def find_column(table: Table, wanted: str | int) -> int:
 
 
 def column_if_there(table: Table, wanted: str | int | None) -> int | None:
-    """For a column that may be in another file."""
+    """Find a column that may as well be in another file, or return None."""
     with suppress(HltafError):
         return None if wanted in (None, "") else find_column(table, wanted)
     return None

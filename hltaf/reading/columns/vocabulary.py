@@ -9,19 +9,19 @@ from pathlib import Path
 from hltaf.text.lexicon import fold
 
 # What a name is worth as evidence of a role.
-IDENTIFIED = 100
-EXACT = 95
-PLAIN_NAME = 90
-LIKELY = 85
-NAMED = 75
-SURE = 70  # customer_id, sku, customer, email, …
-POSSIBLE = 50
-FAINT = 30
-LEAST = 20
+IDENTIFIED = 100  # customer_id
+EXACT = 95  # sku
+PLAIN_NAME = 90  # customer
+LIKELY = 85  # email
+NAMED = 75  # customer name
+SURE = 70  # from here on, a header is believed
+POSSIBLE = 50  # billing name
+FAINT = 30  # a line's number, as the item
+LEAST = 20  # a date of delivery, as the time; anything lower is no evidence
 # And what is taken off.
-UNKNOWN_WORD = 45
-VAGUE_WORD = 15
-SECOND_BEST = 10
+UNKNOWN_WORD = 45  # which brings even the best name below SURE
+VAGUE_WORD = 15  # which loses to a plain name, but stays SURE
+SECOND_BEST = 10  # which only breaks ties
 
 PLAIN_LETTERS = str.maketrans("đłıøæ", "dlioa")  # these have no accent to take off
 _FILE = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))
@@ -51,11 +51,11 @@ PHRASES = {
     for phrase in fold(phrases).translate(PLAIN_LETTERS).split(",")
 }
 PHRASE = re.compile(rf"\b({'|'.join(sorted(PHRASES, key=len, reverse=True))})\b")
-MOST_PARTS = 4
+MOST_PARTS = 4  # known words that one run of letters is cut into
 
 
 def _parts(word: str, most: int = MOST_PARTS) -> list[str] | None:
-    """A word such as ORDERLINENUMBER as known words, if it is made of them."""
+    """Cut a word such as ORDERLINENUMBER into known words, if it is made of them."""
     if word in KNOWN:
         return [word]
     if single := next(
@@ -70,6 +70,7 @@ def _parts(word: str, most: int = MOST_PARTS) -> list[str] | None:
 
 @lru_cache(maxsize=4096)
 def header_words(name: str) -> tuple[str, ...]:
+    """Return a header's words, folded, with compounds taken apart and known phrases as one word."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", re.sub(r"\(.*?\)", "", name[:100]))
     words = re.findall(
         r"[^\W\d_]+|\d+", re.sub(r"\bn\.?[oº°]\b\.?|[#№]", " no ", fold(spaced)).translate(PLAIN_LETTERS)
@@ -80,7 +81,7 @@ def header_words(name: str) -> tuple[str, ...]:
 
 
 def is_aside(name: str) -> bool:
-    """Such as a cost, a tax, a city or a waiter: known, and in no role."""
+    """Tell whether a header is known and has no role, as that of a cost, a tax, a city or a waiter."""
     words = set(header_words(name))
     is_described = words & (DESCRIBES - {"price", "value", "total", "amount", "count"} | STAFF)
     return not name_scores(name) and bool(is_described or words & (SIDE_MONEY - ENTITIES["order"] - ENTITIES["user"]))
@@ -107,7 +108,7 @@ def _money_scores(words: set[str]) -> dict[str, int]:
 
 
 def _measure_scores(words: set[str], doubt: int) -> dict[str, int] | None:
-    """For the roles that one word settles; None if the name has no such word."""
+    """Score the roles that one word settles, or return None if the header has no such word."""
     role = next((role for role, vocabulary in PLAIN.items() if words & vocabulary), None)
     if role is None or (role in ("event", "time") and words & ID):
         return None
@@ -125,6 +126,7 @@ def _measure_scores(words: set[str], doubt: int) -> dict[str, int] | None:
 
 
 def _entity_scores(tokens: tuple[str, ...], doubt: int) -> dict[str, int]:
+    """Score a header as that of a user, an item, an order or an item's name."""
     words = set(tokens)
     entities = [role for token in tokens for role, vocabulary in ENTITIES.items() if token in vocabulary]
     if words == {"account", "code"}:
@@ -153,7 +155,7 @@ def _entity_scores(tokens: tuple[str, ...], doubt: int) -> dict[str, int]:
 
 @lru_cache(maxsize=4096)
 def name_scores(name: str) -> dict[str, int]:
-    """For each role that the name could mean, how surely: 100 for "customer_id", 45 for "loyalty customer"."""
+    """Score each role that a header could mean, with 100 for "customer_id" and 45 for "loyalty customer"."""
     tokens = header_words(name)
     words = set(tokens)
     doubt = UNKNOWN_WORD if words - KNOWN else 0
@@ -181,7 +183,7 @@ def is_an_order(name: str) -> bool:
 
 
 def names_a_log(cells: Iterable[str]) -> bool:
-    """Whether these cells, as column names, name both a who and a what."""
+    """Tell whether these cells, as column names, name both a who and a what."""
     roles = sure_roles(list(cells)[:200])
     return bool(roles & {"user", "order"} and roles & {"item", "name"})
 

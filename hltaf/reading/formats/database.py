@@ -14,8 +14,8 @@ from hltaf.reading.formats.files import File
 from hltaf.reading.formats.write_ahead import may_lack_rows
 from hltaf.reading.grid import Grid, Loaded, Row, cell_text, pick_columns, take_sample
 
-MOST_TABLES = 200
-BATCH = 50_000
+MOST_TABLES = 200  # each is sampled, so more would take long
+BATCH = 50_000  # rows fetched at once
 ALLOWED = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ}
 
 
@@ -29,6 +29,8 @@ def _authorize(action: int, first: str | None, second: str | None, database: str
 
 
 class _Database:
+    """A read-only connection to a copy of the file in memory."""
+
     def __init__(self, file: File) -> None:
         limits.check_size(file.name, len(file.content), limits.MOST_PARSED_BYTES)
         self.name = file.name
@@ -42,7 +44,7 @@ class _Database:
         self.connection.set_authorizer(_authorize)
 
     def batches(self, query: str) -> Iterator[list[Any]]:
-        """A damaged file can lead in circles, so rows and time are both bounded."""
+        """Yield a query's rows in batches. A damaged file can lead in circles, so rows and time are both bounded."""
         deadline = time.monotonic() + limits.MOST_QUERY_SECONDS
         cells = 0
         self.connection.set_progress_handler(lambda: time.monotonic() > deadline, 100_000)
@@ -64,6 +66,7 @@ class _Database:
         return list(chain.from_iterable(self.batches(query)))
 
     def grid(self, table: str) -> Grid:
+        """Return one table as a grid, with its foreign keys."""
         about = self.all(f"PRAGMA table_xinfo({_quoted(table)})")
         names = [name for _, name, kind, *_, computed in about if computed in (0, 3) and "BLOB" not in kind.upper()]
 
@@ -93,7 +96,7 @@ class _Database:
 
 
 def tables_in(file: File) -> list[Grid]:
-    """Only stored tables: no view, virtual table or computed column."""
+    """Return a grid for each stored table with rows. Views, virtual tables and computed columns are passed over."""
     database = _Database(file)
     found = database.all("SELECT name, sql FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
     names = [

@@ -20,11 +20,12 @@ from hltaf.reading.grid import Grid, Loaded, Row, pick_columns, take_sample
 SEPARATORS = {"\t": "tab", "::": "“::”", ";": "semicolon", "|": "pipe", ",": "comma", " ": "space"}
 SPELLED = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "pipe": "|", "space": " ", "spaces": " "}
 UNIT = b"\x1f"  # stands in for a separator that is not one byte
-SNIFF_BYTES = 128 * 1024
+SNIFF_BYTES = 128 * 1024  # enough for a few hundred wide rows
 QUOTED = rb'"[^"]*+(?:""[^"]*+)*+"'
 
 
 def text_grid(name: str, text: bytes, separator: str | None) -> Grid:
+    """Open delimited text, with the given separator or else the likeliest."""
     if hint := re.match(rb'"?sep=([^\r\n"])"?[^\r\n]*[\r\n]+', text, re.IGNORECASE):
         text = text[hint.end() :]
         separator = separator or hint[1].decode("utf-8", "replace")
@@ -53,7 +54,7 @@ def text_grid(name: str, text: bytes, separator: str | None) -> Grid:
 
 
 def _is_quoted_whole(sample: list[Row]) -> bool:
-    """Each line as one cell, as a spreadsheet saves a file that it did not split."""
+    """Tell whether each line is one cell, as a spreadsheet saves a file that it did not split."""
     cells = [row[0] for row in sample if any(row)]
     is_single = not any(any(row[1:]) for row in sample)
     return is_single and len(cells) > 1 and sum(bool(re.search("[,;|]", cell)) for cell in cells) >= 0.3 * len(cells)
@@ -67,7 +68,7 @@ def without_wrapping(text: bytes) -> bytes:
 
 
 def sniff_separator(text: bytes) -> str:
-    """The separator that reveals a header, or else cuts most lines, and cuts them evenly."""
+    """Choose the separator that reveals a header, or else that cuts most lines, and cuts them evenly."""
     lines = [line for line in re.split(r"\r\n?|\n", text[:SNIFF_BYTES].decode("utf-8", "ignore")) if line.strip()]
     unquoted = re.sub(r'(?<![^\n,;|\t: ])"(?:[^"\t]|""){0,2000}+"(?![^\n,;|\t: ])', "x", "\n".join(lines[:500])).split(
         "\n"
@@ -107,7 +108,7 @@ def _single_byte_separated(text: bytes, separator: str) -> tuple[bytes, bytes]:
 
 
 def _settle_quotes(text: bytes, separator: bytes) -> tuple[bytes, bool]:
-    """The text in standard quoting, and whether quotes mean anything in it."""
+    """Return the text in standard quoting, and whether quotes mean anything in it."""
     if b'"' not in text:
         return text, False
     ends = b"\\x%02x\\r\\n" % separator[0]
@@ -135,6 +136,8 @@ def _settle_quotes(text: bytes, separator: bytes) -> tuple[bytes, bool]:
 
 
 class _Reader:
+    """Delimited text, which is sampled with Python's csv module and loaded with Arrow."""
+
     def __init__(self, name: str, text: bytes, separator: bytes) -> None:
         self.name = name
         self.separator = separator.decode()
@@ -170,6 +173,7 @@ class _Reader:
         return sum(lengths)
 
     def load(self, skip: int, width: int, positions: Sequence[int]) -> Loaded:
+        """Load whole columns as text. Rows of another width are evened out apart from the others."""
         body = pa.py_buffer(self.text)[self._offset_after(skip) :]
         wanted = [str(at) for at in dict.fromkeys(positions)]
         uneven = []
@@ -213,7 +217,7 @@ class _Reader:
 
 
 def _even_out(rows: list[Row], width: int, positions: Sequence[int]) -> Loaded:
-    """Short rows are padded. In a long one the cells may have slipped, so it is left out and reported."""
+    """Pad the short rows. In a long one the cells may have slipped, so it is set aside."""
     fitting: list[Row] = []
     overlong: list[Row] = []
     for row in (row for row in rows if len(row) > 1 or "".join(row).strip()):

@@ -46,17 +46,17 @@ OTHER_PAGES = {
 }
 SYMBOLS = "€£¥©®™°±µ²½¼¾×–—‘’“”„«»…•·§\xa0ºª"
 STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
-SAMPLE_BYTES = 8 * 1024**2
+SAMPLE_BYTES = 8 * 1024**2  # searched for letters outside ASCII
 
 
 def as_one_value(content: bytes, kind: pa.DataType) -> pa.Array:
-    """The bytes as an Arrow array of one value, without a copy, for Arrow's fast checks."""
+    """Wrap bytes as an Arrow array of one value, without a copy, for Arrow's fast checks."""
     offsets = pa.py_buffer(np.array([0, len(content)], np.int64))
     return pa.Array.from_buffers(kind, 1, [None, offsets, pa.py_buffer(content)])
 
 
 def to_utf8(file: File, encoding: str | None) -> tuple[bytes, list[str]]:
-    """The text, and a note if the encoding had to be guessed."""
+    """Return a file's text in UTF-8, and a note if its encoding had to be guessed."""
     content = file.content.removeprefix(codecs.BOM_UTF8)
     notes = list[str]()
     encoding = encoding or _declared(content)
@@ -105,7 +105,7 @@ def _is_binary(head: bytes) -> bool:
 
 
 def _guess(content: bytes) -> str | None:
-    """The code page, or None for UTF-8 with stray bytes."""
+    """Guess the code page, or return None for UTF-8 with stray bytes."""
     first = re.search(rb"[\x80-\xff]", content)
     start = max(0, (first.start() if first else 0) - 40)
     cells = re.split(rb"[,;\t\r\n\"]+", content[start : start + SAMPLE_BYTES])
@@ -134,7 +134,7 @@ def _guess(content: bytes) -> str | None:
 
 
 def _script_fit(sample: bytes, page: str) -> float:
-    """The share of non-ASCII text that reads as words of the page's script."""
+    """Return the share of the text outside ASCII that reads as words of the page's script."""
     text = sample.decode(page, "replace")
     words = re.findall(f"[^\x00-\x7f{SYMBOLS}№]+", text)
     if page in ("gb18030", "cp949"):  # nearly any two bytes are some rare character; common ones are both above A0
@@ -143,7 +143,7 @@ def _script_fit(sample: bytes, page: str) -> float:
 
 
 def _latin_fit(sample: bytes, page: str) -> float:
-    """0 to 1: how far the non-ASCII characters are letters of the page's languages, best of one language."""
+    """Score from 0 to 1 how far the characters outside ASCII are letters of the page's languages, best of one."""
     text = sample.decode(page, "replace")
     odd = len(re.findall(r"[^\W\d_][–—“”„«»…•·§€£¥©±²½¼¾×][^\W\d_]", text))
     odd += sum(a.islower() and b.isupper() and not (a + b).isascii() for a, b in zip(text, text[1:], strict=False))

@@ -20,18 +20,20 @@ STREAMS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh91AY": 
 DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError, ValueError)
 WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 NOT_TABLES = (".md", ".pdf", ".png", ".jpg", ".jpeg", ".gif", ".html", ".doc", ".docx")
-PIECE = 16 * 1024**2
-MOST_NESTING = 3
-MOST_MEMBERS = 2000
+PIECE = 16 * 1024**2  # bytes unpacked at once
+MOST_NESTING = 3  # as in a zip of .tar.gz files
+MOST_MEMBERS = 2000  # over five years of daily files
 
 
 class File(NamedTuple):
+    """A file's name and its bytes."""
+
     name: str
     content: bytes
 
 
 def open_file(source: Any) -> File:
-    """From a path, or from anything with `read`, such as an upload."""
+    """Read a file from a path, or from anything with `read`, such as an upload."""
     if isinstance(source, File):
         file = source
     elif hasattr(source, "read"):
@@ -54,7 +56,7 @@ def open_file(source: Any) -> File:
 
 
 def unpack(file: File) -> list[File]:
-    """The plain files inside; a file that is no archive is itself."""
+    """Return the plain files inside an archive. A file that is no archive is returned by itself."""
     try:
         return _Unpacker(file.name).unpack(file, 0)
     except HltafError:
@@ -70,6 +72,8 @@ def unpack(file: File) -> list[File]:
 
 
 class _Unpacker:
+    """The unpacking of one archive, which counts its bytes against the limit."""
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.unpacked = 0
@@ -79,7 +83,7 @@ class _Unpacker:
         limits.check_size(self.name, self.unpacked, limits.MOST_UNPACKED_BYTES, "unpacks to")
 
     def drain(self, open_stream: Callable[[], IO[bytes]]) -> bytes:
-        """Small contents are kept at once. Large ones are measured first, so a bomb takes no memory."""
+        """Read a compressed stream. A large one is measured first, so that a bomb takes no memory."""
         with open_stream() as stream:
             head = stream.read(4 * PIECE)
             size = len(head)
@@ -93,6 +97,7 @@ class _Unpacker:
             return stream.read(size)
 
     def unpack(self, file: File, depth: int) -> list[File]:
+        """Unpack a file and the archives inside it."""
         if depth > MOST_NESTING:
             raise HltafError(f"{self.name} holds archives within archives. Unpack it, and use the table inside.")
         inside = self.members(file)
@@ -103,6 +108,7 @@ class _Unpacker:
         return [plain for member in inside for plain in self.unpack(member, depth + 1)]
 
     def members(self, file: File) -> list[File] | None:
+        """Return the files directly inside an archive, or None if this is none."""
         for magic, opener in STREAMS.items():
             if file.content.startswith(magic):
                 return [File(file.name, self.drain(lambda: opener(io.BytesIO(file.content))))]  # noqa: B023

@@ -24,7 +24,7 @@ WORKBOOK_OPENINGS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def grids_in(file: File, options: ReadOptions) -> list[Grid]:
-    """The tables in one plain file: several for a workbook, a database or some JSON."""
+    """Return the tables in one plain file. A workbook, a database or some JSON has several."""
     if file.content.startswith(write_ahead.OPENING):
         return database.tables_in(file)
     if file.content.startswith(WORKBOOK_OPENINGS):
@@ -54,6 +54,7 @@ def grids_in(file: File, options: ReadOptions) -> list[Grid]:
 
 
 def open_grids(source: Any, options: ReadOptions) -> list[Grid]:
+    """Return all tables in a DataFrame, a file or an archive."""
     if isinstance(source, pd.DataFrame):
         return [frame_grid(source)]
     files = unpack(open_file(source))

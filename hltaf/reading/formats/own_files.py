@@ -18,7 +18,7 @@ OWN_HEADERS = (
 
 
 def as_written(grid: Grid) -> Grid:
-    """In anybody else's file an apostrophe is part of the text."""
+    """Take the guarding apostrophes off a file that hltaf wrote. In anybody else's they are part of the text."""
     if not any(own <= set(row) for row in grid.sample[:1] for own in OWN_HEADERS):
         return grid
 

@@ -23,6 +23,7 @@ def looks_like_json(text: bytes) -> bool:
 
 
 def json_grids(name: str, text: bytes) -> list[Grid]:
+    """Return the tables of a JSON or JSON Lines file. Comments and trailing commas are tolerated."""
     limits.check_size(name, len(text), limits.MOST_PARSED_BYTES)
     try:
         try:
@@ -44,6 +45,7 @@ def json_grids(name: str, text: bytes) -> list[Grid]:
 
 
 def table_of_records(name: str, form: str, records: list[Any]) -> Grid:
+    """Flatten records into a grid with a column for each key."""
     flat = [
         row for record in records for row in _flatten(record if isinstance(record, dict) else {"value": record}, "")
     ]
@@ -76,7 +78,7 @@ def _tables_in(value: Any) -> dict[str, list[Any]]:
 
 
 def _records_in(value: Any) -> list[Any]:
-    """The records of one JSON document, in the arrangements that APIs and pandas write."""
+    """Return the records of one JSON document, in the arrangements that APIs and pandas write."""
     if not isinstance(value, dict) or not value:
         return list(value)
     if isinstance(value.get("columns"), list) and isinstance(value.get("data"), list):
@@ -98,7 +100,11 @@ def _records_in(value: Any) -> list[Any]:
 
 
 def _flatten(record: dict[str, Any], prefix: str) -> list[dict[str, Any]]:
-    """Nested keys are joined by dots; the one list most likely to hold the items gives a row for each."""
+    """Flatten a record into rows.
+
+    Nested keys are joined by dots, a list of refunds is summed, and the one list most likely to hold the items gives a
+    row for each.
+    """
     row: dict[str, Any] = {}
     lists: dict[str, list[Any]] = {}
 

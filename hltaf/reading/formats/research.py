@@ -12,7 +12,7 @@ def is_matrix_market(text: bytes) -> bool:
 
 
 def matrix_market_grid(name: str, text: bytes) -> Grid:
-    """Rows are users and columns items, numbered as written."""
+    """Open a MatrixMarket file, whose rows are users and columns items, numbered as written."""
     head = re.match(rb"\s*([^\r\n]*)(?:\s*%[^\r\n]*)*\s*\d+[ \t]+\d+[ \t]+(\d+)[ \t]*[\r\n]+", text)
     if not head or not re.search(rb"coordinate\s+(real|double|integer|pattern)\s+general", head[1].lower()):
         raise HltafError(f"{name} is not a general, sparse MatrixMarket file. Write it as “coordinate … general”.")
@@ -31,7 +31,7 @@ def is_spmf(text: bytes) -> bool:
 
 
 def spmf_grid(name: str, text: bytes) -> Grid:
-    """The marks that end an itemset or a sequence, and utilities after a colon, are left out."""
+    """Open an SPMF file, without the marks that end an itemset or a sequence and the utilities after a colon."""
     grid = text_grid(name, re.sub(rb"(?<![^\r\n])\s*[@#%][^\r\n]*|-[12]\b|:[^\r\n]*", b"", text), " ")
     grid.form = "SPMF"
     grid.layout = "baskets"

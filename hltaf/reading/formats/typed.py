@@ -27,6 +27,7 @@ from hltaf.reading.grid import (
 
 
 def parquet_grid(file: File) -> Grid:
+    """Open a Parquet file, once its metadata shows that it is within the limits."""
     try:
         reader = parquet.ParquetFile(pa.BufferReader(file.content))
         about = reader.metadata
@@ -49,7 +50,7 @@ def parquet_grid(file: File) -> Grid:
 
 
 def _has_ids_in_index(frame: pd.DataFrame) -> bool:
-    """Of a 0/1 table whose index is more than the count of its rows."""
+    """Tell whether this is a 0/1 table whose index is more than the count of its rows."""
     index = frame.index
     is_count = isinstance(index, pd.RangeIndex) and (index.start, index.step) == (0, 1)
     if is_count or index.nlevels > 1 or frame.shape[1] < 2 or names_a_log(map(str, frame.columns)):
@@ -60,7 +61,7 @@ def _has_ids_in_index(frame: pd.DataFrame) -> bool:
 
 
 def sparse_frame(matrix: Any, user_ids: Any, item_ids: Any) -> pd.DataFrame:
-    """A SciPy matrix of users by items as a row per entry. Without ids, rows and columns count from 0."""
+    """Turn a SciPy matrix of users by items into a row per entry. Without ids, rows and columns count from 0."""
     entries = matrix.tocoo()
     columns = {}
     for role, given, codes, count in zip(
@@ -78,6 +79,7 @@ def sparse_frame(matrix: Any, user_ids: Any, item_ids: Any) -> pd.DataFrame:
 
 
 def frame_grid(frame: pd.DataFrame) -> Grid:
+    """Open a DataFrame. An index that holds ids becomes a column."""
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     elif _has_ids_in_index(frame):
@@ -97,6 +99,7 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
 
 
 def _arrow_grid(name: str, form: str, table: pa.Table) -> Grid:
+    """Open an Arrow table, with its nested columns flattened."""
     while any(pa.types.is_struct(kind) for kind in table.schema.types):
         table = table.flatten()
     if any(pa.types.is_nested(kind) for kind in table.schema.types):

@@ -20,7 +20,7 @@ def _too_many_cells(name: str) -> HltafError:
 
 
 def _check_sheet_spans(file: File) -> None:
-    """Calamine allocates a sheet's whole rectangle, so one far-off cell could exhaust the memory."""
+    """Refuse a sheet with a far-off cell before Calamine allocates its whole rectangle."""
     with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
         for member in archive.namelist():
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
@@ -36,6 +36,7 @@ def _check_sheet_spans(file: File) -> None:
 
 
 def sheets_in(file: File) -> list[Grid]:
+    """Return a grid for each visible sheet that has cells."""
     grids = []
     try:
         if file.content.startswith(b"PK"):

@@ -15,7 +15,10 @@ def may_lack_rows(content: bytes) -> bool:
 
 
 def with_its_log(path: Path, content: bytes) -> bytes:
-    """The two are joined in a copy, since SQLite writes beside whatever it opens."""
+    """Return a database with the rows of its -wal file.
+
+    They are joined in a copy, since SQLite writes beside whatever it opens.
+    """
     log = path.with_name(f"{path.name}-wal")
     if not may_lack_rows(content):
         return content

@@ -25,6 +25,7 @@ PADDING = {"", "NA", "nan", "NaN", "None"}  # what R and pandas fill short lines
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
+    """Say how well the grid fits a basket per line, or return None if it does not."""
     first = _basket_start(scan.rows)
     cells = scan.cells
     has_names = scan.grid.has_names
@@ -38,7 +39,10 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
 
 
 def _heads_baskets(row: Row, below: list[Row]) -> bool:
-    """0, 1, 2 … as pandas writes them; V1, V2 … as R does; or one name above longer lines."""
+    """Tell whether a row is a header of baskets.
+
+    That is 0, 1, 2 … from pandas, V1, V2 … from R, or one name above longer lines.
+    """
     named = [cell for cell in row if cell]
     if len(named) == 1:
         is_list = re.fullmatch(r"(item|product|basket|transaction)s?[ _]?(list|set)?s?", named[0], re.I)
@@ -74,7 +78,7 @@ def _table(scan: Scan, first: int, has_header: bool) -> Table:
 
 
 def _lead_with_ids(baskets: list[Row]) -> bool:
-    """The first cells all differ, and either count upwards or are never an item."""
+    """Tell whether the first cells are ids: they all differ, and either count upwards or are never an item."""
     leading = [row[0] for row in baskets]
     later = {cell for row in baskets for cell in row[1:] if cell}
     if len(set(leading)) < max(len(leading), 3) or any(filled(row) < 2 for row in baskets):
@@ -87,7 +91,7 @@ def _lead_with_ids(baskets: list[Row]) -> bool:
 
 
 def _basket_start(rows: list[tuple[int, Row]]) -> int:
-    """After a header of Item 1, Item 2 …, or after a title that an empty line sets apart and no basket repeats."""
+    """Find the first row after any title that an empty line sets apart, or the header of Item 1, Item 2 …"""
     for n, (at, row) in enumerate(rows[:4]):
         if _heads_baskets(row, [other for _, other in rows[n + 1 :]]):
             return n
@@ -103,7 +107,7 @@ def _basket_start(rows: list[tuple[int, Row]]) -> int:
 
 
 def _are_baskets(rows: list[Row]) -> bool:
-    """Lines of many lengths, or columns that share their words."""
+    """Tell whether the lines have many lengths, or the columns share their words."""
     width = max(map(filled, rows), default=0)
     if width < 2 or any("" in row[: filled(row)] for row in rows) or (len(sure_roles(rows[0])) > 1):
         return False
@@ -126,6 +130,7 @@ def _are_baskets(rows: list[Row]) -> bool:
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
+    """Read an event for each item on each line."""
     has_ids = table.user_column is not None
     is_padded = table.has_header and table.names[-1][-1].isdigit()
     users = list[str]()

@@ -19,6 +19,7 @@ DETECTORS = {
 
 
 def find_table(grid: Grid, options: ReadOptions) -> Table:
+    """Choose the layout that fits a grid best, and raise an error if two fit about equally well."""
     scan = Scan(grid, options)
     chosen = options.layout or grid.layout
     # A column that is called "items" is a list, whatever the layout is said to be.
@@ -32,7 +33,7 @@ def find_table(grid: Grid, options: ReadOptions) -> Table:
 
 
 def events_of(table: Table, options: ReadOptions, lines_before: int = 0) -> Events:
-    """`lines_before` continues the numbering of baskets from earlier files."""
+    """Read a table by its layout. `lines_before` continues the numbering of baskets from earlier files."""
     found: Events = DETECTORS[table.layout].read(table, options, lines_before)
     titles = sum(map(any, table.grid.sample[: table.skip])) - (table.has_header or table.grid.has_names)
     if titles > 0:

@@ -33,6 +33,8 @@ FEW_LONG_ROWS = 0.01  # of the rows; more fail a check
 
 @dataclass
 class Events:
+    """A log with a row per event, as the whole columns that have a part in the reading."""
+
     columns: dict[str, pa.ChunkedArray]  # by role; a signal's key is its kind, a colon and its name
     names: dict[str, str] = field(default_factory=dict)  # role -> the file's name for the column
     set_aside: dict[str, list[Row]] = field(default_factory=dict)  # reason -> rows that are no events
@@ -63,7 +65,10 @@ class Events:
 def wide_events(
     table: Table, roles: dict[str, int], columns: dict[str, pa.ChunkedArray], rows: int, lines_before: int, what: str
 ) -> Events:
-    """The details of each line of a wide layout, before its items are added. With no user, lines are numbered."""
+    """Return the details of each line of a wide layout, before its items are added.
+
+    With no user, lines are numbered.
+    """
     users = CUSTOMERS if "user" in roles else ORDERS if "order" in roles else LINE_NUMBERS
     if users == ORDERS:
         roles, columns = (
@@ -79,11 +84,12 @@ def wide_events(
 
 
 def described(overlong: list[Row]) -> list[Row]:
-    """Any cell of such a row may come from a column that is not used, so none is kept."""
+    """Describe long rows by their length alone, since any of their cells may come from a column that is not used."""
     return [[f"a row of {len(row)} cells"] for row in overlong]
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit:
+    """Say how well the grid fits a row per event, which is also the last resort."""
     if scan.log_header is not None or scan.options.item not in (None, ""):
         return Fit(NAMED_FIT, "its columns name who and what", lambda: scan.plain)
     return Fit(FALLBACK, "no other layout fits", lambda: scan.plain)
@@ -145,7 +151,7 @@ def _with_long_rows(loaded: Loaded, table: Table, positions: list[int], keeps_al
 
 
 def _take_moments_as_orders(events: Events, evidence: Evidence, roles: dict[str, int]) -> None:
-    """Where a till gives a sale nothing but its time, make that moment, with its day, the order."""
+    """Make the moment of a sale, with its day, the order, where a till gives it nothing else."""
     is_a_clock = bool(evidence.values[roles["user"]]) and evidence.mostly(roles["user"], CLOCK)
     if is_a_clock and "time" in roles:
         events.columns["user"] = side_by_side([events.columns["time"], events.columns["user"]])
@@ -154,7 +160,7 @@ def _take_moments_as_orders(events: Events, evidence: Evidence, roles: dict[str,
 
 
 def _cut_totals(events: Events, first_column: pa.ChunkedArray) -> None:
-    """A totals row is looked for only at the very end, since "Total" is also a brand."""
+    """Take a totals row off the very end. It is not looked for elsewhere here, since "Total" is also a brand."""
     columns = events.columns
     end = len(first_column)
     for row in range(end - 1, max(end - 6, 0), -1):

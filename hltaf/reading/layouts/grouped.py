@@ -20,7 +20,10 @@ LEAST_BLANK = 0.25  # of the rows, for a customer to be taken as carried down
 
 
 def _is_subtotal(row: Row, table: Table, group: str = "") -> bool:
-    """“Total for Ann” or “Ann Total”, beside nothing but figures. A product may be called “Colgate Total”."""
+    """Tell whether a row is “Total for Ann” or “Ann Total” beside nothing but figures.
+
+    A product may be called “Colgate Total”.
+    """
     words = [(at, cell) for at, cell in enumerate(row) if re.search(r"[^\W\d]{2}", cell)]
     if not words or not SUBTOTAL.fullmatch(words[0][1]) or len(words) > 2:
         return False
@@ -34,7 +37,7 @@ def _is_subtotal(row: Row, table: Table, group: str = "") -> bool:
 
 
 def _heading_column(table: Table) -> int | None:
-    """The column in which lone cells stand, if they are followed by fuller rows."""
+    """Find the column in which lone cells stand, if they are followed by fuller rows."""
     body = table.body
     pairs = zip(body, body[1:], strict=False)
     lone = Counter(
@@ -52,7 +55,10 @@ def _heading_column(table: Table) -> int | None:
 
 
 def _is_carried(table: Table, roles: dict[str, int]) -> bool:
-    """No customer stands twice, or the date is blank on just the same rows. Guests' rows look like neither."""
+    """Tell whether a customer holds for the rows below it.
+
+    Then none stands twice, or the date is blank on just the same rows, which is not so for guests.
+    """
     user = roles["user"]
     order = roles.get("order")
     time = roles.get("time")
@@ -67,6 +73,7 @@ def _is_carried(table: Table, roles: dict[str, int]) -> bool:
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
+    """Say how well the grid fits a report in groups, or return None if it does not."""
     if not is_chosen and all(all(row) for row in scan.cells[-200:]):
         return None
     table = scan.plain
@@ -87,7 +94,7 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
 
 
 def _flattened(table: Table, has_headings: bool) -> Table:
-    """With the group on every row, and without headings and subtotals."""
+    """Return the table with the group on every row, and without headings and subtotals."""
     column = table.user_column or 0
     width = len(table.names)
     names = list(table.names)
@@ -125,6 +132,7 @@ def _flattened(table: Table, has_headings: bool) -> Table:
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
+    """Read the flattened table as a row per event."""
     found = events.read(table, options, lines_before)
     found.set_aside["a heading or a subtotal"] = table.set_aside
     found.notes.append("Each group's name was taken for all the rows under it.")

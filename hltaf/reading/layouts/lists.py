@@ -26,8 +26,8 @@ COUNT_LAST = re.compile(r"(?P<item>.+?) +(?:\(?[x×] ?|\()(?P<count>\d{1,3})\)?"
 SEVERAL = re.compile(r"[2-9] [x×] \D.*")
 FEW_COUNTS = 0.05  # a till counts only where there is more than one
 MARKS = ("\n", "|", ";", ",", " + ")
-PRICING_ROUNDS = 60
-NEARLY_ALL = 0.9
+PRICING_ROUNDS = 60  # of sharing out the totals; by then the prices hardly move
+NEARLY_ALL = 0.9  # of the cells
 SOME = 0.3  # shares of the cells
 # Shares of the later entries that also open some cell. In "Mug, small" the second part never does.
 SURE_SWAPS = 0.5
@@ -82,6 +82,7 @@ def _parted(entry: str, form: re.Pattern[str] | None) -> tuple[str, str]:
 
 
 def _score(table: Table, roles: dict[str, int], split: Splitter, is_named: bool) -> tuple[float, str]:
+    """Score how surely the item column's cells are lists, and say why."""
     cells = _cells(table, roles["item"])
     lists = [[entry.strip() for entry in split(cell) if entry.strip()] for cell in cells]
     several = sum(len(entries) > 1 for entries in lists) / len(lists)
@@ -101,6 +102,7 @@ def _score(table: Table, roles: dict[str, int], split: Splitter, is_named: bool)
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
+    """Say how well the grid fits a list of items in a cell, or return None if it does not."""
     score = SPECIAL_FIT
     why = "you chose it"
     if not is_chosen:
@@ -118,6 +120,7 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
+    """Read an event for each entry of each list, with its count and its share of the row's total."""
     found = events.read(table, options, lines_before)
     sample = _cells(table, table.names.index(found.names["item"]))
     split = _splitter(sample)
@@ -166,7 +169,7 @@ def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
 
 
 def _shared_out(totals: np.ndarray, row: np.ndarray, item: np.ndarray, units: np.ndarray) -> np.ndarray:
-    """Each entry's part of its row's total, by the prices that best explain all the totals."""
+    """Return each entry's part of its row's total, by the prices that best explain all the totals."""
     prices = np.ones(item.max(initial=0) + 1)
     for _ in range(PRICING_ROUNDS):
         worth = prices[item] * units

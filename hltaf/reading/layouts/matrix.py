@@ -33,6 +33,7 @@ DETAIL_ROLES = {"user", "order", "time", "price", "amount", "quantity"}
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
+    """Say how well the grid fits a 0/1 table, or return None if it does not."""
     if (first := _bare_start(scan)) is not None:
         return Fit(LIKELY_FIT, "it holds nothing but 0 and 1", lambda: _table(scan, first, scan.grid.has_names))
     head = _matrix_header(scan.cells, is_chosen)
@@ -42,7 +43,7 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
 
 
 def _bare_start(scan: Scan) -> int | None:
-    """Of a table with no header, and at most a first column of ids."""
+    """Find the first row of a 0/1 table that has no header, and at most a first column of ids."""
     start = 0 if scan.grid.has_names else first_full_row(scan.cells)
     rows = [row[:-1] if not row[-1] else row for row in scan.cells[start + scan.grid.has_names :][:500]]
     if (
@@ -67,7 +68,10 @@ def _table(scan: Scan, head: int, has_header: bool) -> Table:
 
 
 def _roles(table: Table, options: ReadOptions) -> dict[str, int]:
-    """Where no name says who, it is the first other column: the only one, or one whose cells all differ."""
+    """Find the user, order and time.
+
+    Where no header says who, it is the first other column that is alone or whose cells all differ.
+    """
     roles = named_roles(table, options, ("order", "user", "time"), table.item_columns)
     taken = {*table.item_columns, *roles.values()}
     others = [
@@ -78,7 +82,7 @@ def _roles(table: Table, options: ReadOptions) -> dict[str, int]:
 
 
 def _is_detail(name: str) -> bool:
-    """Surely, since a product may be called "Total 0%"."""
+    """Tell whether a header is surely no item's. All its words must be known, as a product may be "Total 0%"."""
     return bool(sure_roles([name]) & DETAIL_ROLES) and set(header_words(name)) <= KNOWN
 
 
@@ -87,7 +91,7 @@ def _is_mark(cell: str) -> bool:
 
 
 def _marked_columns(head: Row, body: list[Row]) -> list[int]:
-    """The named columns that hold flags or counts, bar a slip or two, and are not the user's."""
+    """Return the named columns that hold flags or counts, bar a slip or two, and are not the user's."""
     columns = []
     for at, name in enumerate(head):
         cells = Counter(row[at] if at < len(row) else "" for row in body)
@@ -104,7 +108,7 @@ def _marked_columns(head: Row, body: list[Row]) -> list[int]:
 
 
 def _matrix_header(rows: list[Row], sure: bool) -> int | None:
-    """The row of item names above a table of flags, or of counts that are often zero."""
+    """Find the row of item names above a table of flags, or of counts that are often zero."""
     widest = max(map(filled, rows[:MOST_TITLE_ROWS]))
     first = next(n for n, row in enumerate(rows) if filled(row) >= max(widest - 1, min(widest, 2)))
     head = rows[first]
@@ -139,6 +143,7 @@ def _matrix_header(rows: list[Row], sure: bool) -> int | None:
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
+    """Read an event for each marked cell."""
     if not table.item_columns:
         raise HltafError(
             f"{table.grid.name} has no columns of 0 and 1, so it is not a 0/1 table. Choose another layout."

@@ -22,7 +22,7 @@ PER_ITEM = ("item", "name", "quantity", "price", "amount")
 
 
 def _numbered(header: Row) -> dict[str, dict[int, int]]:
-    """Role -> number -> column, for the roles whose columns are numbered from 1 or 0 without a gap."""
+    """Map each role to its numbers and their columns, where those run from 1 or 0 without a gap."""
     stems: defaultdict[str, dict[int, int]] = defaultdict(dict)
     for at, name in enumerate(header):
         if found := re.fullmatch(r"(\D{1,20}?)[ _#]*(\d{1,4})(\D{0,20})", name):
@@ -37,6 +37,7 @@ def _numbered(header: Row) -> dict[str, dict[int, int]]:
 
 
 def fit(scan: Scan, is_chosen: bool) -> Fit | None:
+    """Say how well the grid fits numbered item columns, or return None if it does not."""
     for n, row in enumerate(scan.cells[: 1 if scan.grid.has_names else MOST_TITLE_ROWS]):
         if columns := list(_numbered(row).get("item", {}).values()):
             below = scan.cells[n + 1 :]
@@ -54,6 +55,7 @@ def fit(scan: Scan, is_chosen: bool) -> Fit | None:
 
 
 def read(table: Table, options: ReadOptions, lines_before: int) -> Events:
+    """Read an event for each filled item cell."""
     each = _numbered(table.names)
     taken = [at for columns in each.values() for at in columns.values()]
     numbers = list(each["item"])

@@ -15,7 +15,7 @@ from hltaf.reading.columns.vocabulary import names_a_log, sure_roles
 from hltaf.reading.grid import Grid, Row
 from hltaf.reading.options import ReadOptions
 
-MOST_TITLE_ROWS = 50
+MOST_TITLE_ROWS = 50  # above the header
 NO = frozenset({"", "0", "0.0", "0,0", "false", "no", "n", "f", "-", "?", "na", "nan", "n/a", "null"})
 YES = frozenset({"1", "1.0", "1,0", "true", "yes", "y", "t", "x", "✓"})
 NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
@@ -34,6 +34,8 @@ CLOSE = 0.05
 
 
 class Fit(NamedTuple):
+    """How well a layout fits a grid, and how to make the table if it is chosen."""
+
     score: float
     why: str
     table: Callable[[], Table]
@@ -59,6 +61,7 @@ class Scan:
         self.log_header = next((n for n, row in heads if _heads_a_log(row, self.cells[n + 1 :])), None)
 
     def table(self, layout: str, first: int, has_header: bool) -> Table:
+        """Return the table that starts at row `first`, unless the options say otherwise."""
         if self.options.header is not None and not self.grid.has_names:
             has_header = self.options.header
         if self.options.header_row is not None:
@@ -68,7 +71,7 @@ class Scan:
 
     @cached_property
     def plain(self) -> Table:
-        """As an ordinary table, with a row per event."""
+        """Return the grid as an ordinary table, with a row per event."""
         if self.log_header is not None:
             return self.table("events", self.log_header, True)
         cells = self.cells
@@ -80,7 +83,7 @@ class Scan:
 
     @cached_property
     def roles(self) -> dict[str, int]:
-        """Of `plain`, or none if they cannot be told."""
+        """Return the roles of `plain`, or none if they cannot be told."""
         try:
             return assign_roles(self.plain, self.options)[0]
         except HltafError:
@@ -88,6 +91,7 @@ class Scan:
 
 
 def _table(grid: Grid, layout: str, rows: list[tuple[int, Row]], has_header: bool) -> Table:
+    """Make a table of the rows, with distinct column names and without a row of units under the header."""
     header = rows[0][1] if has_header else []
     skip = rows[0][0] + has_header
     body = [row for _, row in rows[has_header:]]
@@ -118,9 +122,9 @@ def _table(grid: Grid, layout: str, rows: list[tuple[int, Row]], has_header: boo
     )
     names: dict[str, None] = {}
     for at, name in enumerate([*header, *[""] * width][:width]):
-        names[name if name and name not in names else f"{name} (column {at + 1})" if name else f"column {at + 1}"] = (
-            None
-        )
+        if not name or name in names:
+            name = f"{name} (column {at + 1})" if name else f"column {at + 1}"
+        names[name] = None
     return Table(grid, layout, skip, list(names), bool(any(header)), [[*row, *[""] * width][:width] for row in body])
 
 
@@ -129,7 +133,7 @@ def filled(row: Row) -> int:
 
 
 def _is_comment(row: Row, grid: Grid) -> bool:
-    """Elsewhere than in space-separated text, "#" before more cells is the name of a column."""
+    """Tell whether a row is a comment. Outside space-separated text, "#" before more cells names a column."""
     return bool(re.match(r"(#|%|//)(\s|$)", row[0])) and (filled(row) == 1 or grid.form.startswith("space"))
 
 
@@ -147,13 +151,13 @@ def _heads_a_log(row: Row, below: list[Row]) -> bool:
 
 
 def _heads_an_index(row: Row, below: list[Row]) -> bool:
-    """pandas and R leave the column of row numbers without a name."""
+    """Tell whether a header leaves the column of row numbers without a name, as pandas and R do."""
     is_numbered = len(below) > 1 and all(other[0].isdigit() and len(other) == len(row) for other in below[:50])
     return is_numbered and len(row) > 2 and not row[0] and all(row[1:]) and not any(map(NUMBER.fullmatch, row))
 
 
 def first_full_row(rows: list[Row]) -> int:
-    """Titles above a table have fewer cells than its rows."""
+    """Find the first row of the table, since titles above it have fewer cells than its rows."""
     usual = Counter(map(filled, rows[len(rows) // 2 :])).most_common(1)[0][0]
     least = usual if usual <= 3 else max(3, usual // 2 + 1)
     return next(
@@ -167,7 +171,7 @@ def first_full_row(rows: list[Row]) -> int:
 
 
 def is_header(row: Row, below: list[Row]) -> bool:
-    """For names that the vocabulary does not know: a header is unlike the cells under it."""
+    """Tell whether a row is a header by its being unlike the cells under it, even if no word of it is known."""
     columns = [
         Counter(other[at] for other in below if at < len(other) and other[at] and other != row)
         for at in range(len(row))
@@ -194,7 +198,7 @@ def _is_units(row: Row, below: list[Row]) -> bool:
 
 
 def _describes(row: Row, below: list[Row]) -> bool:
-    """Under the header: words in all the columns that otherwise hold numbers."""
+    """Tell whether a row under the header has words in all the columns that otherwise hold numbers."""
     columns = [[other[at] for other in below[:50] if other[at : at + 1] > [""]] for at in range(len(row))]
     numeric = [
         cell

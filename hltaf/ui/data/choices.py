@@ -91,7 +91,7 @@ def tick(draft: Draft, label: str, is_on: bool, group: str = "", **if_changed: A
 
 
 def _rule_ticks(draft: Draft, data: Interactions) -> None:
-    """Only for the rules that found something."""
+    """Draw a tick for each cleaning rule that found something or is turned off."""
     options = draft.options
     for rule, what in RULES.items():
         if rule in options.keep or any(entry.rule == rule for entry in data.report.dropped):
@@ -101,7 +101,7 @@ def _rule_ticks(draft: Draft, data: Interactions) -> None:
 
 
 def offers(draft: Draft) -> None:
-    """What the data itself suggests choosing."""
+    """Offer to join sizes and colours, where the data seems to have them."""
     if not (data := draft.data) or draft.error:
         return
     if data.report.variants:
@@ -112,6 +112,7 @@ def offers(draft: Draft) -> None:
 
 
 def own_departments(draft: Draft) -> None:
+    """Offer the columns that could be the top level."""
     if not draft.opened or not (draft.data or draft.options.top_from):
         return
     table = draft.opened.tables[0]
@@ -127,6 +128,7 @@ def own_departments(draft: Draft) -> None:
 
 
 def filters(draft: Draft) -> None:
+    """Draw the folded choices of what to leave out, and of what to take from the file of names."""
     options = draft.options
     data = draft.data
     if data:

@@ -37,9 +37,9 @@ PARTS = {
 # A further column for a part that has one, as a surname is for a first name.
 FURTHER = {"+user": "+ Customer", "+item": "+ Item", "+order": "+ Order", "+time": "+ Date"}
 OF_WIDE_LAYOUTS = (UNUSED, "user", "order", "time", "status")
-SHOWN_ROWS = 4
+SHOWN_ROWS = 4  # so that the figures below stay on the first screen
 COLUMN_WIDTH = 142  # pixels, so that eight columns fit a projector
-FITTING = 8
+FITTING = 8  # columns of that width
 MOST_SHOWN = 150  # columns; each is a widget that the browser has to draw
 Parts = dict[str, list[str]]  # part -> its columns
 
@@ -53,19 +53,15 @@ def parts_of(draft: Draft, table: Table) -> Parts:
     else:
         columns = {role: table.names[at] for role, at in roles_so_far(table, draft.options).items()}
         found = {part: list(getattr(draft.options, part) or ()) for part in ADJUSTMENTS}
-    own = set(table.names[: len(table.names) - len(_joined(draft))])
-    return found | {role: [name] if name in own else name.split(COLUMN_JOINT) for role, name in columns.items()}
+    joined = _joined(draft)
+    return found | {role: name.split(COLUMN_JOINT) if name in joined else [name] for role, name in columns.items()}
 
 
 def _joined(draft: Draft) -> list[str]:
-    """Return the columns that the user made of several. The table has them after its own."""
+    """Return the columns that the user made of several of the file's own."""
+    names = set(draft.opened.tables[0].names if draft.opened else ())
     chosen = (str(getattr(draft.options, role)) for role in ROLES)
-    names = draft.opened.tables[0].names if draft.opened else []
-    return [
-        name
-        for name in chosen
-        if name in names and all(part in names for part in name.split(COLUMN_JOINT, 1)) and COLUMN_JOINT in name
-    ]
+    return [name for name in chosen if COLUMN_JOINT in name and names.issuperset(name.split(COLUMN_JOINT))]
 
 
 def _part_of(parts: Parts, column: str) -> str:
@@ -100,6 +96,7 @@ def _in_order(draft: Draft, table: Table, parts: Parts, flagged: set[str]) -> li
 
 
 def _column(draft: Draft, table: Table, parts: Parts, name: str, is_flagged: bool) -> None:
+    """Draw one column with its list and its first cells."""
     at = table.names.index(name)
     part = _part_of(parts, name)
     offered = PARTS | {further: label for further, label in FURTHER.items() if further[1:] in parts}

@@ -1,6 +1,7 @@
 """The uploaded files and the choices about them, and reading them into a project."""
 
 import secrets
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -34,7 +35,10 @@ DEPENDENT: dict[str, dict[str, Any]] = {
 
 @dataclass
 class Draft:
-    """Kept for the session, so that columns and filters can be changed without uploading again."""
+    """The uploaded files and the choices about them.
+
+    They are kept for the session, so that a choice can be changed without uploading again.
+    """
 
     files: list[File]
     names: File | None
@@ -56,6 +60,7 @@ class Draft:
 
 
 def current_draft() -> Draft | None:
+    """Return the session's draft, unless another project has been opened since."""
     draft: Draft | None = st.session_state.get("draft")
     if draft and draft.origin != state.project_key():
         del st.session_state["draft"]
@@ -89,8 +94,11 @@ def _open(draft: Draft) -> Opened:
             draft.column_order = []
         draft.name_columns = names_table(open_grids(draft.names, options_for_names(draft.options))[0]).names
     if not draft.headers:
-        draft.headers = memory.headers_of(draft.files)
+        with suppress(HltafError):  # a remembered choice may be what lets it be opened
+            draft.opened = open_tables(draft.files, draft.options)
+        draft.headers = memory.headers_of(draft.files, draft.opened)
         if (remembered := memory.recall(draft.headers)) is not None:
+            draft.opened = None if remembered != draft.options else draft.opened
             draft.options = remembered
             draft.is_remembered = draft.has_offered_joining = True
     return draft.opened or open_tables(draft.files, draft.options)

@@ -20,15 +20,16 @@ from hltaf.reading.formats.files import File
 from hltaf.reading.formats.opening import open_grids
 from hltaf.reading.layouts.scan import Scan
 from hltaf.reading.options import ReadOptions, options_from
+from hltaf.reading.sources import Opened
 from hltaf.ui.shared import state
 
 # These are about one file's items, or about the file of names, and not about how such files are read.
 OF_ONE_UPLOAD = ("names_id", "names_name", "describe", "place_unsold", "top_from", "leave_out", "in_currency", "events")
 
 
-def headers_of(files: list[File]) -> str:
-    """Return a digest of the first file's column names. A file without any gets one of its contents."""
-    table = Scan(open_grids(files[0], ReadOptions())[0], ReadOptions()).plain
+def headers_of(files: list[File], opened: Opened | None) -> str:
+    """Return a digest of the column names as they are found unaided. A file without any gets one of its contents."""
+    table = opened.tables[0] if opened else Scan(open_grids(files[0], ReadOptions())[0], ReadOptions()).plain
     return hashlib.sha256(json.dumps(table.names).encode() if table.has_header else files[0].content).hexdigest()[:24]
 
 

@@ -10,6 +10,7 @@ BANDS = (1, 2, 3, 5, 10, 20, 50, 100, 1000, 10_000, 100_000)
 
 
 def popularity(data: Interactions) -> go.Figure:
+    """Draw how many items there are in each band of user counts."""
     counts = np.bincount(np.searchsorted(BANDS, data.item_users, side="right") - 1)
     labels = [
         f"{low:,}" if high == low + 1 else f"{low:,}–{high - 1:,}" for low, high in zip(BANDS, BANDS[1:], strict=False)

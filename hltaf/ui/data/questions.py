@@ -18,7 +18,7 @@ MOST_READINGS = 4  # any others are among the columns below
 
 
 def _glimpse(draft: Draft, change: dict[str, Any]) -> list[tuple[str, str]]:
-    """From the first rows alone, so that a large file is not read several times."""
+    """Return some users' items under one reading, from the first rows alone so that it is quick."""
     options = replace(draft.options, **change)
     try:
         opened = draft.opened if draft.opened and "layout" not in change else open_tables(draft.files, options)

@@ -28,6 +28,8 @@ def examples(lines: list[tuple[str, str]]) -> None:
 
 
 def _currency(project: Project) -> None:
+    """Offer the choice of currency, if the amounts are in several."""
+
     def choose(**choice: str) -> None:
         state.update(lambda latest: latest.with_data(with_currency(latest.data, choice)))
         st.rerun()
@@ -94,6 +96,7 @@ def money(project: Project) -> None:
 
 
 def details(project: Project) -> None:
+    """Show how the file was read, what was dropped, and how popular the items are."""
     data = project.data
     report = project.data.report
     left, right = st.columns(2)

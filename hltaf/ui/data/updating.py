@@ -17,7 +17,7 @@ JOB = "update"
 
 
 def _exchange(projects: state.Store, key: str, before: Project, after: Project) -> None:
-    """`before` becomes the earlier version, so neither is lost."""
+    """Put `after` in the project's place and keep `before` as its earlier version, so that neither is lost."""
 
     def adopt(latest: Project) -> Project:
         if (
@@ -33,6 +33,7 @@ def _exchange(projects: state.Store, key: str, before: Project, after: Project) 
 
 
 def _start(turn: int) -> None:
+    """Start the update in the background."""
     projects = state.writable_store()
     key = state.project_key()
     files = [open_file(one) for one in st.session_state[f"more_files-{turn}"]]
@@ -57,6 +58,7 @@ def _restore(seen: Project) -> None:
 
 
 def add_orders() -> None:
+    """Draw the boxes for a later export, and the button that restores the earlier version."""
     if frame.follow(state.job_key(JOB), "Adding the new orders"):
         st.stop()
     turn = st.session_state.get("updates", 0)

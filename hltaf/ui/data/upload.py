@@ -26,6 +26,7 @@ def _take_names() -> None:
 
 
 def uploaders() -> None:
+    """Draw the boxes for the log and for the item names."""
     left, right = st.columns([3, 2])
     about = (
         "CSV or other text, Excel, ODS, Parquet, JSON or SQLite, also zipped. Several files are joined, whether they "
