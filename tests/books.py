@@ -14,7 +14,7 @@ END = NEVER - pd.Timedelta(days=1)
 
 @dataclass
 class Order:
-    """What happens to it later has the time at which it does."""
+    """An order, with the time of each thing that happens to it later."""
 
     number: int
     placed: pd.Timestamp
@@ -34,7 +34,7 @@ class Order:
         return (gross - np.eye(len(gross))[0] * self.first_line_off) * (1 - self.share_off)
 
     def net(self, now):
-        """By the shop's own books."""
+        """Return its net sales at `now`, by the shop's own books."""
         if self.has("cancelled", now) or self.has("refunded", now) or not (self.has("paid", now) or self.on_delivery):
             return 0.0
         return self.amounts().sum() - self.amounts()[-1] * self.has("partly refunded", now)
@@ -100,7 +100,7 @@ def _head(order, now, includes_tax):
 
 
 def export(orders, now=END, since="2000", until=None, includes_tax=False):
-    """As Shopify would at `now`. The first product has no SKU until the 20th of January."""
+    """Export the orders as Shopify would at `now`. The first product has no SKU until the 20th of January."""
     rows = []
     for order in (one for one in orders if pd.Timestamp(since) <= one.placed <= min(now, until or now)):
         for place, (product, units) in enumerate(order.lines.items()):

@@ -49,7 +49,7 @@ def words(app):
 
 
 def downloads(app, monkeypatch):
-    """Label -> the bytes that each download button of the next run would give."""
+    """Return, by label, the bytes that each download button of the next run would give."""
     offered = {}
     monkeypatch.setattr(st, "download_button", lambda label, data, *_, **__: offered.update({label: data}))
     app.run()

@@ -54,7 +54,10 @@ def fields(line, lines):
 
 
 def written(form, lines, separator=","):
-    """`form` is "Header={field};…". A cell "a//b" is b for an undone order; "a^" stands once an order."""
+    """Write the lines by a `form` such as "Header={field};…".
+
+    A cell "a//b" is b for an undone order, and "a^" stands once an order.
+    """
     columns = dict(part.split("=", 1) for part in form.split(";"))
     out = io.StringIO()
     writer = csv.writer(out, delimiter=separator)
