@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -12,13 +13,17 @@ import hltaf
 from benchmarks import datasets
 from benchmarks.harness import parser, print_table
 from benchmarks.scoring import score
-from hltaf.features import interactions as vectors
-from hltaf.learning import agglomerate, refined, space, stack
+from hltaf.features import embedding, interactions
+from hltaf.features.settings import INTERACTIONS
+from hltaf.learning import agglomerate, cutting, stack
+from hltaf.learning.settings import REFINED
 from hltaf.matrices import neighbours
 from hltaf.matrices.arrays import Log
 
-SETS, SEEDS = (*datasets.REAL, "dense"), range(3)
-SVD = vectors.SVD_DIMENSIONS
+SETS = (*datasets.REAL, "dense")
+SEEDS = range(3)
+SVD = INTERACTIONS.svd_dimensions
+with_diffusion = interactions._with_diffusion
 
 
 def plain_cosine(log: Log, core: int, k: int, tick: Any) -> neighbours.Neighbours:
@@ -27,19 +32,21 @@ def plain_cosine(log: Log, core: int, k: int, tick: Any) -> neighbours.Neighbour
 
 
 def only(columns: slice) -> Any:
-    return lambda *arguments: np.ascontiguousarray(vectors.item_vectors(*arguments)[:, columns])
+    return lambda *arguments: np.ascontiguousarray(with_diffusion(*arguments)[:, columns])
 
 
 WITHOUT: dict[str, list[tuple[Any, str, Any]]] = {
     "Nothing changed": [],
-    "Plain cosine for the corrected one": [(space, "corrected_cosine", plain_cosine)],
-    "Rare items shape the graph too": [(space, "core_size", lambda log: log.by_user.width)],
-    "No diffusion vectors": [(space, "item_vectors", only(slice(SVD)))],
-    "No SVD vectors": [(space, "item_vectors", only(slice(SVD, None)))],
-    "Fewest diffusion dimensions": [(vectors, "MOST_DIMENSIONS", vectors.FEWEST_DIMENSIONS)],
-    "All items have the same mass": [(space, "HALF_MASS_USERS", 0)],
+    "Plain cosine for the corrected one": [(interactions, "corrected_cosine", plain_cosine)],
+    "Rare items shape the graph too": [(interactions, "_core_size", lambda log: log.by_user.width)],
+    "No diffusion vectors": [(interactions, "_with_diffusion", only(slice(SVD)))],
+    "No SVD vectors": [(interactions, "_with_diffusion", only(slice(SVD, None)))],
+    "Fewest diffusion dimensions": [
+        (interactions, "INTERACTIONS", replace(INTERACTIONS, diffusion_dimensions=(64, 64)))
+    ],
+    "All items have the same mass": [(embedding, "INTERACTIONS", replace(INTERACTIONS, half_mass_users=0))],
     "No sweeps": [(agglomerate, "SWEEPS", 0)],
-    "No UD-test": [(refined, "CUT_EVIDENCE", np.inf)],
+    "No UD-test": [(cutting, "REFINED", replace(REFINED, cut_evidence=np.inf))],
 }
 
 

@@ -12,8 +12,9 @@ from benchmarks.planted import SHAPES, draw
 
 REAL = ("lastfm", "movies", "groceries")
 NAMED = ("baskets", "books", "movies", "lastfm")
-SHOPS = ("corner", "market", "office_fr", "office_ja", "merch", "takeaway", "pets", "streetwear", "wine")
-SHOPS += ("garden_ru", "kiosk_es", "cosmetics_vi")
+GENERAL_SHOPS = ("corner", "market", "office_fr", "office_ja", "baskets")
+OTHER_TRADES = ("bikes", "snow", "fashion", "gaskets", "hardware_es", "grocer_ro", "lamps_pl", "variety_ko", "paint_tr")
+OTHER_TRADES += ("restaurant_zh", "cafe_till")
 DENSE_PRODUCTS = 4500
 
 

@@ -1,97 +1,80 @@
-"""Whether a shop would put the tree on its menu, beside a sentence model with Ward's clustering."""
+"""Whether a shop would put the tree on its menu, beside a sentence model with Ward, and whether hltaf knows."""
 
-import os
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
 import fastcluster
 import numpy as np
-import onnxruntime
+import pandas as pd
 from scipy.cluster.hierarchy import fcluster
 from sklearn.metrics import adjusted_mutual_info_score
-from tokenizers import Tokenizer
 
 import hltaf
 from benchmarks import datasets
-from benchmarks.harness import isolated, parser, print_table, timed
-from benchmarks.peers import unit
+from benchmarks.harness import parser, print_table, timed
 from hltaf.progress import silent
-from hltaf.text.meaning import models
 from hltaf.text.meaning.embedding import embedder_for
-from hltaf.text.meaning.encoders import weights_in
+from hltaf.titles.wording import fits_a_menu
 from hltaf.tree.build import warm_up
-from hltaf.tree.titles.wording import fits_a_menu
 
 EVASIVE = re.compile(r"& more$|^Like |^Fits nowhere$|^(Other|Misc\w*)$")
-BATCH = 128
+MOST_FOR_THE_RIVAL = 10_000  # names, since it embeds each and clusters all
 
 
-def plain(tree: hltaf.CategoryTree, level: int) -> float:
-    """A title that only gives examples is not plain, in any language."""
-    is_plain = np.zeros(len(tree.sizes))
-    for category, title in tree.titles.items():
-        is_plain[category] = fits_a_menu(title.text) and not title.is_vague and not EVASIVE.search(title.text)
-    return float(is_plain[tree.assignment[level - 1]].mean())
-
-
-def embed_each(names: list[str]) -> np.ndarray:
-    """The quick way to run the English model: sorted by length, in batches, on all cores."""
-    folder = models.cached(models.SMALL)
-    tokenizer, session = (
-        Tokenizer.from_file(str(folder / "tokenizer.json")),
-        onnxruntime.InferenceSession(weights_in(folder)),
+def plain_share(tree: hltaf.CategoryTree) -> float:
+    """Return the share of the items whose top title has the form of a menu entry, and needs no name."""
+    tops = tree.children(-1)
+    titles = [tree.title(top) for top in tops]
+    is_plain = [fits_a_menu(title) and not EVASIVE.search(title) for title in titles]
+    return float(
+        np.average(np.array(is_plain) & ~np.array([tree.needs_name(top) for top in tops]), weights=tree.sizes[tops])
     )
-    tokenizer.enable_padding()
-    order, found = np.argsort([len(name) for name in names]), []
-    for at in range(0, len(names), BATCH):
-        coded = tokenizer.encode_batch([names[n] for n in order[at : at + BATCH]])
-        ids, mask = np.array([one.ids for one in coded]), np.array([one.attention_mask for one in coded])
-        tokens = session.run(None, {"input_ids": ids, "attention_mask": mask, "token_type_ids": 0 * ids})[0]
-        found.append((tokens * mask[..., None]).sum(axis=1))
-    return unit(np.concatenate(found))[np.argsort(order)]
 
 
-def rival(data: hltaf.Interactions, count: int) -> tuple[np.ndarray, float]:
-    """Its top level, and the seconds that embedding alone took."""
-    names, language = data.item_names.tolist(), data.words.language
-    vectors, seconds = timed(embed_each if language.code == "en" else embedder_for("auto", language, silent), names)
-    return fcluster(fastcluster.linkage_vector(vectors.astype(float), "ward"), count, "maxclust"), seconds
+def rival(data: hltaf.Interactions, count: int) -> np.ndarray:
+    """Embed every name with the same sentence model, and cut Ward's clustering into as many groups."""
+    vectors = embedder_for("auto", data.words.language, silent)(data.item_names.tolist())
+    return fcluster(fastcluster.linkage_vector(vectors.astype(float), "ward"), count, "maxclust")
 
 
 def row(name: str, folder: Path) -> dict[str, Any]:
-    """In a process of its own, with the model on the disk but no name embedded yet."""
-    with tempfile.TemporaryDirectory() as cache:
-        os.environ |= {
-            "HF_HOME": os.environ.get("HF_HOME", str(Path.home() / ".cache/huggingface")),
-            "XDG_CACHE_HOME": cache,
-        }
-        warm_up()
-        data, own = datasets.shop(name, folder)
-        (tree, first), again = timed(hltaf.learn, data), timed(hltaf.learn, datasets.shop(name, folder)[0])[1]
-        titling, labels = timed(tree.title, 0)[1], own[data.item_ids].to_numpy()
-        found: dict[str, Any] = {
-            "shop": name,
-            "items": f"{len(labels):,}",
-            "departments": "",
-            "rival": "",
-            "its embedding, s": "",
-        }
-        if len(set(labels)) > 1:
-            tops, found["its embedding, s"] = rival(data, len(tree.children(-1)))
-            scores = (adjusted_mutual_info_score(labels, top) for top in (tree.assignment[-1], tops))
-            found |= dict(zip(("departments", "rival"), scores, strict=True))
-    levels = [plain(tree, level) for level in range(1, tree.depth + 1)]
-    return found | {
-        "plain_top": levels[-1],
-        "plain_all": float(np.mean(levels)),
-        "s": first,
-        "again, s": again,
-        "titles, s": titling,
+    data, own = datasets.shop(name, folder)
+    labels = own[data.item_ids].to_numpy()
+    tree, seconds = timed(hltaf.learn, data)
+
+    def agreement(tops: np.ndarray) -> float:
+        return float(adjusted_mutual_info_score(labels[labels != ""], tops[labels != ""]))
+
+    has_rival = len(labels) <= MOST_FOR_THE_RIVAL
+    return {
+        "shop": name,
+        "items": f"{len(labels):,}",
+        "hltaf": agreement(tree.assignment[-1]),
+        "with no model": agreement(hltaf.learn(data, meaning="off").assignment[-1]),
+        "rival": agreement(rival(data, len(tree.children(-1)))) if has_rival else np.nan,
+        "confidence": float(tree.basis.confidence or 0),
+        "called doubtful": "yes" if tree.is_doubtful else "no",
+        "plain titles": plain_share(tree),
+        "seconds": seconds,
     }
 
 
+def main(folder: Path, shops: list[str]) -> None:
+    warm_up()
+    groups = [shops] if shops else [datasets.OTHER_TRADES, datasets.GENERAL_SHOPS]
+    tables = [pd.DataFrame([row(name, folder) for name in group]) for group in groups]
+    for table in tables:
+        means = dict.fromkeys(table, "") | {"shop": "mean"} | table.mean(numeric_only=True).to_dict()
+        print_table([*table.to_dict("records"), means])
+    everything = pd.concat(tables)
+    correlation = everything["confidence"].corr(everything["hltaf"], "spearman")
+    print(f"\nSpearman's correlation of confidence and agreement: {correlation:.2f}")
+    print(everything.groupby("called doubtful")["hltaf"].agg(["size", "mean", "min", "max"]).round(2))
+
+
 if __name__ == "__main__":
-    data = parser(__doc__).parse_args().data
-    print_table(isolated(row, name, data) for name in (*datasets.SHOPS, "baskets"))
+    options = parser(__doc__)
+    options.add_argument("--shops", nargs="+", default=[], help="other files of DATA/shops, without their ending")
+    chosen = options.parse_args()
+    main(chosen.data, chosen.shops)

@@ -22,12 +22,14 @@ from hltaf.recommend.companions import goes_well_with
 from hltaf.recommend.negatives import sample_negatives
 from hltaf.recommend.outside import rerank
 from hltaf.tree import edits
-from hltaf.tree.assistant import assistant_prompt, assistant_titles
+from hltaf.tree.answers import assistant_answers
+from hltaf.tree.assistant import assistant_titles
 from hltaf.tree.build import learn
-from hltaf.tree.carrying import carry_names
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.naming import name_categories, read_titles
+from hltaf.tree.relearning import carry_names
 from hltaf.tree.search import search
+from hltaf.tree.teaching import assistant_prompt, questions, teach
 
 __all__ = [
     "CAR",
@@ -37,6 +39,7 @@ __all__ = [
     "Interactions",
     "Project",
     "Recommender",
+    "assistant_answers",
     "assistant_prompt",
     "assistant_titles",
     "audience",
@@ -50,6 +53,7 @@ __all__ = [
     "load",
     "name_categories",
     "publish",
+    "questions",
     "read_interactions",
     "read_titles",
     "rerank",
@@ -57,5 +61,6 @@ __all__ = [
     "save",
     "save_recipe",
     "search",
+    "teach",
     "update",
 ]

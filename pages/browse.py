@@ -3,7 +3,18 @@
 import streamlit as st
 
 from hltaf.tree.categories import ROOT
-from hltaf.ui.browse import audiences, browsing, category_panel, editing, exporting, item_table, own_categories, picture
+from hltaf.ui.browse import (
+    audiences,
+    browsing,
+    category_panel,
+    editing,
+    exporting,
+    item_table,
+    moving,
+    own_categories,
+    picture,
+    searching,
+)
 from hltaf.ui.shared import frame, state
 
 with frame.page("Browse"):
@@ -12,7 +23,7 @@ with frame.page("Browse"):
     category = state.category(tree)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        query = browsing.search_box()
+        query = searching.box()
         view = browsing.url_choice("view", picture.VIEWS, "View")
         if state.can_change():
             if category != ROOT:
@@ -22,7 +33,8 @@ with frame.page("Browse"):
         exporting.export_menu(project)
     with st.container():
         if query.strip():
-            browsing.search_results(tree, query)
+            searching.results(tree, query)
+        moving.offer_followers(tree)
         browsing.breadcrumb(tree, category)
 
     left, side = st.columns([picture.SHARE, 1 - picture.SHARE])
@@ -32,8 +44,8 @@ with frame.page("Browse"):
         if category == ROOT:
             category_panel.overview(project)
         else:
-            category_panel.summary(tree, category)
+            category_panel.summary(project, category)
     with st.container():
         category_panel.child_cards(tree, category, picture.style_of(tree))
-    item_table.show(tree, category)
+    item_table.show(project, category)
     own_categories.panel(project)

@@ -28,14 +28,17 @@ def test_search_jumps_to_the_item(store, tree):
     assert "Selected" in app.dataframe[0].value["Note"][0] and app.dataframe[0].value["Item"][0] == "Thing 2.1.3"
 
 
-def test_the_model_is_one_click_deeper(store):
-    assert opened("model", category="0").dataframe[1].value["Mutual information"].is_monotonic_decreasing
+def test_one_click_shows_why_a_category_exists(store):
+    app = opened("why-0", category="0")
+    table = next(shown.value for shown in app.dataframe if "P(item | fan)" in shown.value)
+    assert table["Mutual information (nats)"].is_monotonic_decreasing
+    assert f"<b>{table['P(item | fan)'][0]:.0%}</b>" in words(app) and "most mutual information" in words(app)
 
 
 @pytest.mark.parametrize(
     ("action", "picker", "button", "kind"),
     [
-        ("Move items", "To this most", "Move the items", "move_items"),
+        ("Move items", "Move to", None, "move_items"),
         ("Move", "Move it into", "Move the category", "move_category"),
         ("Merge", "Merge it into", "Merge them", "merge"),
         ("Hide", None, "Hide it", "hide"),
@@ -46,8 +49,8 @@ def test_an_edit_is_saved_and_undone(store, action, picker, button, kind):
     if kind == "move_items":
         app = keeping_open("edit", app, "multiselect", "Items", widget(app.multiselect, "Items").options[:2])
     if picker:
-        app = keeping_open("edit", app, "selectbox", picker, widget(app.selectbox, picker).options[0])
-    app = press(app, button)
+        app = keeping_open("edit", app, "selectbox", picker, widget(app.selectbox, picker).options[1])
+    app = press(app, button) if button else app
     assert [edit.kind for edit in store.get("shop").tree.edits] == [kind]
     press(app, "Undo")
     assert store.get("shop").tree.edits == ()

@@ -12,7 +12,7 @@ from hltaf.data import splits
 from hltaf.evaluate import metrics, sweep, trial, verdict
 from hltaf.evaluate.rows import COLUMNS
 from hltaf.progress import silent
-from hltaf.tree.build import learn_like
+from hltaf.tree.relearning import learn_like
 from tests.conftest import from_pairs, pairs_of
 from tests.test_bases import CoOccurrence
 

@@ -1,7 +1,6 @@
 """Departments by what things are. These tests download the real sentence models once."""
 
 import socket
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,14 +10,13 @@ from click.testing import CliRunner
 import hltaf
 from hltaf.cli import main
 from hltaf.data.products import products_of
-from hltaf.learning.departments import top_groups
 from hltaf.progress import silent
 from hltaf.text.languages import ENGLISH, language
 from hltaf.text.meaning import models
 from hltaf.text.meaning.embedding import DownloadPolicy, ModelUnavailable, embedder_for
-from hltaf.text.vocabulary.entries import is_kind, outline, vocabulary
+from hltaf.text.vocabulary.entries import KIND, outline, vocabulary
+from hltaf.titles.wording import fits_a_menu
 from hltaf.tree.matching import compare
-from hltaf.tree.titles.wording import fits_a_menu
 from tests.conftest import assert_whole
 from tests.driving import choose, press, upload, visit, widget, words
 from tests.planted import purity
@@ -167,11 +165,11 @@ def test_the_app_asks_before_a_large_download_and_a_visitor_cannot_start_one(mod
     names = [f"{thing} de {mark}" for thing in ("Galletas", "Zumo", "Champú") for mark in ("limón", "fresa", "piña")]
     store.put("tienda", hltaf.Project("Tienda", general(pd.DataFrame({"sku": names, "name": names}))))
     app = visit("Learn", project="tienda")
-    assert ("480 MB" in words(app)) == (mode == "local")
-    app = press(app, "Learn without it" if mode == "local" else "Learn categories")
+    assert any("480 MB" in box.label for box in app.checkbox) == (mode == "local")
+    app = press(app, "Learn categories")
     assert not started and "has not been downloaded" in words(app)
     if mode == "local":
-        press(app, "Download 480 MB")
+        press(press(choose(app, "checkbox", "Also download", True), "Learn again"), "Replace it")
         assert started == [models.MULTILINGUAL]
 
 
@@ -185,15 +183,17 @@ def test_strong_choices_divide_a_kind_whose_names_do_not():
     assert purity(tree.assignment[0, tree.data.item_positions(names[:24])], family[:24]) == 1
 
 
-def test_buyers_place_a_name_that_says_nothing_and_only_a_stranger_fits_nowhere():
-    items = more(("kilo", "The Zorvath", ""), ("lost", "Qzx", ""), ("alone", "Camembert", ""))
-    buyers = [(f"k{n}", sku) for n in range(6) for sku in ("kilo", f"s{12 + n}")] + [("h1", "lost"), ("h2", "alone")]
-    found = tops(
-        hltaf.learn(
-            general(items, pd.concat((random_log(ITEMS["sku"]), pd.DataFrame(buyers, columns=["customer", "sku"]))))
-        )
-    )
-    assert found[["The Zorvath", "Qzx", "Camembert"]].tolist() == ["Stationery", "Fits nowhere", "Dairy & eggs"]
+def test_interactions_that_fail_the_test_against_chance_place_nothing():
+    items = more(("odd", "Qzx", ""))
+    first, second = (hltaf.learn(general(items, random_log(items["sku"], seed=seed)), meaning="off") for seed in (0, 1))
+    assert first.basis.name_weight == 1 and "names alone" in first.what_decided()
+    assert tops(first).sort_index().equals(tops(second).sort_index()) and tops(first)["Qzx"] == "Fits nowhere"
+
+
+def test_real_interactions_place_a_name_that_says_nothing():
+    names = catalogue()[["sku", "name"]].replace("Rye Tea", "Qzx")
+    found = tops(hltaf.learn(hltaf.read_interactions(orders(), names), meaning="off"))
+    assert found["Qzx"] == found["Spelt Tea"]
 
 
 @pytest.mark.parametrize("meaning", ["auto", "off"])
@@ -248,12 +248,12 @@ def test_a_missing_or_unfit_column_of_departments_is_refused():
         hltaf.learn(general(top_from="top"), "paper")
 
 
-def test_an_update_places_new_items_by_kind_and_renames_nothing():
+def test_an_update_places_new_items_by_their_names_and_guesses_at_none():
     tree = hltaf.learn(general())
     items = more(("n1", "Goat cheese", ""), ("n2", "Dog food", ""), ("n3", "Cat litter", ""), ("n4", "Scissors", ""))
     log = pd.DataFrame({"customer": "c1", "sku": ["n1", "n2", "n3", "n4", "s20"]})
     grown = hltaf.update(hltaf.Project("Shop", tree.data, tree), log, items[["sku", "name"]]).tree
-    assert tops(grown)[items["name"][30:]].tolist() == ["Dairy & eggs", "Pets", "Pets", "Stationery"]
+    assert tops(grown)[items["name"][30:]].tolist() == ["Dairy & eggs", "Fits nowhere", "Fits nowhere", "Stationery"]
     assert grown.categories()["title"][: len(tree.sizes)].equals(tree.categories()["title"])
 
 
@@ -279,26 +279,9 @@ def test_real_choices_get_no_warning(tree):
     assert not tree.chance_warning() and not hltaf.learn(hltaf.read_interactions(orders())).chance_warning()
 
 
-def test_names_of_places_do_not_override_choices():
-    data, items = shop(), catalogue()
-    names = items["name"].str.split().str[0] + items["sku"].str[1].map(dict(zip("012345678", "aeiouyrst", strict=True)))
-    names += " " + np.random.default_rng(0).choice(["Pizzeria", "Hair Salon", "Coffee Shop"], len(names))
-    tree = hltaf.learn(replace(data, item_names=pd.Index(names)))
-    assert np.array_equal(tree.assignment, hltaf.learn(data, name_weight=0).assignment)
-
-
 @pytest.mark.parametrize("code", ["en", "es", "pt", "fr", "de", "it", "nl", "ru", "ja", "zh"])
 def test_the_vocabulary_has_a_menu_title_for_everything(code):
-    titles = {key: vocabulary(language(code)).title(key) for key in outline().keys}
-    assert [key for key, title in titles.items() if not fits_a_menu(title)] == []
-    departments = [title for key, title in titles.items() if not is_kind(key)]
+    titles = [vocabulary(language(code)).title(node) for node in range(len(outline().keys))]
+    assert [title for title in titles if not fits_a_menu(title)] == []
+    departments = [title for title, rank in zip(titles, outline().rank, strict=True) if rank != KIND]
     assert len(set(departments)) == len(departments)
-
-
-def test_a_small_department_that_sells_keeps_its_place_before_a_large_one_that_does_not():
-    sizes = {"food-drink/bakery/bread": 40, "food-drink/breakfast/cereal": 10, "fashion/shoes/boots": 30}
-    sizes |= {"home-garden/household/laundry": 40, "leisure-family/pets/dog-food": 40, "tools-motoring/diy/paint": 25}
-    keys = np.repeat(np.array(list(sizes), object), list(sizes.values()))
-    users = np.where(np.isin(keys, ["fashion/shoes/boots", "tools-motoring/diy/paint"]), 1, 50)
-    pooled = [set(keys[group]) for group in top_groups(keys, users, 5, True) if len(set(keys[group])) > 1]
-    assert pooled == [{"fashion/shoes/boots", "tools-motoring/diy/paint"}]

@@ -20,22 +20,38 @@ def no_model(monkeypatch):
 def test_a_small_shop_gets_its_kinds_and_their_names(words):
     tree, kinds = hltaf.learn(shop(words)), catalogue(words)["kind"].to_numpy()
     assert_whole(tree)
-    assert tree.name_use.weight > 0.3 and purity(tree.assignment[0], kinds) > 0.95
+    assert tree.basis.name_weight > 0.3 and purity(tree.assignment[0], kinds) > 0.95
     assert 3 <= len(tree.at_level(tree.depth)) <= 11
     titles = [" ".join(map(tree.title, tree.path(category))) for category in tree.assignment[0]]
     assert np.mean([fold(kind) in fold(title) for kind, title in zip(kinds, titles, strict=True)]) > 0.9  # Saft, Säfte
 
 
 def test_ids_get_no_weight_but_ids_that_are_words_do():
-    assert hltaf.learn(hltaf.read_interactions(orders())).name_use.weight == 0
+    assert hltaf.learn(hltaf.read_interactions(orders())).basis.name_weight == 0
     named = orders().merge(catalogue())[["customer", "name"]].set_axis(["customer", "product"], axis=1)
-    assert hltaf.learn(hltaf.read_interactions(named)).name_use.weight > 0.3
+    assert hltaf.learn(hltaf.read_interactions(named)).basis.name_weight > 0.3
 
 
-def test_names_that_say_nothing_get_no_weight():
-    names = catalogue()[["sku", "name"]].assign(name=lambda table: table["name"].sample(frac=1, random_state=0).array)
-    tree = hltaf.learn(hltaf.read_interactions(orders(), names))
-    assert tree.name_use.weight == 0 and "not used" in tree.name_use.explain(tree.settings)
+def film_titles(count):
+    """Words of the vocabulary stand in them, as “Monster” and “Apple” do in real titles."""
+    random = np.random.default_rng(0)
+    made_up = [
+        "".join(
+            random.choice(list("bdfgklmnprst"), 3)[n // 2] if n % 2 else random.choice(list("aeiou")) for n in range(6)
+        )
+        for _ in range(2 * count)
+    ]
+    goods = ["Camera", "Cat Food", "Coffee", "Lamp", "Baby Food", "Phone", "Apple", "Mouse", "Cheese"]
+    return [f"{made_up[n]} {goods[n // 10] if n % 10 == 0 else made_up[count + n]}".title() for n in range(count)]
+
+
+def test_titles_of_films_get_no_weight_and_no_departments_of_a_shop():
+    names = catalogue()[["sku"]].assign(name=film_titles(90))
+    data = hltaf.read_interactions(orders(users=1200), names)
+    tree = hltaf.learn(data)
+    assert tree.basis.name_weight == 0 and "not used" in tree.what_decided()
+    assert np.array_equal(tree.assignment, hltaf.learn(data, name_weight=0).assignment)
+    assert tree.categories()["title"].str.startswith("Like ").all()
 
 
 @pytest.mark.parametrize("settings", [{"name_weight": 0}, {"method": "paper"}])

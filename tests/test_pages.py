@@ -10,7 +10,7 @@ from hltaf import edits, hosting
 from hltaf.ui.shared.frame import PAGES
 from hltaf.ui.shared.jobs import worker
 from tests.conftest import from_pairs
-from tests.driving import press, upload, visit, widget, words
+from tests.driving import choose, press, upload, visit, widget, words
 from tests.test_learn import DEGENERATE
 
 
@@ -49,13 +49,18 @@ def test_learning_waits_its_turn_survives_leaving_and_can_be_cancelled(store, da
     assert {entry.name: entry.learned for entry in store.entries()} == {"Shop": True, "New": True, "quoted": False}
 
 
-def test_learning_again_keeps_the_edited_tree_and_carries_its_names(store):
+def test_learning_again_asks_first_and_can_keep_both_trees(store):
     store.update("shop", lambda project: replace(project, tree=edits.apply(project.tree, edits.rename(0, "Teas"))))
-    press(visit("Learn", project="shop"), "Learn again")
-    assert [(entry.name, list(store.get(entry.key).tree.names.values())) for entry in store.entries()] == [
-        ("Shop (2)", ["Teas"]),
-        ("Shop", ["Teas"]),
-    ]
+    before = store.get("shop").tree
+    app = press(choose(visit("Learn", project="shop"), "segmented_control", "HLTA-Forest", "paper"), "Learn again")
+    assert "Keep the present tree" in words(app) and store.get("shop").tree.settings == before.settings
+    app = press(app, "Keep both")
+    project = store.get("shop")
+    assert (project.tree.settings.method, list(project.tree.names.values())) == ("paper", ["Teas"])
+    assert project.spare.tree.categories().equals(before.categories())
+    press(app, "Use this one")
+    assert store.get("shop").tree.categories().equals(before.categories())
+    assert store.get("shop").spare.tree.settings.method == "paper"
 
 
 def editor(category):

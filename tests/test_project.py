@@ -95,7 +95,7 @@ def test_a_version_2_file_opens_whole():
         "fits_nowhere",
     ]
     assert (data.sales.currencies, data.unsold, data.guests.sum()) == (["EUR", "GBP"], {"s99": "Plum Tart"}, 6)
-    assert (tree.name_use.weight, data.details[0].column, fitted_to(data).choice.base) == (0.5, "category", "wrmf")
+    assert (tree.basis.name_weight, data.details[0].column, fitted_to(data).choice.base) == (0.5, "category", "wrmf")
     assert project.adopted == Adopted("auto", 0, 0, 5) and project.evaluations["auto"].row("soft")["diversity"]
     assert set(project.changes.new_items) == {"s05", "s35", "s65", "x1"} and len(data.lines.opening.order_marks) == len(
         data.order_times
@@ -118,6 +118,21 @@ def test_damage_to_what_version_2_added_is_refused(member, change):
         hltaf.load(with_array(member, change, VERSION_2))
 
 
+def test_a_version_4_file_opens_whole():
+    path = VERSION_3.with_name("version-4.hltaf")
+    project = hltaf.load(path)
+    for tree, name in ((project.tree, "version-4.csv"), (project.spare.tree, "version-4-spare.csv")):
+        assert_whole(tree)
+        pd.testing.assert_frame_equal(
+            pd.read_csv(io.BytesIO(hltaf.export(tree, "csv"))), pd.read_csv(path.with_name(name))
+        )
+    assert project.tree.menu.departments == ["Küche, Bad", "Drinks"] and len(project.tree.menu.answers) == 4
+    assert project.draft.answers == {"SKU-10": "Drinks", "SKU-11": ""} and project.spare.tree.settings.method == "paper"
+    assert project.data.report.recipe.platform == "Shopify" and project.evaluations["popular"].users
+    taught = hltaf.teach(project.tree, project.draft.answers, meaning="off")
+    assert taught.menu.answers == project.tree.menu.answers | {"SKU-10": "Drinks"}
+
+
 def test_a_version_3_file_opens_whole_and_without_a_model(monkeypatch):
     monkeypatch.setenv("HLTAF_MEANING", "off")
     project, released = hltaf.load(VERSION_3), pd.read_csv(VERSION_3.with_suffix(".csv"))
@@ -125,7 +140,7 @@ def test_a_version_3_file_opens_whole_and_without_a_model(monkeypatch):
     assert_whole(tree)
     pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(hltaf.export(tree, "categories")))[released.columns], released)
     assert [edit.kind for edit in tree.edits] == ["rename", "hide", "retitle"] and tree.not_in_titles == ("Birch",)
-    assert tree.basis.is_by_kind and tree.title(tree.unsold["category"][0]) == "Towels"
+    assert tree.basis.names_lead and tree.title(tree.unsold["category"][0]) == "Towels"
     assert statement_of(project.data).net == pytest.approx(7755.35, abs=0.005)
     updated, once = hltaf.update(project, books.export(orders)).data, hltaf.read_interactions(books.export(orders))
     assert statement_of(updated).net == pytest.approx(statement_of(once).net)

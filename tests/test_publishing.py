@@ -278,8 +278,8 @@ def test_an_export_in_parts_gives_the_same_file(clothes, export, tmp_path):
 @BOTH
 def test_the_preview_warns_of_a_doubtful_tree_and_of_categories_that_need_a_name(clothes, export, monkeypatch):
     top = top_of(clothes, "Cove soap")
-    monkeypatch.setattr(type(clothes), "is_mixed", lambda tree, category: category == top)
-    monkeypatch.setattr(type(clothes), "chance_warning", lambda tree: "No better than chance.")
+    monkeypatch.setattr(type(clothes), "needs_name", lambda tree, category: category == top)
+    monkeypatch.setattr(type(clothes), "doubt", lambda tree: "No better than chance.")
     warnings = " ".join(hltaf.publish(clothes, export).warnings)
     assert f"no good name for “{clothes.title(top)}”" in warnings
     assert "No better than chance." in warnings

@@ -36,7 +36,7 @@ def test_a_sample_is_what_the_learner_and_the_format_give_now(name):
     assert file.is_current(HERE / f"{name}.hltaf") and shipped.data.has_pairs_of(fresh.data)
     assert (shipped.data.report, shipped.own_categories) == (fresh.data.report, fresh.own_categories)
     pd.testing.assert_frame_equal(shipped.data.sales.rows, fresh.data.sales.rows)
-    assert (old.settings, old.name_use.weight) == (new.settings, new.name_use.weight)
+    assert (old.settings, old.basis.name_weight) == (new.settings, new.basis.name_weight)
     assert len(old.at_level(1)) == pytest.approx(len(new.at_level(1)), rel=0.1)
     known = ~old.thin_items
     assert purity(old.assignment[0, known], new.assignment[0, known]) > 0.5
@@ -51,10 +51,12 @@ def test_the_first_clicks_compile_nothing(tmp_path):
     assert not list(tmp_path.rglob("*.nbi"))
 
 
-def test_a_sample_is_one_click_and_learning_it_again_another(home):
+def test_a_sample_is_one_click_and_its_evaluation_is_not_replaced_unasked(home):
     app = press(visit("Home"), "Explore the groceries")
     assert "CC0" in words(app) and hltaf.load(home / "sample-groceries.hltaf").evaluations
-    press(visit("Learn", project="sample-groceries"), "Learn again")
+    app = press(visit("Learn", project="sample-groceries"), "Learn again")
+    assert "drops its evaluation" in words(app) and hltaf.load(home / "sample-groceries.hltaf").evaluations
+    press(app, "Replace it")
     assert not hltaf.load(home / "sample-groceries.hltaf").evaluations
 
 

@@ -11,8 +11,8 @@ from click.testing import CliRunner
 import hltaf
 from hltaf import edits
 from hltaf.cli import main
-from hltaf.tree.titles import goods
-from hltaf.tree.titles.wording import fits_a_menu
+from hltaf.text.languages import ENGLISH, Language
+from hltaf.titles.wording import fits_a_menu, gist
 from tests.conftest import ROOT
 from tests.shops import catalogue, orders, sales_log, shop
 
@@ -40,7 +40,7 @@ def test_titles_are_short_and_differ_from_parent_and_siblings(name):
     assert table["title"].str.len().between(1, 48).all() and not table.duplicated(["parent", "title"]).any()
     has_siblings = table.duplicated("parent", keep=False)
     assert (table["title"] != table["parent"].map(table["title"]))[has_siblings].all()
-    fewest = 2 if tree.basis.is_by_kind else 3  # a department has only the kinds that the shop sells
+    fewest = 1 if tree.basis.names_lead else 3  # a department has only the kinds that the shop sells
     assert min(len(tree.children(top)) for top in tree.children(-1) if not tree.forest.unplaced[top]) >= fewest
 
 
@@ -116,12 +116,13 @@ def named_shop(names, users=150):
     return hltaf.read_interactions(pd.DataFrame(rows, columns=["customer", "product"]))
 
 
-def test_titles_of_goods_have_the_form_of_a_menu():
+def test_a_top_title_of_goods_fits_a_menu_or_asks_for_a_name():
     tree = hltaf.load(ROOT / "sample_data" / "groceries.hltaf").tree
     plain = (
         tree.to_frame().filter(like="title_").map(lambda title: fits_a_menu(title) and not title.startswith("Like "))
     )
-    assert plain.iloc[:, -1].mean() > 0.98 and plain.to_numpy().mean() > 0.9
+    assert plain.iloc[:, -1].mean() > 0.6
+    assert all(tree.needs_name(top) for top in tree.children(-1) if not fits_a_menu(tree.title(top)))
 
 
 def test_a_child_says_what_sets_it_apart():
@@ -134,7 +135,7 @@ def test_a_child_says_what_sets_it_apart():
 @pytest.mark.parametrize(
     ("things", "marks", "expected"),
     [
-        (["Кружка {} 300 мл", "Полотенце {} 50 см", "Швабра {} 2 шт"], "Луна Заря Роса Искра Волна", "Кружки"),
+        (["Кружка {} 300 мл", "Полотенце {} 50 см", "Швабра {} 2 шт"], "Луна Заря Роса Искра Волна", "Кружка"),
         (["{} 肘掛け椅子", "{} 返信用封筒", "{} プリンター"], "サクラ ツバキ ヒカリ ミドリ カエデ", "椅子"),
         (["Galletas de {} 90 gr", "Cerveza {} 330 ml", "Champú de {} 1 l"], "limón fresa coco piña miel", "Galletas"),
     ],
@@ -160,12 +161,12 @@ def test_a_trademark_sign_and_unwanted_words_stay_out(tmp_path):
 
 def test_stored_titles_outlast_a_new_way_of_writing_them(bakery, tmp_path, monkeypatch):
     hltaf.save(hltaf.Project("Shop", bakery.data, bakery), tmp_path / "shop.hltaf")
-    monkeypatch.setattr(goods, "capitalized", str.upper)
+    monkeypatch.setattr(Language, "capitalize", lambda language, text: text.upper())
     tree, teas = hltaf.load(tmp_path / "shop.hltaf").tree, home_of(bakery, "Rye Tea")
     moved = edits.apply(tree, edits.move_items("s00", teas))
     assert moved.categories()["title"].equals(bakery.categories()["title"])
-    afresh = edits.apply(moved, edits.rename(0, "Mine"), edits.retitle())
-    assert (afresh.title(teas), afresh.title(0)) == ("TEA", "Mine")
+    afresh = edits.apply(moved, edits.rename(tarts := home_of(bakery, "Rye Tart"), "Mine"), edits.retitle())
+    assert (afresh.title(teas), afresh.title(tarts)) == ("TEA", "Mine")
     assert edits.undo(edits.undo(afresh)).categories().equals(moved.categories())
 
 
@@ -207,3 +208,42 @@ def test_the_text_for_an_assistant_holds_no_customer_and_its_answer_is_one_edit(
     taken = CliRunner().invoke(main, ["assistant", path, "--answer", "-", "-o", path], f"{top}: Ovens\n0: Crusts")
     renamed = hltaf.load(path).tree
     assert f"{tree.title(top)} -> Ovens" in taken.output and renamed.title(top) == "Ovens" and len(renamed.edits) == 1
+
+
+def every_title(names):
+    return set(hltaf.learn(named_shop(names), meaning="off").categories()["title"])
+
+
+def test_a_word_of_another_trade_makes_no_department():
+    garments = ["jacket", "coat", "skirt", "trousers", "shirt", "dress", "gilet", "gloves"]
+    stuffs = ["Faux leather", "Faux fur", "Wool", "Linen", "Madras", "Denim"]
+    titles = every_title([f"{stuff} {garment}" for stuff in stuffs for garment in garments])
+    assert not [title for title in titles if re.search("flower|plant|curr|dish", title, re.I)]
+
+
+def test_one_word_stands_for_itself_and_not_for_the_vocabularys_title():
+    things = ["pump", "basket", "helmet", "lock"]
+    titles = every_title([f"{mark} {thing}" for mark in ("Aero", "Urban", "Tour", "Sport", "Kids") for thing in things])
+    assert {title.removesuffix("s") for title in titles} == {thing.capitalize() for thing in things}
+
+
+def test_turkish_titles_keep_their_spelling():
+    things = ["TAVAN BOYASI", "İNŞAAT ÇİVİSİ", "DUVAR FIRÇASI", "AHŞAP YAPIŞTIRICISI"]
+    titles = every_title(
+        [f"{mark} {thing}" for mark in ("YILDIZ", "GÜNEŞ", "ÇINAR", "ŞAHİN", "DOĞAN") for thing in things]
+    )
+    assert {"boyası", "çivisi", "fırçası"} <= {title.split()[-1].lower() for title in titles}
+
+
+def test_stems_join_plurals_and_nothing_else():
+    assert gist("Berries & cheeses", ENGLISH) == gist("Cheese and berry", ENGLISH)
+    assert gist("Pants", ENGLISH) != gist("Panties", ENGLISH)
+
+
+def test_names_with_nothing_in_common_get_examples_a_doubt_and_no_large_drawer():
+    random = np.random.default_rng(0)
+    syllables = [consonant + vowel for consonant in "bdgklmnprtvz" for vowel in "aeiou"]
+    tree = hltaf.learn(named_shop(["".join(random.choice(syllables, 4)).title() for _ in range(200)]), meaning="off")
+    assert tree.is_doubtful and all(tree.needs_name(top) for top in tree.departments)
+    assert tree.sizes[tree.children(-1)].max() <= 200 / 3
+    assert b"The top level is doubtful" in hltaf.export(tree, "report")

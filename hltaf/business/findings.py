@@ -90,7 +90,7 @@ def _misfit(tree: CategoryTree, own: list[str] | None) -> Finding | None:
     if not own or (misfits := comparison_of(tree, own).misfits).empty:
         return None
     first = misfits.iloc[0]
-    rival = "the items most like it are under" if tree.basis.is_by_kind else f"{tree.data.user_word}s put it with"
+    rival = "the items most like it are under" if tree.basis.names_lead else f"{tree.data.user_word}s put it with"
     rest = f"is filed under “{first['filed_under']}”, but {rival} “{first['bought_with']}”."
     others = f" The same goes for {counted(len(misfits) - 1, 'more item')}." if len(misfits) > 1 else ""
     return Finding(first["name"], rest + others, int(first["category"]), first["item"])

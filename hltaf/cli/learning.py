@@ -20,9 +20,9 @@ from hltaf.cli.reading import given, read_logs, read_options
 from hltaf.learning.settings import METHODS, SOURCES, LearnSettings
 from hltaf.project.file import write as write_project
 from hltaf.reading.advice import report_text
+from hltaf.titles.wording import clipped
 from hltaf.tree.categories import ROOT
-from hltaf.tree.growing import Changes
-from hltaf.tree.titles.wording import clipped
+from hltaf.tree.changes import Changes
 
 DEFAULTS = LearnSettings()
 MOST_LISTED = 10
@@ -48,12 +48,12 @@ MOST_LISTED = 10
     "--name-weight",
     default=DEFAULTS.name_weight,
     metavar="auto|0..1",
-    help="0 is choices alone, 1 names alone.",
+    help="0 is interactions alone, 1 names alone.",
 )
 @meaning_option
 @not_in_titles_option
 @click.option(
-    "--names-from", metavar="OLD.hltaf", help="Carry over the names, moved items and hiding of an earlier project."
+    "--names-from", metavar="OLD.hltaf", help="Carry over all that you taught and corrected in an earlier project."
 )
 @output_option
 def learn(output: str, names_from: str | None, **options: Any) -> None:
@@ -78,10 +78,14 @@ def learn(output: str, names_from: str | None, **options: Any) -> None:
     )
     note(f"Top level: {'; '.join(clipped(tree.title(top)) for top in tree.children(ROOT))}")
     note(tree.what_decided())
-    if warning := tree.chance_warning():
+    if doubt := tree.doubt():
+        note(f"Warning: {doubt} To set it right, use hltaf questions and hltaf teach, or the app's Teach page.")
+    elif warning := tree.chance_warning():
         note(f"Warning: {warning}")
+    if unnamed := [top for top in tree.children(ROOT) if tree.needs_name(top) and tree.title_sources.are_goods]:
+        note(f"Top categories that need a name: {len(unnamed)}. Use hltaf rename, or hltaf assistant.")
     if unmatched:
-        note(f"No new category matches: {'; '.join(unmatched)}")
+        note(f"Not carried over, or to be checked: {'; '.join(unmatched)}")
 
 
 @click.command()

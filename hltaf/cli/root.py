@@ -6,13 +6,15 @@ from typing import Any
 import click
 
 from hltaf import hosting
-from hltaf.cli import exporting, learning, reading, recommending, titling
+from hltaf.cli import exporting, learning, reading, recommending, teaching, titling
 from hltaf.errors import HltafError
 
 COMMANDS = [
     reading.inspect,
     learning.learn,
     learning.update,
+    teaching.questions,
+    teaching.teach,
     titling.rename,
     titling.retitle,
     titling.assistant,

@@ -9,9 +9,11 @@ from charset_normalizer import from_bytes
 
 import hltaf
 from hltaf.cli.common import not_in_titles_option, note, output_option, project_argument, writing
+from hltaf.cli.teaching import save_taught
 from hltaf.errors import HltafError
 from hltaf.phrases import counted
 from hltaf.project.file import write as write_project
+from hltaf.tree.answers import CODE
 from hltaf.tree.assistant import as_edits
 from hltaf.tree.categories import ROOT
 
@@ -46,6 +48,7 @@ def retitle(project_file: str, not_in_titles: tuple[str, ...], output: str) -> N
 
 
 def _text_of(path: str) -> str:
+    """Read a text file, or standard input, in whatever encoding it was saved."""
     try:
         content = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
     except OSError as error:
@@ -56,6 +59,20 @@ def _text_of(path: str) -> str:
         return str(from_bytes(content).best() or "")
 
 
+def _take_menu(project: hltaf.Project, text: str, output: str | None, source: str) -> None:
+    tree = project.require_tree()
+    table = hltaf.assistant_answers(tree, text)
+    for department, names in table.groupby("department", sort=False)["name"]:
+        click.echo(f"{department}: {'; '.join(names)}", err=bool(output))
+    if not output:
+        note("Nothing was changed. Add -o to teach the project these answers.")
+        return
+    departments = [] if tree.menu.is_whole else table["department"].unique().tolist()
+    save_taught(
+        project, dict(zip(table["item"], table["department"], strict=True)), departments, "auto", output, source
+    )
+
+
 @click.command()
 @project_argument
 @click.option(
@@ -64,16 +81,21 @@ def _text_of(path: str) -> str:
 @click.option(
     "--category", type=int, default=ROOT, show_default=False, metavar="N", help="Ask only about what is inside it."
 )
+@click.option("--menu", is_flag=True, help="Ask for a menu and the places of about 150 items, in place of titles.")
 @click.option("-o", "--output", metavar="FILE", help="For the text, or with --answer for the project.")
-def assistant(project_file: str, answer: str | None, category: int, output: str | None) -> None:
-    """Write a text that asks any chat assistant for titles, or take its answer."""
+def assistant(project_file: str, answer: str | None, category: int, menu: bool, output: str | None) -> None:
+    """Write a text that asks any chat assistant for titles or a menu, or take its answer."""
     project = hltaf.load(project_file)
     tree = project.require_tree()
     if answer is None:
         with writing(output or "-", project_file) as file:
-            file.write(hltaf.assistant_prompt(tree, category).encode())
+            file.write(hltaf.assistant_prompt(tree, category, menu=menu).encode())
         return
-    table = hltaf.assistant_titles(tree, _text_of(answer))
+    text = _text_of(answer)
+    if menu or CODE.search(text):
+        _take_menu(project, text, output, answer)
+        return
+    table = hltaf.assistant_titles(tree, text)
     for number, old, new in table.itertuples(index=False):
         click.echo(f"{number}: {old} -> {new}", err=bool(output))
     if output:

@@ -64,3 +64,12 @@ def wrapped(text: str, across: float) -> list[str] | None:
 def first_lines(lines: list[str], most: int) -> list[str]:
     """Keep at most this many lines, and end the last with "…" if any were dropped."""
     return lines if len(lines) <= most else [*lines[: most - 1], lines[most - 1].rstrip(" ,&:") + "…"]
+
+
+def one_line(text: str, across: float) -> str:
+    """Fit a text into one line of at most `across` font sizes, and end it with "…" if it had to be cut."""
+    text = " ".join(text[:MOST_LETTERS].split())
+    if ems(text) <= across:
+        return text
+    end = next((end for end in range(len(text), 0, -1) if ems(text[:end] + "…") <= across), 0)
+    return text[:end].rstrip(" ,&:") + "…"

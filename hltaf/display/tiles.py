@@ -85,7 +85,8 @@ def tiles_in(tree: CategoryTree, category: int, style: Style, skip: int = 0) -> 
     def of_item(item: int, rank: int, size: float) -> Tile:
         facts = [counted(int(data.item_users[item]), data.crowd_word.split()[0][:-1], data.crowd_word)]
         facts = [sales.money(sales.item_values[item]), *facts] if sales and style.size == REVENUE else facts
-        return Tile(f"i{item}", [data.display_names[item]], facts, size, colour(category, rank), tree.thin_items[item])
+        is_guess = bool(tree.thin_items[item] and not tree.basis.names_lead and not tree.is_decided[item])
+        return Tile(f"i{item}", [data.display_names[item]], facts, size, colour(category, rank), is_guess)
 
     def of_child(child: int, rank: int, size: float) -> Tile:
         names, facts = category_names(tree, child), category_facts(tree, child, style)

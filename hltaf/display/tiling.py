@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hltaf.display.lettering import ems, first_lines, wrapped
+from hltaf.display.lettering import ems, first_lines, one_line, wrapped
 from hltaf.display.tiles import MORE, Tile, Tiles
 from hltaf.tree.colours import GREY
 
@@ -90,11 +90,16 @@ def label_for(tile: Tile, width: float, height: float, font: int) -> Label | Non
     facts = (" · ".join(tile.facts[:count]) for count in (2, 1))
     fitting = next((text for text in facts if ems(text) <= across and room > len(title)), "")
     names: list[str] = []
-    for name in tile.names[1:]:
-        lines = wrapped(name, across - 1.5)
+    examples = tile.names[1:]
+    for place, name in enumerate(examples):
         lines_left = room - len(title) - bool(fitting) - len(names)
-        if lines and len(lines) <= min(2, lines_left):
-            names += [f"· {lines[0]}", *(f"\u2002{line}" for line in lines[1:])]
+        if lines_left < 1:
+            break
+        # The examples are in order of merit, so a long one is shortened, never passed over for a later one.
+        may_wrap = lines_left > len(examples) - place
+        lines = wrapped(name, across - 1.5) if may_wrap else None
+        lines = lines if lines and len(lines) <= 2 else [one_line(name, across - 1.5)]
+        names += [f"· {lines[0]}", *(f"\u2002{line}" for line in lines[1:])]
     return Label(title, fitting, names, font)
 
 

@@ -19,8 +19,8 @@ from hltaf.recommend.quotas import fill_quotas
 from hltaf.recommend.scoring import Scorer
 from hltaf.recommend.settings import ListSettings
 from hltaf.recommend.variety import Adjustments, candidate_count, popularity_only, vary
-from hltaf.tree.build import learn_like
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.relearning import learn_like
 
 
 class Setting(NamedTuple):

@@ -17,10 +17,9 @@ from hltaf.recommend.availability import as_ordered
 from hltaf.recommend.companions import surprise
 from hltaf.shops.import_file import csv_parts
 from hltaf.shops.platform import MOST_LINKS, Listing, PublishOptions, Update
-from hltaf.text.meaning.embedding import AUTOMATIC, Meaning, ModelUnavailable, embedder_for
-from hltaf.text.meaning.kinds import kinds_of_more
+from hltaf.text.meaning.embedding import AUTOMATIC, Meaning
 from hltaf.tree.categories import CategoryTree
-from hltaf.tree.homes import homes_by_name
+from hltaf.tree.space import model_for
 
 CANDIDATES = MOST_LINKS + 2  # of each kind of link, since the shop may have some of them already
 MOST_NAMED = 5  # categories in a warning, so that it stays one short paragraph
@@ -61,22 +60,20 @@ class Publication:
     undo_parts: tuple[bytes, ...]
 
 
-def _homes(
+def _assignment(
     tree: CategoryTree, titles: pd.Series, members: sp.csr_matrix, meaning: Meaning, progress: Progress
 ) -> np.ndarray:
-    """(products,) the level-1 category of its best seller, or else one by its name; -1 if it is to have none."""
+    """Return each product's level-1 category: its best seller's, or else one by its name; -1 if it is to have none."""
     users = sp.csr_matrix(members.multiply(tree.data.item_users[:, None] + 1))
-    home, is_sold = tree.assignment[0, np.asarray(users.argmax(axis=0)).ravel()], members.getnnz(axis=0) > 0
-    names, keys = pd.Index(titles[~is_sold], dtype="str"), np.full(np.count_nonzero(~is_sold), "", object)
-    if tree.kinds and len(names):
-        try:
-            embed = embedder_for(meaning, tree.data.product_words.language, progress)
-        except ModelUnavailable:
-            embed = None
-        kinds = kinds_of_more(tree.data.products.names, names, embed)
-        keys = np.where(kinds.is_sure, kinds.key_of_item(), "")
-    home[~is_sold] = homes_by_name(tree, names, keys)
-    return np.where((home < 0) | tree.hidden[home] | tree.forest.unplaced[home], -1, home)
+    beside = np.asarray(users.argmax(axis=0)).ravel()
+    is_unsold = members.getnnz(axis=0) == 0
+    if is_unsold.any():
+        names = pd.Index(titles[is_unsold], dtype="str")
+        id_by_name = {name: item for item, name in tree.data.unsold.items()}
+        ids = pd.Index([id_by_name.get(name, "") for name in names], dtype="str")
+        beside[is_unsold] = tree.beside(ids, names, model_for(tree, meaning)(progress))
+    category = np.append(tree.for_placing.category, -1)[beside]
+    return np.where(tree.hidden[category], -1, category)
 
 
 def _menu_path(tree: CategoryTree, path: list[int]) -> list[str]:
@@ -156,14 +153,9 @@ def _warnings_about_tree(tree: CategoryTree, assignment: np.ndarray) -> list[str
     sent = {category for lowest in np.unique(assignment[assignment >= 0]).tolist() for category in tree.path(lowest)}
     if not sent:
         return []
-    warnings = [*tree.warnings(), tree.chance_warning()]
+    warnings = [*tree.warnings(), tree.doubt() or tree.chance_warning()]
     broadest_first = sorted(sent, key=lambda category: (-tree.level_of(category), category))
-    unnamed = [
-        category
-        for category in broadest_first
-        if category not in tree.names
-        and (tree.is_mixed(category) or (tree.is_leftover(category) and tree.level_of(category) == tree.depth))
-    ]
+    unnamed = [category for category in broadest_first if tree.needs_name(category)]
     if titles := list(dict.fromkeys(f"“{tree.title(category)}”" for category in unnamed)):
         more = [f"{len(titles) - MOST_NAMED:,} more"] if len(titles) > MOST_NAMED else []
         warnings.append(
@@ -241,7 +233,7 @@ def publish(
     product_of_variant, keys = pd.factorize(export.variants["product"])
     members = _members(tree, export, product_of_variant)
     titles = export.variants["title"].groupby(product_of_variant).first()
-    assignment = _homes(tree, titles, members, meaning, progress)
+    assignment = _assignment(tree, titles, members, meaning, progress)
     is_placed = assignment >= 0
     may_link = export.variants["for_sale"].groupby(product_of_variant).any().to_numpy() & is_placed
     listings = _listings(tree, keys, assignment, members, may_link)

@@ -24,7 +24,7 @@ def _grams(word: str) -> list[str]:
 def _grams_of_terms(words: Words) -> tuple[np.ndarray, np.ndarray]:
     """Return every n-gram of every term but the units and sizes, and the term that each belongs to."""
     terms = np.flatnonzero(~words.is_measure)
-    grams = [_grams(words.terms[term]) for term in terms.tolist()]
+    grams = [_grams(words.folded_spellings[term]) for term in terms.tolist()]
     owners = np.repeat(terms, [len(some) for some in grams])
     return np.array([gram for some in grams for gram in some], object), owners
 

@@ -1,107 +1,83 @@
-"""Gathering kinds of thing into as many groups as a menu has room for."""
+"""The top level where names lead: Ward's clustering of the items in the broad embedding.
 
-from collections import Counter
+It comes first, since narrow categories that follow the buyers would carry items across departments.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
+from scipy.cluster.hierarchy import fcluster, linkage
+from scipy.spatial.distance import squareform
 
-from hltaf.text.vocabulary.entries import OWN, is_kind
+from hltaf.features.embedding import ItemEmbedding
+from hltaf.features.graph import nearest_of_all, smoothed
+from hltaf.features.settings import FEATURES
+from hltaf.learning.settings import REFINED
+from hltaf.matrices.arrays import as_graph, member_matrix, multiply, renumber, to_unit
 
-LEAST_SHARE = 0.004  # of the products; a smaller department is more often a mistake than a department
-DOMINANT = 0.3  # a department with more of the shop is its speciality, and stands on the menu by its kinds
-FEW_DEPARTMENTS, LARGE = 4, 0.15  # so do the large ones of a shop that has no more than these few
-LEAST_OPENED = 0.015  # of the products, for a kind to stand at the top by itself
-WHOLE_TRADE = 0.75  # in a shop with so much of one department, a few things of another are mostly misread
-MOSTLY = 0.7
-KIND_YIELDS = 0.4  # a kind gives up its place sooner than a department, and one that the vocabulary lacks sooner still
-KIN = 4  # two departments that join differ no more in size
-DEMAND = 0.75  # how far a place on the menu is earned by buyers, and not by the number of products
-TINY_SHOP = 60  # products; here one product is a department's worth
+MOST_CLUSTERED = 2500  # items; the others join the nearest centre
 
 
-def _above(key: str) -> str:
-    return key.rpartition("/")[0]
+def _sums(vectors: np.ndarray, department: np.ndarray) -> np.ndarray:
+    return multiply(as_graph(member_matrix(department, department.max() + 1).T.tocsr()), vectors)
 
 
-def _department(key: str) -> str:
-    return "/".join(key.split("/")[:2])
+def ward(vectors: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:
+    """Cluster unit vectors into at most `count` groups by Ward's criterion."""
+    if len(vectors) > MOST_CLUSTERED:
+        sample = vectors[np.sort(random.permutation(len(vectors))[:MOST_CLUSTERED])]
+        # In a large catalogue an item's neighbours are all of its own kind. Those in the sample reach further.
+        group = ward(smoothed(sample, nearest_of_all(sample, sample, FEATURES.neighbours)), count, random)
+        return renumber((vectors @ to_unit(_sums(sample, group)).T).argmax(axis=1))
+    distances = np.sqrt(np.maximum(2 - 2 * vectors @ vectors.T, 0))
+    merges = linkage(squareform(distances, checks=False), "ward")
+    return renumber(fcluster(merges, count, "maxclust"))
 
 
-def _totals(entry_of: dict[str, str], sizes: Counter[str]) -> Counter[str]:
-    totals = Counter[str]()
-    for key, entry in entry_of.items():
-        totals[entry] += sizes[key]
-    return totals
-
-
-def _folded(
-    entry_of: dict[str, str], sizes: Counter[str], demand: Counter[str], least: float, most: int
-) -> dict[str, str]:
-    """A kind goes back into its department, and a small department among the rest, "".
-
-    Those with the fewest products and the least `demand` go first. If room is still lacking, two departments of one
-    trade become one.
-    """
-    while True:
-        totals, chosen = _totals(entry_of, sizes), _totals(entry_of, demand)
-        worth = {entry: size ** (1 - DEMAND) * chosen[entry] ** DEMAND for entry, size in totals.items()}
-        entries = sorted((entry for entry in totals if entry), key=lambda entry: (worth[entry], entry))
-        too_small = [entry for entry in entries if totals[entry] < least]
-        if not entries or (not too_small and len(totals) <= most):
-            return entry_of
-        smallest = min(
-            too_small or entries, key=lambda entry: worth[entry] * KIND_YIELDS ** (is_kind(entry) + (OWN in entry))
+def _joined(vectors: np.ndarray, department: np.ndarray, has_title: Callable[[np.ndarray], bool]) -> np.ndarray:
+    """Join departments that point the same way from the catalogue's mean, since Ward cuts a large one in pieces."""
+    centred = vectors - vectors.mean(axis=0)
+    while department.max() > 1:
+        centres = to_unit(_sums(centred, department))
+        cosines = np.triu(centres @ centres.T, 1)
+        least = REFINED.same_kind_cosine if len(centres) <= REFINED.short_menu else REFINED.joining_cosine
+        pairs = sorted(np.argwhere(cosines >= least).tolist(), key=lambda pair: -cosines[*pair])
+        # In a general store all that is not food points the same way, and would make one drawer.
+        joinable = (
+            pair for pair in pairs if cosines[*pair] >= REFINED.same_kind_cosine or has_title(np.isin(department, pair))
         )
-        target, moved = _above(smallest), {smallest}
-        kin = [entry for entry in entries if entry != smallest and target in (entry, _above(entry))]
-        is_alone = totals[smallest] < least or not kin or worth[kin[0]] > KIN * worth[smallest]
-        if smallest.startswith(OWN) or (is_alone and not is_kind(smallest)):
-            target = ""
-        elif target not in totals:
-            moved.update(kin[:1] if totals[smallest] >= least else [])
-        entry_of = {key: target if entry in moved else entry for key, entry in entry_of.items()}
+        if not (pair := next(joinable, None)):
+            break
+        department = renumber(np.where(department == pair[1], pair[0], department))
+    return department
 
 
-def _groups(keys: np.ndarray, entry_of: dict[str, str]) -> list[np.ndarray]:
-    entries = np.array([entry_of[key] for key in keys.tolist()])
-    return [np.flatnonzero(entries == entry) for entry in sorted(set(entry_of.values()))]
+def find_departments(
+    vectors: np.ndarray, most: int, has_title: Callable[[np.ndarray], bool], random: np.random.Generator
+) -> np.ndarray:
+    """Return a department for each of the unit `vectors`.
+
+    Args:
+        vectors: The items in the broad embedding.
+        most: The most departments. A small catalogue gets fewer.
+        has_title: Tells whether any title is true of the items in a mask.
+        random: Draws the sample of a large catalogue.
+    """
+    count = min(most, round(REFINED.departments_per_root * np.sqrt(len(vectors))), len(vectors) // 2)
+    if count < 2:
+        return np.zeros(len(vectors), np.int64)
+    return _joined(vectors, ward(vectors, count, random), has_title)
 
 
-def top_groups(keys: np.ndarray, users: np.ndarray, most: int, has_names: bool) -> list[np.ndarray]:
-    """Departments, but a specialist's kinds. Unless the departments `has_names`, kinds stand alone where they can."""
-    sizes, departments = Counter(keys.tolist()), Counter(map(_department, keys.tolist()))
-    is_narrow = sum(size >= 0.05 * len(keys) for size in departments.values()) <= FEW_DEPARTMENTS
-    bar = 0 if not has_names else LARGE if is_narrow else DOMINANT
-    opened = {key for key, size in departments.items() if size > bar * len(keys) or OWN in key}
-    fewest = max(1 if len(keys) <= TINY_SHOP else 2, LEAST_SHARE * len(keys))
-    own = [(key, size) for key, size in sizes.most_common() if size >= fewest and OWN in key and is_kind(key)][
-        : most - 1
-    ]
-    if not has_names and sum(size for _, size in own) >= MOSTLY * len(keys):
-        return _groups(keys, dict.fromkeys(sizes, "") | {key: key for key, _ in own})
-    least_opened = max(fewest, LEAST_OPENED * len(keys))
-    entry_of = {
-        key: key if _department(key) in opened and size >= least_opened else _department(key)
-        for key, size in sizes.items()
-    }
-    if any(size > WHOLE_TRADE * len(keys) for size in departments.values()):
-        fewest = least_opened / 1.5
-    totals = _totals(entry_of, sizes)
-    entry_of = {key: "" if OWN in entry and totals[entry] < least_opened else entry for key, entry in entry_of.items()}
-    entry_of |= {key: "" for key in sizes if key == OWN}
-    demand = Counter(pd.Series(users).groupby(keys).sum().to_dict())
-    return _groups(keys, _folded(entry_of, sizes, demand, fewest, most))
+def clarity(embedding: ItemEmbedding, department: np.ndarray) -> float:
+    """Say from 0 to 1 how far departments can be trusted, with no labels. benchmarks/menus.py checks it.
 
-
-def inner_groups(keys: np.ndarray, most: int) -> list[np.ndarray]:
-    """Kinds, or departments if there are far too many of those. The rarest are pooled."""
-    sizes = Counter(keys.tolist())
-    if len(sizes) == 1:
-        return [np.arange(len(keys))]
-    is_broad = len(sizes) > 2 * most and len(set(map(_department, sizes))) > 1
-    entry_of = {key: _department(key) if is_broad else key for key in sizes}
-    totals = _totals(entry_of, sizes)
-    named = [entry for entry, _ in totals.most_common() if (is_broad or is_kind(entry)) and entry != OWN]
-    named = [entry for entry in named if totals[entry] > (len(keys) > TINY_SHOP)]
-    kept = set(named if len(named) == len(totals) <= most else named[: most - 1])
-    return _groups(keys, {key: entry if entry in kept else "" for key, entry in entry_of.items()})
+    Two thirds of it is how close each item is to its three nearest neighbours, counting 0 for one in another
+    department. One third is the share of the names that the vocabulary is certain of.
+    """
+    neighbours = embedding.neighbours
+    nearest = np.argsort(-neighbours.scores, axis=1)[:, :3]
+    is_inside = (department[neighbours.names] == department[:, None]) & (department >= 0)[:, None]
+    closeness = np.take_along_axis(neighbours.scores * is_inside, nearest, axis=1).mean()
+    known = embedding.encoder.matches.certain_share if embedding.encoder else 0
+    return round(float(2 * closeness + known) / 3, 2)

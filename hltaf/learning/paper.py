@@ -12,63 +12,80 @@ from scipy.sparse.csgraph import connected_components
 
 from hltaf.learning.kernels.growth import grow
 from hltaf.learning.kernels.latent import new_tally
-from hltaf.learning.names import NameUse
-from hltaf.learning.settings import LEAST_APART, LearnSettings
+from hltaf.learning.settings import REFINED, LearnSettings
 from hltaf.matrices.arrays import Log, arrange, as_matrix
 from hltaf.matrices.kernels.sparse import Rows
-from hltaf.matrices.neighbours import plain_cosine, skeleton
-from hltaf.progress import Progress
-from hltaf.text.words import Words
+from hltaf.matrices.neighbours import Neighbours, plain_cosine, skeleton
 
-NEIGHBOURS = 100
-SEED_BATCHES = 16
+NEIGHBOURS = 100  # the search for a category's next member looks no further than this
+SEED_BATCHES = 16  # only so that progress can be reported
 
 
 class PaperGrouper:
-    def __init__(
-        self, log: Log, words: Words, settings: LearnSettings, random: np.random.Generator, progress: Progress
-    ) -> None:
-        self.settings, self.random = settings, random
+    """Grows each category from a random seed, one most similar variable at a time, until the UD-test fails."""
+
+    def __init__(self, log: Log, settings: LearnSettings, random: np.random.Generator) -> None:
         self.log = log
-        self.sizes: np.ndarray = np.ones(log.by_user.width)
-        self.skeleton, self.name_use, self.level = skeleton(log.by_user), NameUse(), 1
+        self.settings = settings
+        self.random = random
+        self.skeleton = skeleton(log.by_user)
+        self.sizes: np.ndarray = np.ones(log.by_user.width)  # the items under each variable
+        self.level = 1
 
     def is_top(self, categories: int) -> bool:
+        """Tell whether the level just proposed has at most τ categories, which ends Algorithm 1."""
         return categories <= self.settings.most_top_categories
 
     def propose(self, by_child: Rows, skeleton: sp.csr_matrix, tick: Callable[[float], None]) -> np.ndarray:
+        """Return a group for each variable, or -1 for what fits nowhere. This is the loop of Algorithm 2."""
         count = skeleton.shape[0]
         log = self.log if self.level == 1 else arrange(as_matrix(by_child)[:count].T.tocsr(), self.random)
         order = np.arange(count) if self.level == 1 else log.item_order
-        names, scores = plain_cosine(log, NEIGHBOURS, lambda done: tick(0.7 * done))
-        variables = log.by_item._replace(width=by_child.width)  # users with nothing on still count
-        largest, threshold = self.settings.largest_category, self.settings.split_threshold
-        tally, grown, groups = new_tally(by_child.width, largest), np.full(count, -1), 0
-        for batch, seeds in enumerate(np.array_split(self.random.permutation(count), SEED_BATCHES)):
-            tick(0.7 + 0.3 * batch / SEED_BATCHES)
-            groups = grow(seeds, variables, names, scores, largest, threshold, tally, grown, groups)
+        neighbours = plain_cosine(log, NEIGHBOURS, lambda done: tick(done / 2))
 
-        # Every variable points at a leader: its category's first member, or for a leftover its best
-        # neighbour, or failing that any variable whose items share a user with its own.
-        leader, left = np.arange(count), grown < 0
-        first = np.zeros(groups, np.int64)
-        first[grown[~left]] = np.flatnonzero(~left)
-        leader[order[~left]] = order[first[grown[~left]]]
-        leader[order[left]] = order[names[left, scores[left].argmax(axis=1)]]
-        stranded = order[left & (scores.max(axis=1) == 0)]
-        stranded = stranded[np.diff(skeleton.indptr)[stranded] > 0]
-        leader[stranded] = skeleton.indices[skeleton.indptr[stranded]]
-        pointers = sp.csr_matrix((np.ones(count), leader, np.arange(count + 1)), shape=(count, count))
-        return np.where(self._strays(skeleton), -1, connected_components(pointers, directed=False)[1].astype(np.int64))
+        variables = log.by_item._replace(width=by_child.width)  # users with nothing on still count
+        largest = self.settings.largest_category
+        tally = new_tally(by_child.width, largest)
+        grown = np.full(count, -1)
+        groups = 0
+        for batch, seeds in enumerate(np.array_split(self.random.permutation(count), SEED_BATCHES)):
+            tick((1 + batch / SEED_BATCHES) / 2)
+            groups = grow(seeds, variables, *neighbours, largest, self.settings.split_threshold, tally, grown, groups)
+        return np.where(self._strays(skeleton), -1, _with_leftovers(grown, neighbours, order, skeleton))
 
     def ascend(self, group_of: np.ndarray) -> None:
-        self.level, self.sizes = self.level + 1, np.bincount(group_of + 1, self.sizes)[1:]
+        """Take the groups as the next level's variables, leaving out group -1."""
+        self.level += 1
+        self.sizes = np.bincount(group_of + 1, self.sizes)[1:]
 
     def _strays(self, skeleton: sp.csr_matrix) -> np.ndarray:
-        """Variables that share no user with any other, but for a few large ones."""
-        strays, most = np.diff(skeleton.indptr) == 0, self.settings.most_top_categories
+        """Mark the variables that share no user with any other, but for a few large ones."""
+        strays = np.diff(skeleton.indptr) == 0
+        most = self.settings.most_top_categories
         if self.level > 1:
-            large = np.flatnonzero(strays & (self.sizes >= LEAST_APART * self.sizes.sum() / most))
+            large = np.flatnonzero(strays & (self.sizes >= REFINED.least_apart * self.sizes.sum() / most))
             room = most - 1 if strays.all() else (most - 1) // 2
             strays[large[np.argsort(-self.sizes[large], kind="stable")[:room]]] = False
         return np.asarray(strays)
+
+
+def _with_leftovers(
+    grown: np.ndarray, neighbours: Neighbours, order: np.ndarray, skeleton: sp.csr_matrix
+) -> np.ndarray:
+    """Return a group for every variable, in the skeleton's order. `grown` and `neighbours` are in `order`.
+
+    Every variable points at a leader: its category's first member, or for a leftover its best neighbour, or failing
+    that any variable whose items share a user with its own.
+    """
+    count = len(grown)
+    is_left = grown < 0
+    first = np.zeros(grown.max() + 1, np.int64)
+    first[grown[~is_left]] = np.flatnonzero(~is_left)
+    leader = np.arange(count)
+    leader[order[~is_left]] = order[first[grown[~is_left]]]
+    leader[order[is_left]] = order[neighbours.names[is_left, neighbours.scores[is_left].argmax(axis=1)]]
+    stranded = order[is_left & (neighbours.scores.max(axis=1) == 0)]
+    stranded = stranded[np.diff(skeleton.indptr)[stranded] > 0]
+    leader[stranded] = skeleton.indices[skeleton.indptr[stranded]]
+    pointers = sp.csr_matrix((np.ones(count), leader, np.arange(count + 1)), shape=(count, count))
+    return np.asarray(connected_components(pointers, directed=False)[1], np.int64)

@@ -1,4 +1,4 @@
-"""What can be chosen about learning."""
+"""What the user can choose about learning, and the numbers that tune the refined method."""
 
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
@@ -9,13 +9,12 @@ from hltaf.errors import HltafError
 METHODS = ("refined", "paper")
 SOURCES = ("users", "orders")
 AUTOMATIC = "auto"
-LEAST_APART = 0.25  # of an even share of the items, for a part that nothing connects to the rest to be a top category
 RANGES = {"seed": (0, 2**32 - 1), "largest_category": (4, 20), "most_top_categories": (2, 100), "em_steps": (1, 200)}
 
 
 @dataclass(frozen=True)
 class LearnSettings:
-    """The Greek letters are those of Khawar and Zhang (arXiv:1806.02056)."""
+    """What the user can choose. The Greek letters are those of Khawar and Zhang (arXiv:1806.02056)."""
 
     method: str = "refined"
     seed: int = 0
@@ -24,7 +23,7 @@ class LearnSettings:
     split_threshold: float = 3.0  # δ
     em_steps: int = 10  # κ
     learn_from: str = "users"
-    name_weight: float | str = AUTOMATIC  # from 0, choices alone, to 1, names alone
+    name_weight: float | str = AUTOMATIC  # from 0, interactions alone, to 1, names alone
     not_in_titles: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -51,9 +50,65 @@ class LearnSettings:
 
     @property
     def uses_names(self) -> bool:
+        """Whether names may get a weight."""
         return self.method == "refined" and self.name_weight != 0
 
     def without_in_titles(self, words: object) -> "LearnSettings":
-        """One word, or several."""
+        """Return these settings with one word, or several, to keep out of titles."""
         kept = dict.fromkeys(" ".join(str(word).split()) for word in several(() if words is None else words))
         return replace(self, not_in_titles=tuple(filter(None, kept)))
+
+
+@dataclass(frozen=True)
+class RefinedSettings:
+    """The shape that the refined method aims at. benchmarks/ablations.py measures its steps.
+
+    Attributes:
+        fill: The mean size of a level-1 category, as a share of the largest allowed.
+        fewest_items: In a level-1 category. A latent class model needs three variables to be identified.
+        fewest_children: Of a category above level 1.
+        fewest_top_children: Of a top category, so that opening one always offers a choice.
+        branching: The usual number of children, which sets the depth.
+        most_levels: The depth at which the branching grows instead.
+        divided_levels: How far below the top the departments are divided. Further down is steadier from seed to seed,
+            but parts close families.
+        most_without_parents: More level-1 categories than this can fill four top ones.
+        top_fill: The number of top categories aimed at, as a share of the most allowed.
+        few_tops: Whoever allows no more top categories than this wants as many.
+        broadest: The share of the items that a category may hold where interactions lead.
+        least_apart: A part that nothing connects to the rest is a top category from this much of an even share.
+        cut_evidence: The gain in BIC per user that a cut needs beyond δ. With enough data any pair is significant.
+        name_growth: Broad levels lean more on names, by this factor after each of the first levels.
+        name_growth_levels: The number of those levels.
+        departments_per_root: Where names lead, Ward's clustering makes this times the root of the number of items.
+        same_kind_cosine: Two of its clusters become one department if their centres are this much alike.
+        joining_cosine: This much is enough if a title is true of both together.
+        short_menu: With no more departments than this it is not, since tea and coffee are then better apart.
+        large_drawer: A department with no true title is cut from this share of the items, while there is room.
+        largest_drawer: From this share, room is made for that.
+    """
+
+    fill: float = 0.7
+    fewest_items: int = 3
+    fewest_children: int = 2
+    fewest_top_children: int = 3
+    branching: float = 3.2
+    most_levels: int = 7
+    divided_levels: int = 3
+    most_without_parents: int = 11
+    top_fill: float = 0.8
+    few_tops: int = 5
+    broadest: float = 0.22
+    least_apart: float = 0.25
+    cut_evidence: float = 0.1
+    name_growth: float = 2.0
+    name_growth_levels: int = 2
+    departments_per_root: float = 1.3
+    same_kind_cosine: float = 0.7
+    joining_cosine: float = 0.5
+    short_menu: int = 8
+    large_drawer: float = 0.15
+    largest_drawer: float = 1 / 3
+
+
+REFINED = RefinedSettings()

@@ -9,6 +9,8 @@ from hltaf.compute import aligned_zeros, over_rows
 from hltaf.matrices.kernels.products import weighted_sums
 from hltaf.matrices.kernels.sparse import Graph, Rows
 
+TINY = 1e-9  # keeps a divisor from zero
+
 
 def _unsigned(indices: np.ndarray) -> np.ndarray:
     return np.require(indices, np.int32, ["C", "W"]).view(np.uint32)
@@ -45,6 +47,12 @@ def members_of(group_of: np.ndarray, groups: int, support: np.ndarray | None = N
         (np.ones(len(order), np.bool_), (group_of[order], np.arange(len(order)))), (groups, len(order))
     )
     return Rows(places.indptr.astype(np.int64), order[places.indices].astype(np.uint32), len(group_of))
+
+
+def member_matrix(group_of: np.ndarray, groups: int) -> sp.csr_matrix:
+    """Return a (members, groups) matrix of ones. A member of group -1 has an empty row."""
+    members = np.flatnonzero(group_of >= 0)
+    return sp.csr_matrix((np.ones(len(members), np.float32), (members, group_of[members])), (len(group_of), groups))
 
 
 def renumber(labels: np.ndarray) -> np.ndarray:

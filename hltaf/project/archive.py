@@ -16,7 +16,8 @@ import numpy as np
 from hltaf.errors import HltafError
 from hltaf.project import checks
 
-FORMAT, VERSION = "hltaf", 3
+FORMAT = "hltaf"
+VERSION = 4
 MOST_UNPACKED_BYTES = 2 * 1024**3
 MOST_JSON_BYTES = 256 * 1024**2
 LARGEST_COMPRESSED = 1024**2  # every edit saves the file, and compressing large arrays would take seconds

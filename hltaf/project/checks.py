@@ -22,10 +22,9 @@ from hltaf.recommend.bases import BASES
 from hltaf.recommend.fitted import Choice
 from hltaf.recommend.settings import MOST_K
 from hltaf.recommend.variety import DEFAULT_VARIETY
+from hltaf.tree.editor import MOST_TOP_CATEGORIES
 
-# Both are far above what learning gives, and keep a damaged file from filling the memory.
-MOST_LEVELS = 32
-MOST_TOP_CATEGORIES = 100
+MOST_LEVELS = 32  # far above what learning gives; it keeps a damaged file from filling the memory
 BOUNDED = ("precision", "recall", "ndcg", "mix_match", "recall_change")
 FIGURES = {"level", "alpha", "diversity", "personalization", "users", "categories", *BOUNDED[:-1]}
 FIGURES |= {f"{measure}_{end}" for measure in BOUNDED for end in ("low", "high")}

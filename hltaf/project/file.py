@@ -12,10 +12,11 @@ from hltaf.output import replacing
 from hltaf.project import checks, members, tree_members
 from hltaf.project.archive import FORMAT, VERSION, Archive, Source, pack
 from hltaf.project.migration import migrate
-from hltaf.project.model import Adopted, Project
+from hltaf.project.model import Adopted, Draft, Project, Spare
 from hltaf.recommend.fitted import fitted_to
-from hltaf.tree.growing import Changes
+from hltaf.tree.changes import Changes
 
+SPARE = "spare"  # the folder of the second tree's arrays
 EXTRAS = {
     "name": str,
     "credit": str,
@@ -23,6 +24,7 @@ EXTRAS = {
     "adopted": Adopted | None,
     "unmatched_names": list[str],
     "changes": Changes | None,
+    "draft": Draft | None,
 }
 
 
@@ -68,6 +70,14 @@ def write(project: Project, file: IO[bytes], small: bool = False) -> None:
     manifest |= {"headcount": data.headcount, "choice": fitted_to(data).choice} | tree_members.about(tree)
     arrays = members.arrays_of(data) | tree_members.arrays_of(tree)
     texts = members.texts_of(data) | tree_members.texts_of(tree) | {"own_categories": project.own_categories}
+    manifest["spare"] = None
+    if spare := project.spare:
+        manifest["spare"] = tree_members.about(spare.tree) | {
+            "evaluations": spare.evaluations,
+            "adopted": spare.adopted,
+        }
+        texts["spare"] = tree_members.texts_of(spare.tree)
+        arrays |= tree_members.arrays_of(spare.tree, SPARE)
     pack({"project.json": manifest, "texts.json": texts}, arrays, file, small)
 
 
@@ -96,7 +106,7 @@ def summary(source: Source) -> dict[str, Any]:
             "users": checks.typed(about["users"], int, "users"),
             "items": checks.typed(about["items"], int, "items"),
             "learned": about["settings"] is not None,
-            "edited": bool(about["edits"]),
+            "edited": bool(about["edits"] or about.get("taught")),
             "rows": checks.typed(about["report"].get("rows", 0), int, "read report"),
             "headcount": checks.typed(about.get("headcount", ""), str, "headcount"),
         }
@@ -111,7 +121,7 @@ def is_current(source: Source) -> bool:
 def _project(archive: Archive) -> Project:
     manifest = archive.manifest()
     texts = json.loads(archive.read("texts.json"))
-    migrate(manifest, texts)
+    migrate(archive, manifest, texts)
     data = members.data_from(archive, manifest, texts)
     fitted_to(data).choice = checks.checked_choice(manifest["choice"])
     extras = {name: checks.typed(manifest[name], kind, name) for name, kind in EXTRAS.items()}
@@ -120,4 +130,9 @@ def _project(archive: Archive) -> Project:
     if manifest["settings"] is not None:
         project = replace(project, tree=tree_members.tree_from(archive, manifest, texts, data))
     checks.check_project(project)
+    if (about := manifest["spare"]) is not None:
+        tree = tree_members.tree_from(archive, about, texts["spare"], data, SPARE)
+        measured = (checks.typed(about[name], EXTRAS[name], name) for name in ("evaluations", "adopted"))
+        project = replace(project, spare=Spare(tree, *measured))
+        checks.check_project(project.with_trees_swapped())
     return project

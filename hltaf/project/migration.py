@@ -11,14 +11,15 @@ from hltaf.data.interactions import Interactions
 from hltaf.data.lines import Lines, Opening
 from hltaf.data.opening import balance
 from hltaf.data.recipe import GUESSED, LINE_NUMBERS, ORDERS, PROVED
+from hltaf.features.spelling import spelling_matrix
 from hltaf.project import checks
 from hltaf.project.archive import Archive
 
 SUMS = {"item": np.int32, "day": np.int32, "currency": np.int16, "units": np.float64, "amount": np.float64}
 
 
-def migrate(manifest: dict[str, Any], texts: dict[str, Any]) -> None:
-    """In place."""
+def migrate(archive: Archive, manifest: dict[str, Any], texts: dict[str, Any]) -> None:
+    """Change a file's two documents, in place, to what the present version would have written."""
     if manifest["version"] == 1:
         texts |= {"details": [], "unsold": {}}
         manifest |= {"name_use": {}, "ledger": None, "choice": None, "changes": None}
@@ -31,6 +32,37 @@ def migrate(manifest: dict[str, Any], texts: dict[str, Any]) -> None:
         manifest["basis"] = {}
         texts |= {"kinds": None, "unsold_kinds": {}, "titles": [], "lines": None}
         manifest["report"]["recipe"] = _recipe(manifest["report"])
+    if manifest["version"] <= 3:
+        manifest |= {"basis": _basis(manifest), "draft": None, "spare": None}
+        texts |= {"menu": {}, "unsold_beside": {}, "poor_examples": []}
+        if texts["kinds"] is not None:
+            texts |= _from_kinds(archive, texts)
+
+
+def _basis(manifest: dict[str, Any]) -> dict[str, Any]:
+    """Join the two records in which earlier versions said what a tree rests on."""
+    names = checks.typed(manifest.pop("name_use") or {}, dict, "settings")
+    basis = checks.typed(manifest["basis"] or {}, dict, "settings")
+    weight = names.get("weight", 0)
+    basis["vocabulary_share"] = basis.pop("known", 0)
+    return basis | {"name_weight": weight, "has_words": names.get("has_words", False), "names_describe": bool(weight)}
+
+
+def _from_kinds(archive: Archive, texts: dict[str, Any]) -> dict[str, Any]:
+    """Keep what version 3's kinds of goods decided: which items make poor labels, and where unsold products stand."""
+    ids = checks.checked_ids(texts["item_ids"], "ids")
+    keys = checks.typed(texts["kinds"], list[str], "kinds")
+    of_item = checks.whole_numbers(archive.array("kinds/of_item"), (len(ids),), -1, len(keys), "kinds")
+    is_sure = checks.of_kind(archive.array("kinds/certainty"), np.int8, len(ids), "kinds") > 0
+    key_of_item = pd.Index([*keys, ""], dtype="str")[np.where(is_sure, of_item, -1)]
+    unsold = {item: key for item, key in checks.typed(texts["unsold_kinds"], dict[str, str], "kinds").items() if key}
+    spelling = spelling_matrix([*texts["item_names"], *(texts["unsold"][item] for item in unsold)] if unsold else [])
+    beside = {}
+    for row, (item, key) in enumerate(unsold.items(), len(ids)):
+        kin = np.flatnonzero(key_of_item == key)
+        kin = kin if len(kin) else np.flatnonzero(key_of_item.str.startswith("/".join(key.split("/")[:2]) + "/"))
+        beside[item] = ids[kin[(spelling[kin] @ spelling[row].T).toarray().argmax()]] if len(kin) else ""
+    return {"unsold_beside": beside, "poor_examples": ids[~is_sure].tolist()}
 
 
 def _recipe(report: dict[str, Any]) -> dict[str, Any]:

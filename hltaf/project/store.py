@@ -40,7 +40,7 @@ def entry_of(key: str, project: Project) -> Entry:
         users=len(data.user_ids),
         items=len(data.item_ids),
         learned=bool(tree),
-        edited=bool(tree and tree.edits),
+        edited=bool(tree and tree.has_decisions),
         rows=data.report.rows,
         headcount=data.headcount,
     )

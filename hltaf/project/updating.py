@@ -6,11 +6,12 @@ from typing import Any, Unpack
 import pandas as pd
 
 from hltaf.progress import Progress, silent, within
-from hltaf.project.model import Project
+from hltaf.project.model import Project, Spare
 from hltaf.reading.incremental import read_more
 from hltaf.reading.options import ReadChoices
 from hltaf.text.meaning.embedding import AUTOMATIC, Meaning, chosen
 from hltaf.tree.growing import grow
+from hltaf.tree.identity import reused_ids
 from hltaf.tree.renaming import with_items_renamed
 
 
@@ -23,7 +24,22 @@ def update(
     progress: Progress = silent,
     **options: Unpack[ReadChoices],
 ) -> Project:
-    """The project with more rows, which are read as its first ones were. Its `changes` say what is new."""
+    """Add new orders to a project. Its categories and corrections stay, and the new items are placed.
+
+    Args:
+        project: The project, which stays as it is.
+        source: The new rows, which are read as the project's first ones were. They may overlap those.
+        items: A newer table of names, or a product export.
+        meaning: The sentence model, as in `learn`. By default it is the one that the tree was learned with.
+        progress: Called with the fraction done and the stage.
+        **options: Reading options, where the new file needs others.
+
+    Returns:
+        A new project, whose `changes` say what is new.
+
+    Example:
+        >>> updated = hltaf.update(project, "sample_data/movies.parquet")
+    """
     chosen(meaning)
     progress(0, "reading")
     data, places, notes = read_more(project.data, source, items, dict(options))
@@ -38,18 +54,21 @@ def update(
         )
     if project.tree is None:
         return replace(project, data=data, own_categories=own)
+    ids = data.item_ids[places]
     tree, changes = grow(
-        with_items_renamed(project.tree, data.item_ids[places]),
-        data,
-        project.changes,
-        meaning,
-        within(progress, 0.2, 1),
+        with_items_renamed(project.tree, ids), data, project.changes, meaning, within(progress, 0.2, 1)
     )
+    notes += reused_ids(project.data, data)
+    spare = None
+    if project.spare:
+        grown, _ = grow(with_items_renamed(project.spare.tree, ids), data, None, meaning, silent)
+        spare = Spare(grown, adopted=project.spare.adopted)
     return replace(
         project,
         data=data,
         tree=tree,
         own_categories=own,
         evaluations={},
+        spare=spare,
         changes=replace(changes, notes=changes.notes + notes),
     )

@@ -22,8 +22,8 @@ from hltaf.recommend.assortment import assortment_of
 from hltaf.recommend.kernels.explanations import ExplanationItems, find_explanation_items
 from hltaf.recommend.kernels.lists import AGAIN, BASE_ORDER, CHOSEN_BY, SOFT, Lists
 from hltaf.remembering import attached
+from hltaf.titles.wording import clipped
 from hltaf.tree.categories import CategoryTree
-from hltaf.tree.titles.wording import clipped
 
 # A reason should fit on one line of a page. A further name is added only within these many characters of names.
 LONGEST_NAME = 80

@@ -1,32 +1,36 @@
-"""The word lists of lexicon.toml."""
+"""The word lists of lexicon.toml, and the one way in which accents and capitals are folded."""
 
 import tomllib
 import unicodedata
 from pathlib import Path
 
 _LISTS = tomllib.loads(Path(__file__).with_name("lexicon.toml").read_text("utf-8"))
-_NO_ACCENTS = dict.fromkeys(range(0x300, 0x370))
+_NO_ACCENTS = dict.fromkeys(range(0x300, 0x370)) | {ord("ı"): "i"}
 
 
 def fold(text: str) -> str:
-    """Lower case, without accents."""
+    """Return the text in lower case and without accents, for comparing it with other text."""
     if text.isascii():
         return text.lower()
-    return unicodedata.normalize("NFC", unicodedata.normalize("NFKD", text).translate(_NO_ACCENTS)).casefold()
+    bare = unicodedata.normalize("NFKD", text).translate(_NO_ACCENTS)
+    return unicodedata.normalize("NFC", bare).casefold()
 
 
 def _folded(name: str) -> frozenset[str]:
     return frozenset(map(fold, _LISTS[name].split()))
 
 
-ENDINGS, MEASURES = _folded("endings"), _folded("measures")
+ENDINGS = _folded("endings")
+MEASURES = _folded("measures")
 QUALIFIERS = _folded("qualifiers") | MEASURES
-PLACES, PROSE, VAGUE = _folded("places"), _folded("prose"), _folded("vague")
-SIZE, COLOUR = (_LISTS[name].replace("\n", "") for name in ("size", "colour"))
+VAGUE = _folded("vague")
+SIZE = _LISTS["size"].replace("\n", "")
+COLOUR = _LISTS["colour"].replace("\n", "")
 PROPER = {fold(word): word for word in _LISTS["proper"].split()}
 
 
-def says_little(term: str) -> bool:
-    """Initials, vague words and participles such as “shredded”. One Chinese character can be a word."""
-    is_participle = len(term) > 5 and term.endswith("ed") and not term.endswith("eed")
-    return (len(term) < 3 and term < "\u0e00") or term in VAGUE or is_participle
+def says_little(word: str) -> bool:
+    """Tell whether a folded word is initials, a vague word, or a participle such as “shredded”."""
+    is_participle = len(word) > 5 and word.endswith("ed") and not word.endswith("eed")
+    is_initials = len(word) < 3 and word < "\u0e00"  # in the scripts from Thai on, one character can be a word
+    return is_initials or word in VAGUE or is_participle

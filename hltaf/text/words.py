@@ -1,8 +1,9 @@
 """A catalogue's names as one flat run of words. The work in Python is done once per distinct piece of text."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,62 +17,128 @@ from hltaf.text.languages import ENGLISH, Language, language_of
 from hltaf.text.tokens import CLAUSE, GAP, GLUED, HYPHEN, NUMBER, SPACE, Token, tokens_of
 
 MOST_CHARACTERS = 200  # of a name; beyond lies a description
-LONG_WORD, COMPOUNDING_SHARE = 10, 0.14  # English catalogues have half this share of long words, German ones twice
-LONGEST_UNIT, UNIT_SHARE = 3, 0.9  # a short word that nearly always follows a number is a unit, in any language
+LONG_WORD = 10  # letters
+COMPOUNDING_SHARE = 0.14  # English catalogues have half this share of long words, and German ones twice
+LONGEST_UNIT = 3  # letters
+UNIT_SHARE = 0.9  # a short word that follows a number this often is a unit, in any language
+FEWEST_UNIT_USES = 3
+CODE = r"^[^\pL]*$|^[A-Za-z]*[-_]?[0-9][0-9A-Za-z]*$|^[0-9a-fA-F-]{16,}$"  # a name that is only an id
 
 
 @dataclass(frozen=True, eq=False)
 class Words:
-    """One entry per word of every name, in reading order."""
+    """One entry per word of every name, in reading order. A term is the stem that several spellings share."""
 
     items: int
     item: np.ndarray  # (entries,)
     term: np.ndarray  # (entries,) into `terms`
     spelling: np.ndarray  # (entries,) into `spellings`
-    tie: np.ndarray  # (entries,) CLAUSE for the first word of a name
-    terms: np.ndarray  # without capitals, accents and plural endings
+    tie: np.ndarray  # (entries,) how it is tied to the word before; CLAUSE for the first word of a name
+    follows_number: np.ndarray  # (entries,)
+    terms: np.ndarray
     spellings: np.ndarray
-    is_measure: np.ndarray  # (terms,) a unit, size or pack
     language: Language = ENGLISH
-    prose: float = 0.0  # the share of names with a word such as "the" or "my"
+
+    def of(self, names: np.ndarray) -> "Words":
+        """Return the words of some of the names, in the order given."""
+        if np.array_equal(names, np.arange(self.items)):
+            return self
+        start = np.searchsorted(self.item, np.arange(self.items + 1))
+        counts = np.diff(start)[names]
+        entries = np.arange(counts.sum()) + np.repeat(start[names + 1] - np.cumsum(counts), counts)
+        columns = {name: getattr(self, name)[entries] for name in ("term", "spelling", "tie", "follows_number")}
+        return replace(self, items=len(names), item=np.repeat(np.arange(len(names)), counts), **columns)
+
+    @cached_property
+    def usual_spellings(self) -> np.ndarray:
+        """(terms,) Each term's commonest spelling, in lower case."""
+        uses = np.bincount(self.spelling, minlength=len(self.spellings))
+        term_of_spelling = np.full(len(self.spellings), -1)
+        term_of_spelling[self.spelling] = self.term
+        by_use = np.argsort(uses, kind="stable")[np.count_nonzero(uses == 0) :]
+        usual = np.zeros(len(self.terms), np.int64)
+        usual[term_of_spelling[by_use]] = by_use
+        return np.array([self.language.lower(word) for word in self.spellings[usual]], object)
+
+    @cached_property
+    def folded_spellings(self) -> list[str]:
+        """(terms,) The usual spellings without their accents."""
+        return [lexicon.fold(word) for word in self.usual_spellings]
+
+    def _marks(self, is_marked: Callable[[str], bool]) -> np.ndarray:
+        return np.array([is_marked(word) for word in self.folded_spellings], bool)
+
+    @cached_property
+    def is_measure(self) -> np.ndarray:
+        """(terms,) Whether a term is a unit, a size or a pack."""
+        uses = np.bincount(self.term, minlength=len(self.terms))
+        after_numbers = np.bincount(self.term, self.follows_number, len(self.terms))
+        longest = LONGEST_UNIT if self.language.space else 1
+        is_counted = after_numbers >= np.maximum(UNIT_SHARE * uses, FEWEST_UNIT_USES)
+        is_unit = is_counted & self._marks(lambda word: len(word) <= longest)
+        return np.asarray(is_unit | self._marks(lexicon.MEASURES.__contains__))
 
     @cached_property
     def is_qualifier(self) -> np.ndarray:
-        """(terms,) a colour, size, pack or word of praise."""
-        return np.array([term in lexicon.QUALIFIERS for term in self.terms], bool) | self.is_measure
+        """(terms,) Whether a term is a measure, a colour or a word of praise."""
+        return np.asarray(self._marks(lexicon.QUALIFIERS.__contains__) | self.is_measure)
+
+    @cached_property
+    def is_vague(self) -> np.ndarray:
+        """(terms,) Whether a term says too little to name anything by itself."""
+        return self._marks(lexicon.says_little)
 
     @cached_property
     def matrix(self) -> sp.csr_matrix:
-        """(items, terms) bool."""
-        return sp.csr_matrix((np.ones(len(self.item), bool), (self.item, self.term)), (self.items, len(self.terms)))
-
-    @cached_property
-    def is_head(self) -> np.ndarray:
-        """(entries,) the word of each name that most likely says what the thing is."""
-        plain = np.flatnonzero(~self.is_qualifier[self.term])
-        clause, item = np.cumsum(self.tie == CLAUSE)[plain], self.item[plain]
-        ends = np.diff(clause, prepend=-1) > 0 if self.language.noun_first else np.diff(clause, append=-1) != 0
-        plain, item = plain[ends], item[ends]
-        # Of several clauses, as in "Yogurt, Greek, Honey", the first has the edge.
-        term, is_first = self.term[plain], np.diff(item, prepend=-1) > 0
-        habit = np.bincount(term, is_first, len(self.terms)) ** 1.5 / np.maximum(self.matrix.getnnz(axis=0), 1)
-        order = np.lexsort((-habit[term] * (1 + 2 * is_first), item))
-        heads = np.zeros(len(self.item), bool)
-        heads[plain[order[np.diff(item[order], prepend=-1) > 0]]] = True
-        return heads
+        """(items, terms) Which terms each name has."""
+        return self._matrix_of(np.arange(len(self.item)))
 
     @cached_property
     def heads(self) -> sp.csr_matrix:
-        """(items, terms) bool."""
-        at = self.is_head
-        return sp.csr_matrix((np.ones(at.sum(), bool), (self.item[at], self.term[at])), self.matrix.shape)
+        """(items, terms) Each name's head word."""
+        return self._matrix_of(np.flatnonzero(self.is_head))
+
+    def _matrix_of(self, entries: np.ndarray) -> sp.csr_matrix:
+        cells = (self.item[entries], self.term[entries])
+        return sp.csr_matrix((np.ones(len(entries), bool), cells), (self.items, len(self.terms)))
+
+    @cached_property
+    def is_head(self) -> np.ndarray:
+        """(entries,) Whether a word is the one of its name that most likely says what the thing is."""
+        plain = np.flatnonzero(~self.is_qualifier[self.term])
+        clause = np.cumsum(self.tie == CLAUSE)[plain]
+        is_rim = np.diff(clause, prepend=-1) > 0 if self.language.noun_first else np.diff(clause, append=-1) != 0
+        candidates = plain[is_rim]
+        item = self.item[candidates]
+        term = self.term[candidates]
+        # Of several clauses, as in "Yogurt, Greek, Honey", the first has the edge, and so has a habitual head.
+        is_first = np.diff(item, prepend=-1) > 0
+        habit = np.bincount(term, is_first, len(self.terms)) ** 1.5 / np.maximum(self.matrix.getnnz(axis=0), 1)
+        order = np.lexsort((-habit[term] * (1 + 2 * is_first), item))
+        heads = np.zeros(len(self.item), bool)
+        heads[candidates[order[np.diff(item[order], prepend=-1) > 0]]] = True
+        return heads
+
+
+class _Tokens(NamedTuple):
+    """Every token of every name, with numbers, fillers and breaks still among them."""
+
+    item: np.ndarray
+    spelling: np.ndarray
+    tie: np.ndarray
+    spellings: np.ndarray
+
+    def among(self, words: frozenset[str] | tuple[str, ...]) -> np.ndarray:
+        """Mark the tokens that are one of the words. Accents count, since “thé” is no “the”."""
+        return np.asarray(np.array([word.lower() in words for word in self.spellings], bool)[self.spelling])
 
 
 def _cut_compounds(chunks: list[list[Token]], uses: np.ndarray) -> None:
-    """In place, if the names join their words."""
+    """Cut long words into their parts, in place, if these names join their words."""
     lengths = np.array([max((len(word) for word, _ in tokens), default=0) for tokens in chunks])
-    is_terse = np.array([bool(tokens) and "\uac00" <= tokens[0][0][:1] < "\ud7ff" for tokens in chunks], bool)  # Korean
-    if uses[lengths * (1 + is_terse) >= LONG_WORD].sum() <= COMPOUNDING_SHARE * uses[lengths > 2].sum():
+    is_korean = np.array([bool(tokens) and "\uac00" <= tokens[0][0][:1] < "\ud7ff" for tokens in chunks], bool)
+    is_long = lengths * (1 + is_korean) >= LONG_WORD
+    if uses[is_long].sum() <= COMPOUNDING_SHARE * uses[lengths > 2].sum():
         return
     cuts = compound_cuts({word.lower() for tokens in chunks for word, _ in tokens})
     for tokens in chunks:
@@ -81,75 +148,60 @@ def _cut_compounds(chunks: list[list[Token]], uses: np.ndarray) -> None:
                 tokens[place : place + 1] = [(word[:at], tie), (word[at:], GLUED)]
 
 
-def _singular(word: str, known: Collection[str]) -> str:
-    """A plural is recognized by its singular being in the catalogue too."""
-    if word.endswith(("s", "en")) and len(word) > 3:
-        for ending, stem in (("'s", ""), ("’s", ""), ("ies", "y"), ("s", ""), ("es", ""), ("en", "e")):
-            if word.endswith(ending) and (single := word[: -len(ending)] + stem) in known and len(single) > 2:
-                return word if word.endswith("ss") or single in ENGLISH.small_words else single
-    return word
-
-
 def _chunks(names: pd.Index) -> tuple[np.ndarray, np.ndarray, list[str]]:
-    """Every name cut at its spaces: each piece's item, its place among the distinct pieces, and those."""
+    """Cut every name at its spaces. Returns each piece's item, its place among the distinct pieces, and those."""
     texts = pa.array(names.array, pa.large_string())
     texts = texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts
-    is_code = pc.match_substring_regex(texts, r"^[^\pL]*$|^[A-Za-z]*[-_]?[0-9][0-9A-Za-z]*$|^[0-9a-fA-F-]{16,}$")
-    texts = pc.utf8_slice_codeunits(pc.if_else(is_code, "", texts), 0, MOST_CHARACTERS)
-    pieces = pc.utf8_split_whitespace(texts)
+    texts = pc.if_else(pc.match_substring_regex(texts, CODE), "", texts)
+    pieces = pc.utf8_split_whitespace(pc.utf8_slice_codeunits(texts, 0, MOST_CHARACTERS))
     coded = pieces.flatten().dictionary_encode()
     return np.asarray(pc.list_parent_indices(pieces)), np.asarray(coded.indices), coded.dictionary.to_pylist()
 
 
+def _tokens(owner: np.ndarray, chunk: np.ndarray, chunks: list[list[Token]]) -> _Tokens:
+    """Lay the tokens of the distinct pieces out for every use of a piece."""
+    lengths = np.array([len(tokens) for tokens in chunks], np.int64)
+    spelling, spellings = pd.factorize(np.array([word for tokens in chunks for word, _ in tokens], object))
+    ties = np.array([tie for tokens in chunks for _, tie in tokens], np.int8)
+    counts = lengths[chunk]
+    places = np.arange(counts.sum()) + np.repeat(np.cumsum(lengths)[chunk] - np.cumsum(counts), counts)
+    return _Tokens(np.repeat(owner, counts), spelling[places], ties[places], spellings)
+
+
 def read_words(names: pd.Index, language: Language | None = None, whole: bool = False) -> Words:
-    """Numbers, codes and fillers are left out, so mere ids give no words. With `whole`, compounds are not cut."""
+    """Cut names into words. Numbers, codes and fillers are left out, so mere ids give no words.
+
+    The language is detected unless it is given. With `whole`, compounds are not cut.
+    """
     owner, chunk, texts = _chunks(names)
     if language is None:
         language = language_of(names[:: 1 + len(names) // 2000].tolist()) if any(texts) else ENGLISH
     chunks = [tokens_of(text, language.code) for text in texts]
     if language.compounds and language.space and not whole:
         _cut_compounds(chunks, np.bincount(chunk, minlength=len(chunks)))
-    lengths = np.array([len(tokens) for tokens in chunks], np.int64)
-    spelled, spellings = pd.factorize(np.array([word for tokens in chunks for word, _ in tokens], object))
-    ties = np.array([tie for tokens in chunks for _, tie in tokens], np.int8)
-    counts = lengths[chunk]
-    places = np.arange(counts.sum()) + np.repeat(np.cumsum(lengths)[chunk] - np.cumsum(counts), counts)
-    item, spelling, tie = np.repeat(owner, counts), spelled[places], ties[places]
+    tokens = _tokens(owner, chunk, chunks)
 
-    def among(words: Collection[str]) -> np.ndarray:
-        """Accents count: “thé” is no “the”."""
-        return np.asarray(np.array([word.lower() in words for word in spellings], bool)[spelling])
-
-    is_first = np.diff(item, prepend=-1) > 0
+    tie = tokens.tie
+    is_first = np.diff(tokens.item, prepend=-1) > 0
     stands_free = ((tie > HYPHEN) & (np.append(tie[1:], SPACE) > HYPHEN)) | (not language.space)
-    is_filler = among(language.small_words) & stands_free
+    is_filler = tokens.among(language.small_words) & stands_free
     tie[is_filler] = GAP
-    tie[is_first | (is_filler & among(language.clause_words))] = CLAUSE
-    kept = np.flatnonzero(~is_filler & ~among(("", NUMBER)))
+    tie[is_first | (is_filler & tokens.among(language.clause_words))] = CLAUSE
+    kept = np.flatnonzero(~is_filler & ~tokens.among(("", NUMBER)))
     # A word takes over the widest break among what was dropped before it.
     widest = np.maximum.reduceat(tie[: kept[-1] + 1], np.append(0, kept[:-1] + 1)) if len(kept) else tie[:0]
-    folded = [lexicon.fold(word) for word in spellings]
-    known = set(folded)
-    term, terms = pd.factorize(np.array([_singular(word, known) for word in folded], object))
-    follows_number = (np.roll(among((NUMBER,)), 1) & ~is_first)[kept]
-    is_measure = _measures(terms, term[spelling[kept]], follows_number, language)
-    prose = len(np.unique(item[among(lexicon.PROSE)])) / max(len(names), 1)
+
+    spelling, used = pd.factorize(tokens.spelling[kept])
+    spellings = tokens.spellings[used]
+    term_of_spelling, terms = pd.factorize(np.array([language.stem(word) for word in spellings], object))
     return Words(
-        len(names),
-        item[kept],
-        term[spelling[kept]],
-        spelling[kept],
-        widest,
-        terms,
-        spellings,
-        is_measure,
-        language,
-        prose,
+        items=len(names),
+        item=tokens.item[kept],
+        term=term_of_spelling[spelling],
+        spelling=spelling,
+        tie=widest,
+        follows_number=(np.roll(tokens.among((NUMBER,)), 1) & ~is_first)[kept],
+        terms=terms,
+        spellings=spellings,
+        language=language,
     )
-
-
-def _measures(terms: np.ndarray, term: np.ndarray, follows_number: np.ndarray, language: Language) -> np.ndarray:
-    uses, counted = np.bincount(term, minlength=len(terms)), np.bincount(term, follows_number, len(terms))
-    longest = LONGEST_UNIT if language.space else 1
-    is_unit = np.array([len(one) <= longest for one in terms], bool) & (counted >= np.maximum(UNIT_SHARE * uses, 3))
-    return np.asarray(is_unit | np.array([one in lexicon.MEASURES for one in terms], bool))

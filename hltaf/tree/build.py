@@ -1,33 +1,37 @@
-"""Learning a `CategoryTree` from `Interactions`."""
+"""Learning a `CategoryTree` from `Interactions`: embed the items, settle the top level, run HLTA-Forest."""
 
 from dataclasses import replace
 from typing import Never
 
 import numpy as np
 import pandas as pd
-import scipy.sparse as sp
 
+from hltaf.compute import single_threaded_blas
 from hltaf.data.catalogue import DEPARTMENT
 from hltaf.data.interactions import Interactions
-from hltaf.data.products import Products, without_bare_options
 from hltaf.errors import HltafError
 from hltaf.features.chance import Signal, signal_in
-from hltaf.learning.basis import Basis, are_enough, names_places, wants_meaning
-from hltaf.learning.by_kind import shape_by_kind
+from hltaf.features.settings import FEATURES
+from hltaf.features.weights import most_name_weight
+from hltaf.learning.departments import clarity
 from hltaf.learning.forest import learn_forest
 from hltaf.learning.model import Forest
-from hltaf.learning.names import NameUse
+from hltaf.learning.paper import PaperGrouper
+from hltaf.learning.priming import compiling_ahead
+from hltaf.learning.refined import RefinedGrouper
 from hltaf.learning.settings import AUTOMATIC, LearnSettings
 from hltaf.learning.stack import fit_shape, shape_of
-from hltaf.progress import Progress, silent, within
+from hltaf.matrices.arrays import arrange, renumber
+from hltaf.placement.classifier import Examples, classify
+from hltaf.progress import Progress, silent, steps
 from hltaf.reading.reader import read_interactions
-from hltaf.text.meaning.embedding import Embedder, Meaning, ModelUnavailable, chosen, embedder_for
-from hltaf.text.meaning.kinds import OVERRULED, Kinds, kinds_of_more, no_kinds, sort_names
+from hltaf.text.meaning.embedding import Embedder, Meaning, chosen
+from hltaf.tree.basis import Basis
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.drawers import departments_by_names
 from hltaf.tree.naming import Namer, name_categories
-from hltaf.tree.titles.writer import Sources
-
-NAMES_DONE = 0.45  # of the progress bar
+from hltaf.tree.space import ItemSpace, SentenceModel, interactions_of, item_space
+from hltaf.tree.unsold import with_unsold_placed
 
 
 def learn(
@@ -47,7 +51,29 @@ def learn(
     progress: Progress = silent,
     **unknown: Never,
 ) -> CategoryTree:
-    """Learn the category tree. docs/method.md explains the settings; `namer` is as in `name_categories`."""
+    """Learn a tree of item categories by HLTA-Forest. docs/method.md explains the settings.
+
+    Args:
+        data: What `read_interactions` gave.
+        method: "refined", or "paper" for the method as published.
+        seed: The same seed gives the same tree.
+        name_weight: From 0, interactions alone, to 1, names alone. By default the data sets it.
+        learn_from: "users", or "orders" to count only what was bought together.
+        largest_category: μ, the most children that a category grows to.
+        most_top_categories: τ.
+        split_threshold: δ of the UD-test.
+        em_steps: κ.
+        meaning: The sentence model: "auto", "off", a folder, or a function from texts to vectors.
+        not_in_titles: Words to keep out of titles.
+        namer: Your own function for titles, as in `name_categories`.
+        progress: Called with the fraction done and the stage.
+
+    Returns:
+        The tree.
+
+    Example:
+        >>> tree = hltaf.learn(hltaf.read_interactions("sample_data/movies.parquet"))
+    """
     if not isinstance(data, Interactions):
         raise HltafError(
             f"learn needs the result of hltaf.read_interactions, not a {type(data).__name__}. Read the data first."
@@ -59,113 +85,105 @@ def learn(
         method, seed, largest_category, most_top_categories, split_threshold, em_steps, learn_from, name_weight
     ).without_in_titles(not_in_titles)
     chosen(meaning)
-    _choices(data, settings)
-    embed, kinds, lacking = None, None, ""
-    if wants_meaning(data.product_words, settings):
-        try:
-            embed = embedder_for(meaning, data.product_words.language, within(progress, 0, 0.25))
-        except ModelUnavailable as reason:
-            lacking = str(reason)
-        else:
-            kinds = sort_names(data.product_words, embed, within(progress, 0.25, NAMES_DONE))
-            kinds, progress = kinds.take(data.products.of_item), within(progress, NAMES_DONE, 1)
-    tree = _learned(data, settings, kinds, Basis(embed.name if embed else "", lacking=lacking), progress)
-    tree = with_unsold_kinds(tree, embed)
+    tree = with_unsold_placed(learn_with(data, settings, meaning, progress))
     progress(1, "done")
     return name_categories(tree, namer) if namer else tree
 
 
-def learn_like(tree: CategoryTree, data: Interactions, progress: Progress = silent) -> CategoryTree:
-    """From some of the tree's own pairs. What its names mean is known already, so this needs no model."""
-    kinds = tree.kinds and tree.kinds.by_names_alone().take(tree.data.item_ids.get_indexer(data.item_ids))
-    return _learned(data, tree.settings, kinds, Basis(tree.basis.model), progress)
-
-
-def with_unsold_kinds(tree: CategoryTree, embed: Embedder | None) -> CategoryTree:
-    if not tree.kinds or not (unsold := tree.data.unsold):
-        return tree
-    found = kinds_of_more(tree.data.products.names, pd.Index(list(unsold.values()), dtype="str"), embed)
-    return replace(tree, unsold_kinds=dict(zip(unsold, np.where(found.is_sure, found.key_of_item(), ""), strict=True)))
-
-
-def _choices(data: Interactions, settings: LearnSettings) -> sp.csr_matrix:
+def learn_with(
+    data: Interactions, settings: LearnSettings, meaning: Meaning | Embedder, progress: Progress
+) -> CategoryTree:
+    """Learn a tree with settings that have been checked."""
     if settings.method == "paper" and data.detail(DEPARTMENT):
         raise HltafError("The published method cannot keep a top level of yours. Use refined, or leave out --top-from.")
-    if settings.learn_from == "users":
-        return data.matrix
-    if data.orders is None:
-        raise HltafError("This data has no order column. Choose one when reading it, or learn from users.")
-    return data.orders
+    random = np.random.default_rng(settings.seed)
+    progress(0, "arranging the data")
+    with compiling_ahead(), single_threaded_blas():
+        if settings.method == "paper":
+            return _as_published(data, settings, random, progress)
+        embedding, stacking = steps(progress, 3, 2)
+        stated, titles = stated_departments(data)
+        space = item_space(data, settings, SentenceModel(meaning, data), stated, random, embedding)
+        departments = None
+        confidence = None
+        if stated is not None:
+            departments = _with_blanks_filled(space, space.of_units(stated), titles)
+        elif space.embedding.names_lead:
+            departments = departments_by_names(space, data, settings.most_top_categories, random)
+            confidence = clarity(space.embedding, departments[space.embedding.log.item_order])
+        tree = tree_in(space, data, settings, departments, random, stacking)
+    return replace(tree, basis=replace(tree.basis, confidence=confidence))
 
 
-def _learned(
-    data: Interactions, settings: LearnSettings, kinds: Kinds | None, basis: Basis, progress: Progress
+def stated_departments(data: Interactions) -> tuple[np.ndarray | None, list[str]]:
+    """Return each item's department by `--top-from`, with -1 for a blank cell, and the departments' titles."""
+    given = data.detail(DEPARTMENT)
+    if not given or not (given.values != "").any():
+        return None, []
+    codes, titles = pd.factorize(given.values.where(given.values != ""))
+    return codes, titles.tolist()
+
+
+def _with_blanks_filled(space: ItemSpace, stated: np.ndarray, titles: list[str]) -> np.ndarray:
+    """Give the units with no stated department that of the units like them."""
+    if (stated >= 0).all():
+        return stated
+    rows = np.flatnonzero(stated >= 0)
+    found = classify(space.vectors, space.prior(titles), Examples(rows, stated[rows])).department
+    return np.where(space.by_unit(space.embedding.is_placeable), found, stated)
+
+
+def tree_in(
+    space: ItemSpace,
+    data: Interactions,
+    settings: LearnSettings,
+    departments: np.ndarray | None,
+    random: np.random.Generator,
+    progress: Progress,
 ) -> CategoryTree:
-    signal = signal_in(_choices(data, settings), settings.seed)
-    if kinds and not are_enough(kinds.take(data.products.first_items), signal, settings):
-        kinds = None
-    given, sources = data.detail(DEPARTMENT), Sources(data, kinds)
-    if kinds or given:
-        forest, is_overruled = _from_the_top(sources, settings, signal, progress)
-        kinds = kinds and kinds._replace(certainty=np.where(is_overruled, np.int8(OVERRULED), kinds.certainty))
-        sources.learned_kinds = kinds
-        weight = 0.5 if settings.name_weight == AUTOMATIC else float(settings.name_weight)
-        name_use = NameUse(weight if kinds else 0.0, has_words=bool(data.words.is_head.any()))
-    else:
-        forest, name_use = _from_choices(data, settings, progress)
-    known = round(float(kinds.is_sure[data.products.first_items].mean()), 3) if kinds else 0.0
-    basis = Basis(basis.model if kinds else "", known, basis.lacking, given.column if given else "", signal)
-    return CategoryTree(data, settings, forest, forest, name_use=name_use, basis=basis, kinds=kinds, sources=sources)
-
-
-def _from_choices(data: Interactions, settings: LearnSettings, progress: Progress) -> tuple[Forest, NameUse]:
-    choices, products, words = _choices(data, settings), data.products, data.product_words
-    is_joined = settings.uses_names and products.has_variants and (products.is_clear or wants_meaning(words, settings))
-    if settings.uses_names and settings.name_weight == AUTOMATIC and names_places(words):
-        settings = replace(settings, name_weight=0)
-    if not is_joined:
-        forest, name_use = learn_forest(choices, data.words, settings, progress)
-        # Fitted again, so that the figures describe customers.
-        return forest if choices is data.matrix else fit_shape(data.matrix, shape_of(forest), settings), name_use
-    forest, name_use = learn_forest(products.joined(choices), words, settings, progress)
-    shape = shape_of(forest)._replace(item_parent=forest.item_parent[products.of_item])
-    return fit_shape(data.matrix, shape, settings), name_use
-
-
-def _from_the_top(
-    sources: Sources, settings: LearnSettings, signal: Signal, progress: Progress
-) -> tuple[Forest, np.ndarray]:
-    """Products of one kind whose names differ by no more than a colour are placed as one."""
-    data = sources.data
-    products, given, kinds = (
-        data.products,
-        data.detail(DEPARTMENT),
-        sources.learned_kinds or no_kinds(len(data.item_ids)),
+    """Run the refined HLTA-Forest in an embedding, below each unit's department if those are given."""
+    embedding = space.embedding
+    ordered = None if departments is None else renumber(departments)[embedding.log.item_order]
+    forest = learn_forest(RefinedGrouper(embedding, ordered, settings, random), settings, progress)
+    forest = _for_customers(forest, data, settings, space.units.of_item)
+    given = data.detail(DEPARTMENT)
+    embedder = space.model.embedder if embedding.weight else None
+    basis = replace(
+        _basis_of(data, settings, space.signal, embedding.weight),
+        model=embedder.name if embedder else "",
+        lacking=space.model.lacking if embedding.weight else "",
+        vocabulary_share=round(embedding.encoder.matches.certain_share, 2) if embedding.encoder else 0,
+        top_from=given.column if given else "",
     )
-    tops = np.full(len(data.item_ids), "", object)
-    if given:  # a blank cell takes that of its product's other variants
-        stated = pd.Series(given.values).mask(given.values == "")
-        tops = stated.fillna(stated.groupby(products.of_item).transform("first")).fillna("").to_numpy(object)
-    stem = pd.factorize(without_bare_options(products.names))[0][products.of_item]
-    alike = pd.DataFrame(
-        {"stem": np.where(kinds.is_sure, stem, -1 - products.of_item), "kind": kinds.of_item, "top": tops}
+    is_poor = ~space.by_unit(embedding.is_named)[space.units.of_item] & embedding.names_lead
+    return CategoryTree(
+        data, settings, forest, forest, basis=basis, poor_examples=tuple(data.item_ids[is_poor]), embedder=embedder
     )
-    of_item = alike.groupby(list(alike), sort=False).ngroup().to_numpy()
-    first = np.unique(of_item, return_index=True)[1]
-    units = Products(of_item, data.item_names[first])
-    shape, is_overruled = shape_by_kind(
-        units.joined(_choices(data, settings)),
-        sources.book.of(products.of_item[first]),
-        kinds.take(first),
-        tops[first] if given else None,
-        signal,
-        settings,
-        within(progress, 0, 0.85),
+
+
+def _as_published(
+    data: Interactions, settings: LearnSettings, random: np.random.Generator, progress: Progress
+) -> CategoryTree:
+    matrix = interactions_of(data, settings)
+    forest = learn_forest(PaperGrouper(arrange(matrix, random), settings, random), settings, progress)
+    forest = _for_customers(forest, data, settings, np.arange(len(data.item_ids)))
+    return CategoryTree(
+        data, settings, forest, forest, basis=_basis_of(data, settings, signal_in(matrix, settings.seed), 0)
     )
-    progress(0.85, "fitting the model")
-    return fit_shape(data.matrix, shape._replace(item_parent=shape.item_parent[of_item]), settings), is_overruled[
-        of_item
-    ]
+
+
+def _basis_of(data: Interactions, settings: LearnSettings, signal: Signal, weight: float) -> Basis:
+    words = data.product_words
+    were_weighed = settings.uses_names and settings.name_weight == AUTOMATIC
+    describe = (weight if were_weighed else most_name_weight(words, signal)) >= FEATURES.leading_weight
+    return Basis(weight, bool(words.is_head.any()), bool(describe), signal=signal)
+
+
+def _for_customers(forest: Forest, data: Interactions, settings: LearnSettings, unit_of_item: np.ndarray) -> Forest:
+    """Fit a tree again if it was learned from orders or from whole products, so that it describes users and items."""
+    if settings.learn_from == "users" and len(forest.item_parent) == len(unit_of_item):
+        return forest
+    return fit_shape(data.matrix, shape_of(forest)._replace(item_parent=forest.item_parent[unit_of_item]), settings)
 
 
 def warm_up(progress: Progress = silent) -> CategoryTree:

@@ -65,7 +65,7 @@ def compare(tree: CategoryTree, own: list[str]) -> Comparison:
         chance,
         _suggest(tree, items, labels),
         misfits.sort_values("users", ascending=False, ignore_index=True),
-        not tree.basis.top_from,
+        not (tree.basis.top_from or tree.menu.is_whole),
     )
 
 

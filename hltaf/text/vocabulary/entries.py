@@ -11,99 +11,104 @@ import numpy as np
 from hltaf.text.languages import ENGLISH, Language
 
 FOLDER = Path(__file__).with_name("retail")
-WEAK, PLAIN, DECISIVE = 0.65, 1.0, 1.7  # how much a term says of the name that it stands in
-OWN = "~"  # begins the step of a key that is not the vocabulary's
-STRENGTHS = {"~": WEAK, "!": DECISIVE}
+WEAK_MARK = "~"
+BORROW_MARK = "@"
+TRADE = 0
+DEPARTMENT = 1
+KIND = 2
 
 
 class Term(NamedTuple):
+    """A word or phrase that names a kind of goods."""
+
     text: str
-    kind: int
-    strength: float
+    kind: int  # a node of the outline
+    is_weak: bool  # it also stands as an ingredient, a flavour or a part
+    is_borrowed: bool  # from another kind, as a dish borrows “chicken” from poultry
 
 
 class Outline(NamedTuple):
-    """Nodes are trades, departments and kinds, each after its parent. A key is its path, as in fashion/shoes/boots."""
+    """The vocabulary's structure. Its nodes are trades, departments and kinds, each after its parent."""
 
-    keys: list[str]
-    parent: np.ndarray  # -1 for a trade
-    place: dict[str, int]
+    keys: list[str]  # a node's path in the files, as in fashion/shoes/boots
+    parent: np.ndarray  # (nodes,) -1 for a trade
+    rank: np.ndarray  # (nodes,) TRADE, DEPARTMENT or KIND
+
+    def above(self, kinds: np.ndarray, rank: int) -> np.ndarray:
+        """Return the node of this rank that each kind belongs to. A kind of -1 stays -1."""
+        for _ in range(KIND - rank):
+            kinds = np.where(kinds >= 0, self.parent[kinds], -1)
+        return kinds
+
+
+def _flattened(table: dict[str, Any], path: tuple[str, ...] = ()) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for name, value in table.items():
+        if isinstance(value, dict):
+            found |= _flattened(value, (*path, name))
+        else:
+            found["/".join(path if name == "title" else (*path, name))] = " ".join(value.split())
+    return found
 
 
 def _entries(code: str) -> dict[str, str]:
-    def walk(table: dict[str, Any], path: str) -> dict[str, str]:
-        found: dict[str, str] = {}
-        for key, value in table.items():
-            found |= walk(value, f"{path}/{key}") if isinstance(value, dict) else {f"{path}/{key}": value}
-        return found
-
     file = FOLDER / f"{code}.toml"
-    entries = walk(tomllib.loads(file.read_text("utf-8")), "") if file.exists() else {}
-    return {key[1:].removesuffix("/title"): " ".join(text.split()) for key, text in entries.items()}
+    return _flattened(tomllib.loads(file.read_text("utf-8"))) if file.exists() else {}
 
 
 @cache
 def outline() -> Outline:
+    """Return the structure, which the English file gives for all languages."""
     keys = list(_entries(ENGLISH.code))
-    place = {key: n for n, key in enumerate(keys)}
-    return Outline(keys, np.array([place.get(key.rpartition("/")[0], -1) for key in keys]), place)
-
-
-def is_kind(key: str) -> bool:
-    return key.count("/") == 2
+    node_of = {key: node for node, key in enumerate(keys)}
+    parent = np.array([node_of.get(key.rpartition("/")[0], -1) for key in keys])
+    return Outline(keys, parent, np.array([key.count("/") for key in keys]))
 
 
 class Vocabulary:
-    """In one language. It is empty where that has no file."""
+    """The titles and terms of one language. It is empty, and false, where that language has no file."""
 
     def __init__(self, language: Language) -> None:
-        self.language, self._entries = language, _entries(language.code)
+        self.language = language
+        entries = _entries(language.code)
+        self._entries = [entries.get(key, "") for key in outline().keys]
 
     def __bool__(self) -> bool:
-        return bool(self._entries)
+        return any(self._entries)
 
-    def title(self, key: str) -> str:
-        return self._entries.get(key, "").partition(": ")[0]
+    def title(self, node: int) -> str:
+        """Return a node's title, or "" if it has none in this language."""
+        return self._entries[node].partition(": ")[0]
 
     def halves(self, title: str) -> list[str]:
-        """“Hats” and “caps” of “Hats & caps”."""
+        """Return “Hats” and “caps” for “Hats & caps”."""
         return re.split(f"{self.language.both.format('', '')}| & ", title)
 
-    def _own(self, key: str) -> list[str]:
-        """An explicit term overrules the same word of the title."""
-        listed = [term for term in self._entries.get(key, "").partition(": ")[2].split(", ") if term]
-        bare = {term.lstrip("~!").lower() for term in listed}
-        halves = [half for half in self.halves(self.title(key)) if half and half.lower() not in bare]
+    def _listed(self, kind: int) -> list[str]:
+        """Return a kind's terms with their marks. A listed term overrules the same word of the title."""
+        listed = [term for term in self._entries[kind].partition(": ")[2].split(", ") if term]
+        bare = {term.lstrip(WEAK_MARK).lower() for term in listed}
+        halves = [half for half in self.halves(self.title(kind)) if half and half.lower() not in bare]
         return [half if self.language.capital_nouns else half.lower() for half in halves] + listed
 
     @cached_property
     def terms(self) -> list[Term]:
-        kinds = {key.rpartition("/")[2]: key for key in outline().keys if is_kind(key)}
-        english = self if self.language is ENGLISH else vocabulary(ENGLISH)
+        """All terms of all kinds."""
+        kinds = {
+            outline().keys[kind].rpartition("/")[2]: kind for kind in np.flatnonzero(outline().rank == KIND).tolist()
+        }
         found = []
-        for key in kinds.values():
-            lent = [text for mark in english._own(key) if mark[0] == "@" for text in self._own(kinds[mark[1:]])]
-            for text in self._own(key) + [f"~{text.lstrip('~!')}" for text in lent]:
-                if text[0] != "@":
-                    found.append(Term(text.lstrip("~!"), outline().place[key], STRENGTHS.get(text[0], PLAIN)))
+        for kind in kinds.values():
+            for text in self._listed(kind):
+                if not text.startswith(BORROW_MARK):
+                    found.append(Term(text.lstrip(WEAK_MARK), kind, text.startswith(WEAK_MARK), False))
+            lenders = [kinds[text[1:]] for text in vocabulary(ENGLISH)._listed(kind) if text.startswith(BORROW_MARK)]
+            for lender in lenders:
+                found += [Term(text.lstrip(WEAK_MARK), kind, True, True) for text in self._listed(lender)]
         return found
 
 
 @cache
 def vocabulary(language: Language) -> Vocabulary:
+    """Return the vocabulary of a language."""
     return Vocabulary(language)
-
-
-def title_of(key: str, language: Language) -> str:
-    """Empty if the key has no name in this language. A kind of the shop's own is spelled in its key."""
-    step = key.rpartition("/")[2]
-    if not step.startswith(OWN):
-        return vocabulary(language).title(key)
-    return step[1:] if is_kind(key) and not step[1:].isdigit() else ""
-
-
-@cache
-def lenders() -> np.ndarray:
-    """(nodes,) the kinds whose terms others borrow, as seeds borrow those of vegetables."""
-    lent = set(re.findall(r"@([\w-]+)", " ".join(_entries(ENGLISH.code).values())))
-    return np.array([is_kind(key) and key.rpartition("/")[2] in lent for key in outline().keys])

@@ -11,18 +11,12 @@ from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
 from hltaf.tree.editor import MOST_NAME_CHARACTERS
 from hltaf.tree.matching import comparison_of
-from hltaf.ui.browse import titling
+from hltaf.ui.browse import moving, titling
+from hltaf.ui.browse.moving import make
 from hltaf.ui.shared import pickers, safe, state, words
 
-MOST_MOVABLE, LEAST_MATCH = 2000, 0.3
-
-
-def make(tree: CategoryTree, edit: Edit, then: int | None = None) -> None:
-    # A double click sends the same edit twice.
-    state.update_tree(tree, lambda latest: latest if latest.edits[-1:] == (edit,) else edits.apply(latest, edit))
-    st.session_state["edit"] = False
-    if then is not None:
-        state.go_to(then)
+MOST_MOVABLE = 2000  # items that the browser is sent to choose from
+LEAST_MATCH = 0.3  # of a category's purchases, for one of the shop's own categories to be offered as its name
 
 
 def _button(label: str, tree: CategoryTree, edit: Edit | None, done: str, then: int | None = None) -> None:
@@ -52,9 +46,8 @@ def _move_items(tree: CategoryTree, category: int) -> None:
     chosen = st.multiselect(
         "Items to move", list(ids), key=f"movers-{category}", select_all=False, placeholder="Choose items"
     )
-    target = pickers.category(tree, "To this most specific category", f"item-target-{category}", 1, category, category)
-    edit = edits.move_items([ids[name] for name in chosen], target) if chosen and target is not None else None
-    _button("Move the items", tree, edit, "Moved.", target)
+    moving.target_box(tree, tree.data.item_positions([ids[name] for name in chosen]), "menu-target")
+    st.caption("You can also tick rows in the table of items, or in the results of a search.")
 
 
 def _move(tree: CategoryTree, category: int) -> None:
@@ -145,10 +138,12 @@ AT_THE_TOP = {
 
 
 def edit_menu(project: Project, category: int) -> None:
+    """Draw the Edit button, with the corrections that suit the selected category."""
     menu = st.popover("Edit", icon=":material/edit:", key="edit", on_change="rerun")
     if not menu.open:
         return
-    tree, actions = project.require_tree(), AT_THE_TOP if category == ROOT else ACTIONS
+    tree = project.require_tree()
+    actions = AT_THE_TOP if category == ROOT else ACTIONS
     with menu, st.container(width=600):
         action = st.segmented_control(
             "Action", list(actions), default=next(iter(actions)), required=True, label_visibility="collapsed"
@@ -168,6 +163,8 @@ def edit_menu(project: Project, category: int) -> None:
 
 
 def undo_button(tree: CategoryTree) -> None:
+    """Draw the button that takes back the last edit."""
+
     def undo(latest: CategoryTree) -> CategoryTree:
         if latest.edits != tree.edits:
             raise HltafError("The tree was changed in another tab, so nothing was undone. This is how it stands now.")

@@ -11,7 +11,7 @@ from hltaf.reading.formats.opening import open_grids
 from hltaf.reading.options import ReadOptions
 from hltaf.tree import edits
 from hltaf.tree.matching import CLEAR_MAJORITY, comparison_of, read_own_categories
-from hltaf.ui.browse import editing
+from hltaf.ui.browse import moving
 from hltaf.ui.browse.item_table import MOST_ROWS
 from hltaf.ui.shared import safe, state
 
@@ -85,7 +85,7 @@ def panel(project: Project) -> None:
             st.button(
                 label,
                 help=about,
-                on_click=state.guarded(editing.make, tree, edits.name_all(clear["name"].to_dict()), done="Named."),
+                on_click=state.guarded(moving.make, tree, edits.name_all(clear["name"].to_dict()), done="Named."),
             )
         st.markdown(f"**{counted(len(result.misfits), 'item')} that customers treat as belonging elsewhere**")
         st.caption(

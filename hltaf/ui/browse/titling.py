@@ -8,7 +8,7 @@ from hltaf.errors import HltafError
 from hltaf.exports.formats import export
 from hltaf.phrases import counted
 from hltaf.tree import edits
-from hltaf.tree.assistant import as_edits, assistant_prompt, assistant_titles
+from hltaf.tree.assistant import as_edits, assistant_titles, titles_prompt
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
 from hltaf.tree.naming import read_titles
 from hltaf.ui.shared import pickers, safe, state
@@ -36,7 +36,7 @@ def assistant(tree: CategoryTree, category: int) -> None:
     if category != ROOT and tree.level_of(category) == 1:
         category = int(tree.forest.parent[category])
     st.write("**1.** Copy this into any chat assistant. It holds categories and item names, and no customer or money.")
-    prompt = assistant_prompt(tree, category)
+    prompt = titles_prompt(tree, category)
     copy_button("Copy the text", prompt)
     st.code(prompt, None, height=70)
     answer = st.text_area("**2.** Paste its answer here", key=f"answer-{len(tree.edits)}", height=90)

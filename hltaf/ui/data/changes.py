@@ -6,7 +6,7 @@ import streamlit as st
 from hltaf.phrases import counted
 from hltaf.tree import edits
 from hltaf.tree.categories import LABEL_ITEMS, CategoryTree, Edit
-from hltaf.tree.growing import Changes
+from hltaf.tree.changes import Changes
 from hltaf.ui.shared import frame, safe, state
 
 MOST_LISTED, MOST_ROWS = 4, 500

@@ -1,181 +1,115 @@
-"""The Learn page's settings, its background job and the tree's shape."""
+"""Starting the Learn page's background job, after asking what has to be asked."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
 from hltaf import hosting
+from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
-from hltaf.learning.basis import wants_meaning
-from hltaf.learning.settings import AUTOMATIC, RANGES, LearnSettings
+from hltaf.features.chance import Signal, signal_in
+from hltaf.features.settings import FEATURES
+from hltaf.features.weights import most_name_weight
+from hltaf.learning.settings import AUTOMATIC, LearnSettings
+from hltaf.phrases import spoken_list
 from hltaf.progress import Progress
 from hltaf.project.model import Project
+from hltaf.remembering import attached
 from hltaf.text.meaning.embedding import to_download
 from hltaf.text.meaning.models import Model
 from hltaf.tree.build import learn
-from hltaf.tree.carrying import carry_names
-from hltaf.tree.categories import ROOT, CategoryTree
-from hltaf.tree.colours import top_colours
-from hltaf.ui.shared import frame, pickers, safe, state, warmup, words
+from hltaf.tree.relearning import carry_names
+from hltaf.ui.shared import frame, state, warmup
 from hltaf.ui.shared.jobs import worker
 
-METHODS = {"refined": "Refined (best categories)", "paper": "As published in the paper"}
-SOURCES = {"users": "Everything a customer bought", "orders": "What was bought together in one order"}
-SOURCE_HELP = (
-    "Recommendations are for customers either way. Measured on a grocer's data: where items are broad kinds, such as "
-    "“frozen pizza”, orders gave categories about a sixth closer to the shop's own. Where they are single products, "
-    "customers did better, by a tenth to a quarter."
-)
-GROUPINGS = {AUTOMATIC: "Automatic", 0.5: "What things are", 0: "Who chooses them"}
-GROUPING_HELP = (
-    "Automatic goes by what things are if the names say so, as in a shop, and by who chooses them if they do not, as "
-    "with films and bands."
-)
-NUMBERS = {
-    "largest_category": (
-        "Largest category",
-        "μ: the most items or smaller categories that a category grows to. Leftovers may add a few.",
-    ),
-    "most_top_categories": ("Most top categories", "τ: levels are added until the broadest has no more than this."),
-    "em_steps": ("Fitting steps", "κ: the steps of EM for each category."),
-    "seed": ("Random seed", "On one machine, the same data and seed always give the same tree."),
-}
+ASKING = "learn_asking"  # in the session: the key of the project whose tree is about to be replaced
 
 
-def settings_form(project: Project) -> dict[str, Any]:
-    chosen, key = asdict(project.tree.settings if project.tree else LearnSettings()), state.project_key()
-    if project.data.words.is_head.any():
-        weights = GROUPINGS | ({} if (own := chosen["name_weight"]) in GROUPINGS else {own: f"Names weigh {own}"})
-        chosen["name_weight"] = st.segmented_control(
-            "Group the items by",
-            list(weights),
-            default=own,
-            format_func=weights.__getitem__,
-            required=True,
-            key=f"names-{key}",
-            help=GROUPING_HELP,
-        )
-    with st.expander("Settings"), st.container(horizontal=True):
-        if project.data.orders is not None:
-            index = list(SOURCES).index(chosen["learn_from"])
-            chosen["learn_from"] = st.radio(
-                "Learn from",
-                list(SOURCES),
-                index,
-                SOURCES.__getitem__,
-                f"source-{key}",
-                SOURCE_HELP,
-                horizontal=True,
-                width="stretch",
-            )
-        chosen["not_in_titles"] = pickers.unwanted_words(
-            project.tree.not_in_titles if project.tree else (), f"unwanted-{key}"
-        )
-        chosen["method"] = st.selectbox(
-            "Method",
-            list(METHODS),
-            list(METHODS).index(chosen["method"]),
-            METHODS.__getitem__,
-            f"method-{key}",
-            width=250,
-        )
-        for name, (label, about) in NUMBERS.items():
-            chosen[name] = st.number_input(
-                label, *RANGES[name], chosen[name], key=f"{name}-{key}", help=about, width=170
-            )
-        about = "δ: how much better two categories must explain the data than one. Higher values split less."
-        chosen["split_threshold"] = st.number_input(
-            "Evidence to split", 0.0, None, chosen["split_threshold"], 1.0, key=f"delta-{key}", help=about, width=170
-        )
-    return chosen
+class Request(NamedTuple):
+    """What the visitor chose."""
+
+    settings: dict[str, Any]
+    decisions_from: str | None  # a project's key
+    may_download: bool
 
 
-def names_source(project: Project) -> str | None:
-    """The key of the project whose corrections are to be carried over."""
-    is_edited = bool(project.tree and project.tree.edits)
-    options: dict[str, str | None] = {"This project": state.project_key()} if is_edited else {}
-    options["Nowhere: start clean"] = None
-    for entry in state.store().entries():
-        if entry.edited and entry.key != state.project_key():
-            options[entry.name if entry.name not in options else f"{entry.name} [{entry.key}]"] = entry.key
-    if len(options) == 1:
-        return None
-    about = "Each name goes to the new category that best matches the old one. Moved items and hiding follow too."
-    return options[st.selectbox("Carry names and corrections over from", list(options), help=about, width=400)]
+@attached
+def _signal(data: Interactions) -> Signal:
+    return signal_in(data.matrix, seed=0)
 
 
-def large_download(project: Project, settings: dict[str, Any]) -> Model | None:
-    """The model that learning would fetch, if the visitor has to agree to that first."""
+def large_download(project: Project, settings: LearnSettings) -> Model | None:
+    """Return the model that could help with these names, if it is so large that the visitor has to agree to it."""
     words = project.data.product_words
-    model = to_download(words.language) if state.mode() == hosting.LOCAL else None
-    is_large = model and model.megabytes > state.UNASKED_MEGABYTES
-    return model if is_large and wants_meaning(words, LearnSettings(**settings)) else None
+    model = to_download(words.language) if state.mode() == hosting.LOCAL and settings.uses_names else None
+    if not model or model.megabytes <= state.UNASKED_MEGABYTES:
+        return None
+    may_lead = most_name_weight(words, _signal(project.data)) >= FEATURES.leading_weight
+    return model if may_lead or settings.name_weight != AUTOMATIC else None
 
 
-def start(project: Project, settings: dict[str, Any], names_from: str | None, is_agreed: bool = False) -> None:
-    projects, key, meaning = state.writable_store(), state.project_key(), state.meaning(is_agreed)
+def download_offer(model: Model) -> bool:
+    """Offer a large model, and return whether the visitor wants it."""
+    return st.checkbox(
+        f"Also download a {model.name} sentence model ({model.megabytes} MB)",
+        help="hltaf does without it. It brings the departments a little closer to a shop's own on average, and in some "
+        "shops not at all. It is downloaded once, from Hugging Face, and your data is not sent.",
+    )
+
+
+def start(project: Project, request: Request, keep_old: bool = False) -> None:
+    """Learn in the background. The result becomes the project's tree, and with `keep_old` the present one its spare."""
+    st.session_state.pop(ASKING, None)
+    projects = state.writable_store()
+    key = state.project_key()
+    meaning = state.meaning(request.may_download)
     running = worker.find(state.job_key(frame.LEARNING))
     if running and running.active:
         return
-    if project.tree and project.tree.edits:  # corrections cannot be learned again, so the old tree is kept
-        key = state.add_project(
-            Project(project.name, project.data, None, project.credit, own_categories=project.own_categories)
-        )
-        state.open_project(key)
     before = projects.get(key).tree
 
     def work(progress: Progress) -> None:
         warmup.wait(progress)
-        tree = learn(project.data, meaning=meaning, progress=progress, **settings)
-        tree, unmatched = carry_names(projects.get(names_from).require_tree(), tree) if names_from else (tree, [])
+        tree = learn(project.data, meaning=meaning, progress=progress, **request.settings)
+        unmatched: list[str] = []
+        if request.decisions_from:
+            progress(1, "carrying your corrections over")
+            tree, unmatched = carry_names(projects.get(request.decisions_from).require_tree(), tree, meaning=meaning)
 
         def adopt(latest: Project) -> Project:
-            if latest.tree and latest.tree.edits != (before.edits if before else ()):
+            now = latest.tree
+            if now and not (before and (now.fingerprint, now.edits) == (before.fingerprint, before.edits)):
                 raise HltafError(
-                    "The categories were edited while new ones were being learned, so they were kept. Learn "
-                    "again to get a copy."
+                    "The categories were changed while new ones were being learned, so they were kept. Learn again."
                 )
             if not latest.data.has_pairs_of(project.data):
                 raise HltafError("The data was changed while its categories were being learned. Learn again.")
-            return latest.with_new_tree(replace(tree, data=latest.data), unmatched)
+            return latest.with_new_tree(replace(tree, data=latest.data), unmatched, keep_old)
 
         projects.update(key, adopt)
 
     worker.submit(state.job_key(frame.LEARNING, key), work)
 
 
-def _levels(tree: CategoryTree) -> Iterator[dict[str, Any]]:
-    unused = np.ones(len(tree.sizes))
-    for level in range(tree.depth, 0, -1):
-        found = tree.at_level(level)
-        strongest = found[np.argsort(-tree.forest.strength[found])[:200]]
-        tops = np.array([tree.path(category)[0] for category in strongest])
-        best = int(unused[tops].argmax())  # the strongest under a top category that has not served yet
-        unused[tops[best]] = 0
-        yield {
-            "Level": words.level(level, tree.depth),
-            "Categories": len(found),
-            "Typical size (items)": int(np.median(tree.sizes[found])),
-            "For example": tree.title(strongest[best]),
-        }
+def button(project: Project, request: Request) -> None:
+    """Draw the button that learns. Where there is a tree already, it only leads to `confirmation`."""
+    if project.tree is None:
+        st.button("Learn categories", type="primary", on_click=state.guarded(start, project, request))
+    else:
+        st.button("Learn again", on_click=st.session_state.update, args=({ASKING: state.project_key()},))
 
 
-def shape(tree: CategoryTree, unmatched_names: list[str]) -> None:
-    if tree.forest.unplaced[tree.assignment[0]].all():
-        st.warning(
-            "No two items share a user, so nothing could be placed. Check the user and item columns on the Data page."
-        )
-    elif warning := tree.chance_warning():
-        st.warning(warning)
-    tops = [(tree.title(top), top_colours(tree)[top]) for top in tree.children(ROOT).tolist()]
-    safe.show(safe.HTML.chips(tops), kind="chips")
-    (st.info if tree.basis.lacking else st.write)(safe.markdown(tree.what_decided()))
-    counts = dict.fromkeys(("Categories", "Typical size (items)"), st.column_config.NumberColumn(format="localized"))
-    st.dataframe(pd.DataFrame(_levels(tree)), hide_index=True, column_config=counts)
-    if unmatched_names:
-        st.warning("No new category matches these earlier names:")
-        st.dataframe(pd.DataFrame({"Name": unmatched_names}), hide_index=True)
+def confirmation(project: Project, request: Request) -> None:
+    """Ask what is to become of the present tree, once “Learn again” has been pressed."""
+    if project.tree is None or st.session_state.get(ASKING) != state.project_key():
+        return
+    loses_decisions = project.tree.has_decisions and request.decisions_from != state.project_key()
+    with_it = ["its evaluation"] * bool(project.evaluations) + ["your corrections"] * loses_decisions
+    losses = f" Replacing it also drops {spoken_list(with_it)}." if with_it else ""
+    older = " Keeping both drops the other tree that you kept earlier." if project.spare else ""
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        st.markdown(f"**Keep the present tree beside the new one?**{losses}{older}", width="stretch")
+        st.button("Keep both", type="primary", on_click=state.guarded(start, project, request, True))
+        st.button("Replace it", on_click=state.guarded(start, project, request))
+        st.button("Cancel", type="tertiary", on_click=st.session_state.pop, args=(ASKING, None))

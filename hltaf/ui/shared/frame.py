@@ -20,7 +20,7 @@ from hltaf.ui.shared import jobs, retention, safe, screen, state, visitor, warmu
 from hltaf.ui.shared.jobs import worker
 
 PAGES = {"Home": "app.py"} | {
-    name: f"pages/{name.lower()}.py" for name in ("Data", "Learn", "Browse", "Recommend", "Evaluate")
+    name: f"pages/{name.lower()}.py" for name in ("Data", "Learn", "Teach", "Browse", "Recommend", "Evaluate")
 }
 STYLE = cards.STYLE + Path(__file__).with_name("style.css").read_text("utf-8")
 ICON = (
@@ -57,7 +57,7 @@ def _menu(title: str) -> None:
         if title in ("Home", "Browse"):
             screen.measure()
         for name, path in PAGES.items():
-            if state.can_change() or name != "Learn":
+            if state.can_change() or name not in ("Learn", "Teach"):
                 st.container(key=f"menu-{name}", width="content").page_link(path, label=name, query_params=state.link())
         with suppress(HltafError):  # the page itself says what is wrong with the project
             safe.show(state.load(state.project_key()).name, kind="project-name")
