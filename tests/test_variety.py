@@ -68,7 +68,7 @@ def test_variety_runs_from_the_base_alone_upwards(movies):
 
 
 def test_the_evaluation_measures_the_list_that_ships(movies):
-    (result,) = hltaf.evaluate_bases(movies, "auto", k=10)
+    (result,) = hltaf.evaluate_bases(movies, "ease", k=10)
     assert result.gain("soft", "recall") > -0.06 and result.gain("soft", "diversity") > 0.3
     assert f"lists of 10 show {result.gain('soft', 'diversity'):.0%} more" in result.finding()
     assert result.curve("popularity only")["diversity"].is_monotonic_increasing
