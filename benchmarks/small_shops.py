@@ -1,5 +1,6 @@
 """How often the default list of ten holds a hidden product in small shops, and how much of that is the tree's."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,7 @@ K = 10
 MOST_TESTED = 1500
 PENALTIES = (20, 100, 400)
 SEEDS = (0, 1, 2)
+CONTROLS = ("shuffled", "no names", "shuffled, no names")  # what the blend has to do without
 
 
 def hide_one(matrix: sp.csr_matrix, seed: int) -> tuple[sp.csr_matrix, np.ndarray, np.ndarray]:
@@ -68,12 +70,15 @@ def hit_rates(data: hltaf.Interactions, seed: int) -> dict[str, float]:
         return float((lists == wanted).any(axis=1).mean())
 
     learned = assortment_of(car.tree)
+    nameless = replace(learned, names=pd.Index([""] * len(learned), dtype="str"))
     return {
         "tests": len(tested),
         "best sellers": alone("popular"),
         "EASE": max(alone(Ease(penalty=penalty)) for penalty in PENALTIES),
         "hltaf": default_list(learned),
         "shuffled": default_list(learned.shuffled(np.random.default_rng(seed))),
+        "no names": default_list(nameless),
+        "shuffled, no names": default_list(nameless.shuffled(np.random.default_rng(seed))),
     }
 
 
@@ -92,13 +97,12 @@ def row(path: Path) -> dict[str, Any]:
         "hit rate, hltaf": means["hltaf"],
         "× the better": means["hltaf"] / rival,
         "× EASE": means["hltaf"] / means["EASE"],
-        "× EASE, shuffled": means["shuffled"] / means["EASE"],
-    }
+    } | {f"× EASE, {control}": means[control] / means["EASE"] for control in CONTROLS}
 
 
 if __name__ == "__main__":
     folder = parser(__doc__).parse_args().data
     rows = [row(folder / f"shops/{shop}.parquet") for shop in SHOPS]
     print_table(rows)
-    ratios = pd.DataFrame(rows)[["× EASE", "× EASE, shuffled"]]
-    print_table([{"geometric mean": ""} | np.exp(np.log(ratios).mean()).to_dict()])
+    ratios = pd.DataFrame(rows).filter(like="× EASE")
+    print_table([{"all shops": "geometric mean"} | np.exp(np.log(ratios).mean()).to_dict()])
