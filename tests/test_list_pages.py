@@ -50,8 +50,8 @@ def test_settings_that_the_page_does_not_offer_give_way_to_the_defaults(store):
         (30, 3, 3, "Worth 3 places"),
         (29, 2, 3, "Worth 2.9 places, rounded down to 2; got 1 spare place"),
         (29, 2, 1, "Worth 2.9 places, rounded down to 2; short of items or of room"),
-        (8, 0, 0, "Worth less than one place"),
-        (4, 0, 1, "Under the 5 items needed to earn a place; got 1 spare place"),
+        (8, 0, 0, "Worth 0.8 places, rounded down to 0"),
+        (4, 0, 1, "Under the 5 items needed; got 1 spare place"),
         (0, 0, 2, "Not in their history; got 2 spare places"),
     ],
 )

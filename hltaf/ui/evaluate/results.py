@@ -144,4 +144,5 @@ def all_figures(project: Project, result: Evaluation) -> None:
             on_click="ignore",
             icon=":material/download:",
         )
-    safe.show(result.method(), " The figures are for the tree as it is learned, without edits.", kind="quiet")
+    relearned = " The tree was learned again without the hidden rows or any edits, so its categories differ a little."
+    safe.show(result.method(), relearned, kind="quiet")

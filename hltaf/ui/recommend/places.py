@@ -35,8 +35,8 @@ def why_so_many(row: Any, k: int, alpha: int) -> str:
     if not row.held:
         steps = ["Not in their history"]
     elif row.held < alpha:
-        steps = [f"Under the {alpha} items needed to earn a place"]
-    elif not row.quota:
+        steps = [f"Under the {alpha} items needed"]
+    elif not due:
         steps = ["Worth less than one place"]
     elif due == row.quota:
         steps = [f"Worth {counted(row.quota, 'place')}"]
