@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from hltaf.features.interactions import svd_vectors
 from hltaf.learning.agglomerate import agglomerate, best_links, combine
 from hltaf.learning.kernels import ward
-from hltaf.learning.kernels.tables import count_overlaps, find_leaning
+from hltaf.learning.kernels.tables import count_overlaps, find_keen_users
 from hltaf.matrices import neighbours
 from hltaf.matrices.arrays import arrange, as_graph, as_matrix, as_rows, members_of, multiply, table_rows
 from hltaf.matrices.kernels import products
@@ -96,7 +96,7 @@ def test_svd_vectors_agree_with_an_exact_svd(arranged, random):
     assert np.abs(found @ found.T - exact @ exact.T).mean() < 0.03
 
 
-def test_overlaps_and_leaning(arranged, random):
+def test_overlaps_and_keen_users(arranged, random):
     log, dense = arranged
     category = random.integers(5, size=dense.shape[1])
     fans = random.random((5, len(dense))) < 0.3
@@ -120,7 +120,7 @@ def test_overlaps_and_leaning(arranged, random):
         np.zeros(room[-1], np.uint32),
         np.column_stack((0 * held[:, 0], held.sum(axis=1))).astype(np.float32),
     )
-    find_leaning(0, 5, members_of(category, 5), log.by_item, room, written, count, tallies)
+    find_keen_users(0, 5, members_of(category, 5), log.by_item, room, written, count, tallies)
     expected = np.outer(held.sum(axis=1), held.sum(axis=0)) / held.sum()
     for n in range(5):
         assert set(written[room[n] :][: count[n]]) == set(

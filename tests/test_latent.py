@@ -6,7 +6,7 @@ import scipy.sparse as sp
 
 import hltaf
 from hltaf.learning.kernels.growth import grow, weigh_cuts
-from hltaf.learning.kernels.latent import PSEUDO_COUNT, count_patterns, fit_class_model, new_tally
+from hltaf.learning.kernels.latent import PSEUDO_COUNT, count_patterns, fit_class_model, new_pattern_scratch
 from hltaf.learning.kernels.udtest import ud_test
 from hltaf.learning.model import mutual_information
 from hltaf.learning.settings import LearnSettings
@@ -27,7 +27,7 @@ def by_child(table):
 
 
 def tallied(table):
-    tally = new_tally(*table.shape)
+    tally = new_pattern_scratch(*table.shape)
     return tally, count_patterns(by_child(table), np.arange(table.shape[1], dtype=np.uint32), tally)
 
 
@@ -113,7 +113,7 @@ def test_ud_test_matches_progressive_em_over_single_users():
 def test_ud_test_splits_two_groups_and_keeps_one_whole(seed):
     table, verdict = np.hstack((draw(3000, seed), draw(3000, seed + 10))), np.zeros((2, 2))
     sets = Rows(np.array([0, 5, 10]), np.array([0, 1, 2, 3, 4, 0, 1, 2, 5, 6], np.uint32), 10)
-    weigh_cuts(0, 2, sets, by_child(table), verdict, new_tally(3000, 5))
+    weigh_cuts(0, 2, sets, by_child(table), verdict, new_pattern_scratch(3000, 5))
     assert verdict[0, 0] < 3 < verdict[1, 0]
 
 
@@ -122,7 +122,7 @@ def test_growth_stops_at_the_edge_of_a_group():
     unit = table / np.linalg.norm(table, axis=0)
     scores = (unit.T @ unit - np.eye(10)).astype(np.float32)
     names, group = np.tile(np.arange(10, dtype=np.uint32), (10, 1)), np.full(10, -1)
-    assert grow(np.arange(10), by_child(table), names, scores, 10, 3.0, new_tally(3000, 10), group, 0) == 2
+    assert grow(np.arange(10), by_child(table), names, scores, 10, 3.0, new_pattern_scratch(3000, 10), group, 0) == 2
     assert group.tolist() == [0] * 5 + [1] * 5
 
 

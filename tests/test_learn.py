@@ -108,7 +108,7 @@ def test_the_samples_give_trees_that_can_be_browsed(sample):
 
 
 def test_the_helper_process_compiles_what_learning_calls():
-    late = (growth.weigh_cuts, tables.fit_categories, tables.find_leaning, tables.count_overlaps)
+    late = (growth.weigh_cuts, tables.fit_categories, tables.find_keen_users, tables.count_overlaps)
     warm_up()
     before = [list(kernel.signatures) for kernel in late]
     priming.compile_late_kernels()

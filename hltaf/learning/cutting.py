@@ -1,13 +1,15 @@
 """Cutting proposed categories by the UD-test, which asks whether one latent variable explains a set or two are needed.
 
-The test itself is kernels/udtest.py, after section 3.2 and Algorithm 3 of Khawar and Zhang (arXiv:1806.02056).
+The test itself is kernels/udtest.py, after section 3.1 and Algorithm 3 of Khawar and Zhang (arXiv:1806.02056).
 """
+
+from functools import partial
 
 import numpy as np
 
 from hltaf.compute import over_rows
 from hltaf.learning.kernels.growth import weigh_cuts
-from hltaf.learning.kernels.latent import MOST_BITS, new_tally
+from hltaf.learning.kernels.latent import MOST_BITS, new_pattern_scratch
 from hltaf.learning.kernels.ward import Groups, bisect
 from hltaf.learning.settings import REFINED
 from hltaf.matrices.arrays import members_of, starts
@@ -56,7 +58,8 @@ def cut_mixed(group_of: np.ndarray, nodes: Groups, by_child: Rows, fewest: int, 
     sets = _test_sets(group_of, is_smaller, tested, by_child)
     longest = np.diff(sets.start).max()
     verdicts = np.zeros((len(tested), 2))
-    over_rows(weigh_cuts, len(tested), sets, by_child, verdicts, scratch=lambda: new_tally(by_child.width, longest))
+    scratch = partial(new_pattern_scratch, by_child.width, longest)
+    over_rows(weigh_cuts, len(tested), sets, by_child, verdicts, scratch=scratch)
     gain, users = verdicts.T
     margin = gain - threshold - REFINED.cut_evidence * users
     cut = tested[np.argsort(-margin, kind="stable")[: np.count_nonzero(margin > 0)]]

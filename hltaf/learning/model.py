@@ -1,4 +1,4 @@
-"""A learned tree as flat arrays, and the arithmetic on its tables."""
+"""A learned tree is held as flat arrays. This file also has the arithmetic on its tables."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from hltaf.learning.kernels.latent import PSEUDO_COUNT
 
 
 class Forest(NamedTuple):
-    """A learned tree as flat arrays. Categories are numbered level by level, the finest first."""
+    """Holds a learned tree as flat arrays. Categories are numbered level by level, the finest first."""
 
     item_parent: np.ndarray  # (items,) the level-1 category
     parent: np.ndarray  # (categories,) -1 at the top
@@ -21,21 +21,30 @@ class Forest(NamedTuple):
     strength: np.ndarray  # (categories,) 0 to 1
     item_table: np.ndarray  # (levels, items, 2) P(item | its category at that level off, on)
     top_links: np.ndarray  # (links, 2) the maximum spanning tree of the top level
-    top_link_information: np.ndarray  # (links,) mutual information in nats; negative if their fans avoid each other
+    top_link_information: np.ndarray  # (links,) mutual information in nats; negative if their users avoid each other
 
 
 def mutual_information(prior: np.ndarray | float, off: np.ndarray, on: np.ndarray) -> np.ndarray:
-    """I(X; Z) in nats, from P(Z=1), P(X=1 | Z=0) and P(X=1 | Z=1)."""
+    """Return I(X; Z) in nats, from P(Z=1), P(X=1 | Z=0) and P(X=1 | Z=1)."""
 
     def entropy(p: np.ndarray) -> np.ndarray:
         return np.asarray(-xlogy(p, p) - xlogy(1 - p, 1 - p))
 
-    off, on = np.asarray(off, float), np.asarray(on, float)
+    off = np.asarray(off, float)
+    on = np.asarray(on, float)
     mixed = np.clip(prior * on + (1 - prior) * off, 0, 1)
     return np.asarray(np.maximum(entropy(mixed) - prior * entropy(on) - (1 - prior) * entropy(off), 0))
 
 
-def smoothed_rates(with_fans: np.ndarray, users: np.ndarray, fans: np.ndarray, everyone: int) -> np.ndarray:
-    """(…, 2): how often the others and the fans have something, smoothed."""
-    parts, wholes = np.stack((users - with_fans, with_fans), axis=-1), np.stack((everyone - fans, fans), axis=-1)
+def smoothed_rates(active_users: np.ndarray, users: np.ndarray, active: np.ndarray, everyone: int) -> np.ndarray:
+    """Return P(X=1 | Z=0) and P(X=1 | Z=1) along a new last axis, kept off 0 and 1.
+
+    Args:
+        active_users: The number of users with both X and Z on.
+        users: The number with X on.
+        active: The number with Z on.
+        everyone: The number of all users.
+    """
+    parts = np.stack((users - active_users, active_users), axis=-1)
+    wholes = np.stack((everyone - active, active), axis=-1)
     return np.asarray((parts + PSEUDO_COUNT) / (wholes + 2 * PSEUDO_COUNT))

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from hltaf.learning.kernels.growth import grow
-from hltaf.learning.kernels.latent import new_tally
+from hltaf.learning.kernels.latent import new_pattern_scratch
 from hltaf.learning.settings import REFINED, LearnSettings
 from hltaf.matrices.arrays import Log, arrange, as_matrix
 from hltaf.matrices.kernels.sparse import Rows
@@ -45,12 +45,12 @@ class PaperGrouper:
 
         variables = log.by_item._replace(width=by_child.width)  # users with nothing on still count
         largest = self.settings.largest_category
-        tally = new_tally(by_child.width, largest)
+        scratch = new_pattern_scratch(by_child.width, largest)
         grown = np.full(count, -1)
         groups = 0
         for batch, seeds in enumerate(np.array_split(self.random.permutation(count), SEED_BATCHES)):
             tick((1 + batch / SEED_BATCHES) / 2)
-            groups = grow(seeds, variables, *neighbours, largest, self.settings.split_threshold, tally, grown, groups)
+            groups = grow(seeds, variables, *neighbours, largest, self.settings.split_threshold, scratch, grown, groups)
         return np.where(self._strays(skeleton), -1, _with_leftovers(grown, neighbours, order, skeleton))
 
     def ascend(self, group_of: np.ndarray) -> None:

@@ -86,6 +86,8 @@ class RefinedSettings:
         short_menu: With no more departments than this it is not, since tea and coffee are then better apart.
         large_drawer: A department with no true title is cut from this share of the items, while there is room.
         largest_drawer: From this share, room is made for that.
+        voter_share: A child takes part in EM from this share of the users of its best supported sibling. Rare items
+            of a few people agree perfectly, and would make the latent variable mean just those people.
     """
 
     fill: float = 0.7
@@ -109,6 +111,40 @@ class RefinedSettings:
     short_menu: int = 8
     large_drawer: float = 0.15
     largest_drawer: float = 1 / 3
+    voter_share: float = 0.2
+
+
+@dataclass(frozen=True)
+class DivisionSettings:
+    """The numbers that tune how dividing.py finds the top categories by spherical k-means.
+
+    Attributes:
+        dimensions: The main axes that are kept. The later ones tell narrow categories apart, not broad ones.
+        most_sampled: The categories that the search for centres looks at, which bounds its time.
+        restarts: Runs of k-means from random centres. With the swaps they make the result depend little on the seed.
+        swaps: Further runs, each from the best centres so far with one of them moved.
+        steps: Of k-means in each run.
+        thin_excess: How far a department's share of thinly supported items may stand above the catalogue's.
+        least_drawer: A department with less than this share of the items may be all thin ones.
+        even_share_excess: A department may always hold this many times an even share of the items.
+        price_step: The cosine by which a department that is too large gets dearer in each round. It is small, so that
+            only the categories on its border leave.
+        thin_price_steps: The steps by which a department with too many thin items gets dearer for those.
+        price_rounds: After so many, the division stands as it is.
+    """
+
+    dimensions: int = 24
+    most_sampled: int = 4000
+    restarts: int = 8
+    swaps: int = 50
+    steps: int = 12
+    thin_excess: float = 0.18
+    least_drawer: float = 0.04
+    even_share_excess: float = 1.6
+    price_step: float = 0.01
+    thin_price_steps: int = 3
+    price_rounds: int = 400
 
 
 REFINED = RefinedSettings()
+DIVISION = DivisionSettings()

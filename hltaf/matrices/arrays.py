@@ -1,4 +1,4 @@
-"""Conversions between SciPy's matrices and the kernels' tuples, and the order in which the learner sees data."""
+"""SciPy's matrices are turned into the kernels' tuples here, and put in the order in which the learner sees data."""
 
 from typing import NamedTuple
 
@@ -17,35 +17,38 @@ def _unsigned(indices: np.ndarray) -> np.ndarray:
 
 
 def as_rows(matrix: sp.csr_matrix) -> Rows:
+    """Return where a matrix has entries, as the kernels take it."""
     return Rows(matrix.indptr.astype(np.int64), _unsigned(matrix.indices), int(matrix.shape[1]))
 
 
 def as_graph(matrix: sp.csr_matrix) -> Graph:
+    """Return a matrix with its values, as the kernels take it."""
     return Graph(matrix.indptr.astype(np.int64), _unsigned(matrix.indices), matrix.data.astype(np.float32, copy=False))
 
 
 def as_matrix(rows: Rows) -> sp.csr_matrix:
+    """Return the rows as a boolean matrix."""
     entries = (np.ones(len(rows.column), np.bool_), rows.column.view(np.int32), rows.start)
     return sp.csr_matrix(entries, shape=(len(rows.start) - 1, rows.width))
 
 
 def starts(lengths: np.ndarray) -> np.ndarray:
+    """Return where each run of these lengths starts, and then where the last one ends."""
     return np.concatenate(([0], np.cumsum(lengths, dtype=np.int64)))
 
 
 def table_rows(table: np.ndarray) -> Rows:
-    """A (nodes, k) table of neighbours as rows."""
+    """Return a (nodes, k) table of neighbours as rows."""
     return Rows(np.arange(len(table) + 1) * table.shape[1], table.ravel(), len(table))
 
 
 def members_of(group_of: np.ndarray, groups: int, support: np.ndarray | None = None) -> Rows:
-    """A row of members for each group, the best supported first. Members of group -1 are left out."""
+    """Return a row of members for each group, the best supported first. Members of group -1 are left out."""
     order = np.arange(len(group_of)) if support is None else np.argsort(-support, kind="stable")
     order = order[group_of[order] >= 0]
     # SciPy's conversion is a counting sort, which keeps the order and takes linear time.
-    places = sp.csr_matrix(
-        (np.ones(len(order), np.bool_), (group_of[order], np.arange(len(order)))), (groups, len(order))
-    )
+    entries = (np.ones(len(order), np.bool_), (group_of[order], np.arange(len(order))))
+    places = sp.csr_matrix(entries, (groups, len(order)))
     return Rows(places.indptr.astype(np.int64), order[places.indices].astype(np.uint32), len(group_of))
 
 
@@ -56,19 +59,21 @@ def member_matrix(group_of: np.ndarray, groups: int) -> sp.csr_matrix:
 
 
 def renumber(labels: np.ndarray) -> np.ndarray:
-    """Labels as 0, 1, 2 … in their own order; -1 stays -1."""
+    """Return the labels as 0, 1, 2 … in their own order. The label -1 stays -1."""
     used = np.zeros(labels.max(initial=0) + 2, np.bool_)
     used[labels] = True
     return np.where(labels < 0, -1, np.cumsum(used)[labels] - 1)
 
 
 def multiply(graph: Graph, vectors: np.ndarray) -> np.ndarray:
+    """Return graph @ vectors, computed on every core."""
     out = aligned_zeros(len(graph.start) - 1, vectors.shape[1])
     over_rows(weighted_sums, len(out), graph, vectors, out)
     return out
 
 
 def squares(vectors: np.ndarray) -> np.ndarray:
+    """Return the squared length of each row."""
     return np.asarray(np.einsum("ij,ij->i", vectors, vectors))
 
 
@@ -79,7 +84,7 @@ def to_unit(vectors: np.ndarray) -> np.ndarray:
 
 
 class Log(NamedTuple):
-    """Who has what, with items from most to least popular and users in sampling order."""
+    """Holds the interactions, with items from most to least popular and users in sampling order."""
 
     by_user: Rows
     by_item: Rows
@@ -88,13 +93,16 @@ class Log(NamedTuple):
 
 
 def reordered(log: Log, order: np.ndarray, place: np.ndarray) -> Log:
-    """With item `order[n]` as item n; `place` is the inverse. Histories are then no longer sorted."""
+    """Return the log with item `order[n]` as item n. `place` is the inverse. Histories are then no longer sorted."""
     by_user = log.by_user._replace(column=place[log.by_user.column])
     return Log(by_user, as_rows(as_matrix(log.by_item)[order]), log.user_priority, log.item_order[order])
 
 
 def arrange(matrix: sp.csr_matrix, random: np.random.Generator) -> Log:
-    """Equally popular items are shuffled, so that the order of ids cannot steer the categories."""
+    """Return a users-by-items matrix as a log, without the users who have nothing.
+
+    Equally popular items are shuffled, so that the order of ids cannot steer the categories.
+    """
     lengths = np.diff(matrix.indptr)
     priority = (lengths * (1 - random.random(len(lengths)))).astype(np.float32)
     users = np.argsort(priority, kind="stable")[np.count_nonzero(lengths == 0) :]

@@ -1,4 +1,4 @@
-"""Latent class models over counts of distinct consumption patterns, and EM for them.
+"""Latent class models (section 2) are fitted here by EM, on the counts of distinct consumption patterns.
 
 A model is an array (children + 1, 2). Row c holds P(child c on | state) for states 0 and 1; the last
 row holds P(state). Bit c of a pattern says whether a user has child c.
@@ -11,7 +11,7 @@ import numpy as np
 from hltaf.compute import kernel
 from hltaf.matrices.kernels.sparse import Rows, prefetch_entry
 
-MOST_BITS = 20
+MOST_BITS = 20  # children in one model; the table of their patterns has 2 ** MOST_BITS slots
 PSEUDO_COUNT = 0.05  # keeps every probability off 0 and 1
 
 
@@ -26,17 +26,25 @@ class PatternScratch(NamedTuple):
     posterior: np.ndarray  # (patterns,) float64: P(state 1 | pattern)
 
 
-def new_tally(users: int, children: int) -> PatternScratch:
+def new_pattern_scratch(users: int, children: int) -> PatternScratch:
+    """Allocate the working memory for sets of up to so many children."""
     slots = 2 ** min(children, MOST_BITS)
     room = min(slots, users + 1)
-    place, touched, slot = (np.zeros(size, np.uint32) for size in (users, users + 2, slots))
-    return PatternScratch(place, touched, slot, np.zeros(room, np.int64), np.zeros(room), np.zeros(room))
+    return PatternScratch(
+        place=np.zeros(users, np.uint32),
+        touched=np.zeros(users + 2, np.uint32),
+        slot=np.zeros(slots, np.uint32),
+        pattern=np.zeros(room, np.int64),
+        users=np.zeros(room),
+        posterior=np.zeros(room),
+    )
 
 
 @kernel
-def count_patterns(by_child: Rows, children: np.ndarray, tally: PatternScratch) -> int:
-    """Count the users of each distinct pattern; return how many patterns there are. The first is "none"."""
-    place, touched = tally.place, tally.touched
+def count_patterns(by_child: Rows, children: np.ndarray, scratch: PatternScratch) -> int:
+    """Count the users of each distinct pattern, and return the number of patterns. The first is the empty one."""
+    place = scratch.place
+    touched = scratch.touched
     for user in touched[1 : touched[0] + 1]:
         place[user] = 0
     users = 0
@@ -49,33 +57,39 @@ def count_patterns(by_child: Rows, children: np.ndarray, tally: PatternScratch) 
             place[user] |= 1 << bit
     touched[0] = users
     patterns = 1
-    tally.pattern[0], tally.users[0] = 0, by_child.width - users
+    scratch.pattern[0] = 0
+    scratch.users[0] = by_child.width - users
     for user in touched[1 : users + 1]:
         pattern = place[user]
-        if tally.slot[pattern] == 0:
-            tally.slot[pattern], tally.pattern[patterns], tally.users[patterns] = patterns, pattern, 0
+        if scratch.slot[pattern] == 0:
+            scratch.slot[pattern] = patterns
+            scratch.pattern[patterns] = pattern
+            scratch.users[patterns] = 0
             patterns += 1
-        place[user] = tally.slot[pattern]
-        tally.users[place[user]] += 1
+        place[user] = scratch.slot[pattern]
+        scratch.users[place[user]] += 1
     for p in range(patterns):
-        tally.slot[tally.pattern[p]] = 0
+        scratch.slot[scratch.pattern[p]] = 0
     return patterns
 
 
 @kernel
 def smoothed(part: float, whole: float) -> float:
+    """Return the share `part / whole`, kept off 0 and 1."""
     return (part + PSEUDO_COUNT) / (whole + 2 * PSEUDO_COUNT)
 
 
 @kernel
 def chance(on: float, pattern: int, bit: int) -> float:
+    """Return the probability of one bit of a pattern, given the probability that it is on."""
     return on if pattern >> bit & 1 else 1 - on
 
 
 @kernel
 def joint(model: np.ndarray, children: int, pattern: int) -> tuple[float, float]:
-    """P(state, the first `children` bits of the pattern) for states 0 and 1."""
-    off, on = model[-1, 0], model[-1, 1]
+    """Return P(state, the first `children` bits of the pattern) for states 0 and 1."""
+    off = model[-1, 0]
+    on = model[-1, 1]
     for child in range(children):
         off *= chance(model[child, 0], pattern, child)
         on *= chance(model[child, 1], pattern, child)
@@ -83,37 +97,41 @@ def joint(model: np.ndarray, children: int, pattern: int) -> tuple[float, float]
 
 
 @kernel
-def fit_class_model(tally: PatternScratch, patterns: int, children: int, steps: int, model: np.ndarray) -> None:
-    """`steps` of EM into `model` and `tally.posterior`. State 1 is the one with more children on.
+def fit_class_model(scratch: PatternScratch, patterns: int, children: int, steps: int, model: np.ndarray) -> None:
+    """Run `steps` of EM (the paper's κ) into `model` and `scratch.posterior`. State 1 has more children on.
 
     It starts from the guess that a user with two children or more is in state 1, so it needs no restarts.
     """
     for p in range(patterns):
-        pattern = tally.pattern[p]
-        tally.posterior[p] = 0.0 if pattern == 0 else 1.0 if pattern & (pattern - 1) else 0.5
+        pattern = scratch.pattern[p]
+        has_several = pattern & (pattern - 1)
+        scratch.posterior[p] = 0.0 if pattern == 0 else 1.0 if has_several else 0.5
     for _ in range(steps):
+        # The M-step: expected counts become probabilities.
         for child in range(children):
             model[child, 0] = model[child, 1] = 0.0
         off_users = on_users = 0.0
         for p in range(patterns):
-            on = tally.users[p] * tally.posterior[p]
-            off = tally.users[p] - on
-            off_users, on_users = off_users + off, on_users + on
+            on = scratch.users[p] * scratch.posterior[p]
+            off = scratch.users[p] - on
+            off_users += off
+            on_users += on
             for child in range(children):
-                has = tally.pattern[p] >> child & 1
+                has = scratch.pattern[p] >> child & 1
                 model[child, 0] += has * off
                 model[child, 1] += has * on
-        lean = 0.0
+        separation = 0.0
         for child in range(children):
             model[child, 0] = smoothed(model[child, 0], off_users)
             model[child, 1] = smoothed(model[child, 1], on_users)
-            lean += model[child, 1] - model[child, 0]
-        if lean < 0:
+            separation += model[child, 1] - model[child, 0]
+        if separation < 0:
             off_users, on_users = on_users, off_users
             for child in range(children):
                 model[child, 0], model[child, 1] = model[child, 1], model[child, 0]
         model[-1, 1] = smoothed(on_users, off_users + on_users)
         model[-1, 0] = 1 - model[-1, 1]
+        # The E-step.
         for p in range(patterns):
-            off, on = joint(model, children, tally.pattern[p])
-            tally.posterior[p] = on / (off + on)
+            off, on = joint(model, children, scratch.pattern[p])
+            scratch.posterior[p] = on / (off + on)

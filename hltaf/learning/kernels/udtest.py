@@ -1,5 +1,6 @@
 """The unidimensionality test: does one latent variable explain a set, or does a pair in it need its own?
 
+It is the comparison by BIC in Algorithm 3 (section 3.1).
 The working set is ordered so that W is the last but one and the candidate X the last. The parameters
 that are new are fitted by progressive EM (Chen et al., 2016) on two anchors, with the rest frozen.
 """
@@ -9,26 +10,37 @@ import numpy as np
 from hltaf.compute import kernel
 from hltaf.learning.kernels.latent import PatternScratch, chance, joint, smoothed
 
-STEPS = 24
+PEM_STEPS = 24  # of progressive EM; each is cheap, since it sees only 16 patterns
 
 
 @kernel
-def project_on_anchors(tally: PatternScratch, patterns: int, size: int, model: np.ndarray) -> np.ndarray:
-    """(16, 3): users, P(state 0, anchors), P(state 1, anchors), for patterns of (anchor, anchor, W, X).
+def project_on_anchors(scratch: PatternScratch, patterns: int, size: int, model: np.ndarray) -> np.ndarray:
+    """Project the data on the 16 patterns of (anchor, anchor, W, X), which are all that progressive EM sees.
 
     The anchors are the two members besides W and X that tell the states apart best.
+
+    Returns:
+        (16, 3): the users, P(state 0, anchors) and P(state 1, anchors) of each pattern.
     """
-    first, second, first_gap, second_gap = 0, 1, -np.inf, -np.inf
+    first = 0
+    second = 1
+    first_gap = second_gap = -np.inf
     for child in range(size - 2):
         gap = model[child, 1] - model[child, 0]
         if gap > first_gap:
-            first, second, first_gap, second_gap = child, first, gap, first_gap
+            second = first
+            second_gap = first_gap
+            first = child
+            first_gap = gap
         elif gap > second_gap:
-            second, second_gap = child, gap
+            second = child
+            second_gap = gap
     cells = np.zeros((16, 3))
     for p in range(patterns):
-        pattern = tally.pattern[p]
-        cells[(pattern >> first & 1) | (pattern >> second & 1) << 1 | (pattern >> size - 2) << 2, 0] += tally.users[p]
+        pattern = scratch.pattern[p]
+        anchor_bits = (pattern >> first & 1) | (pattern >> second & 1) << 1
+        pair_bits = pattern >> size - 2
+        cells[anchor_bits | pair_bits << 2, 0] += scratch.users[p]
     for cell in range(16):
         for state in range(2):
             anchors = chance(model[first, state], cell, np.int64(0)) * chance(model[second, state], cell, np.int64(1))
@@ -38,43 +50,58 @@ def project_on_anchors(tally: PatternScratch, patterns: int, size: int, model: n
 
 @kernel
 def pem_lcm(cells: np.ndarray) -> tuple[float, float]:
-    """P(X on | state) for both states, with X a child of the category's own variable."""
+    """Return P(X on | state) for both states, with X under the category's own variable: Pem-Lcm in Algorithm 3."""
     x_off = x_on = 0.5
-    for _ in range(STEPS):
+    for _ in range(PEM_STEPS):
         off_users = on_users = off_with_x = on_with_x = 0.0
         for cell in range(16):
             has_x = cell >> 3
             off = cells[cell, 1] * (x_off if has_x else 1 - x_off)
             on = cells[cell, 2] * (x_on if has_x else 1 - x_on)
             users = cells[cell, 0] / (off + on)
-            off_users, on_users = off_users + users * off, on_users + users * on
-            off_with_x, on_with_x = off_with_x + has_x * users * off, on_with_x + has_x * users * on
-        x_off, x_on = smoothed(off_with_x, off_users), smoothed(on_with_x, on_users)
+            off_users += users * off
+            on_users += users * on
+            off_with_x += has_x * users * off
+            on_with_x += has_x * users * on
+        x_off = smoothed(off_with_x, off_users)
+        x_on = smoothed(on_with_x, on_users)
     return x_off, x_on
 
 
 @kernel
 def pair_given(branch: np.ndarray, state: int, y: int, pair: int) -> float:
-    """P(Y = y, W, X | state); bit 0 of `pair` is W and bit 1 is X."""
-    w, x = branch[1, y], branch[2, y]
-    return float(
-        (branch[0, state] if y else 1 - branch[0, state]) * (w if pair & 1 else 1 - w) * (x if pair & 2 else 1 - x)
-    )
+    """Return P(Y = y, W, X | state). Bit 0 of `pair` is W and bit 1 is X."""
+    y_chance = branch[0, state] if y else 1 - branch[0, state]
+    w_chance = branch[1, y] if pair & 1 else 1 - branch[1, y]
+    x_chance = branch[2, y] if pair & 2 else 1 - branch[2, y]
+    return float(y_chance * w_chance * x_chance)
 
 
 @kernel
 def pem_ltm_2l(cells: np.ndarray, w_off: float, w_on: float, x_off: float, x_on: float) -> np.ndarray:
-    """(3, 2): P(Y on | state), P(W on | Y), P(X on | Y), with W and X under a second variable Y."""
-    branch, on, every = np.zeros((3, 2)), np.zeros((3, 2)), np.zeros((3, 2))
-    branch[0, 0], branch[0, 1] = max(min(w_off, x_off) / 2, 1e-9), 0.8
-    branch[1, 0], branch[1, 1], branch[2, 0], branch[2, 1] = w_off / 2, (1 + w_on) / 2, x_off / 2, (1 + x_on) / 2
-    for _ in range(STEPS):
+    """Fit W and X under a second latent variable Y: Pem-Ltm-2l in Algorithm 3.
+
+    Returns:
+        (3, 2): P(Y on | state), P(W on | Y) and P(X on | Y).
+    """
+    branch = np.zeros((3, 2))
+    on = np.zeros((3, 2))
+    every = np.zeros((3, 2))
+    # EM starts with Y following the category's own variable, and with W and X tied closer to Y than they were to that.
+    branch[0, 0] = max(min(w_off, x_off) / 2, 1e-9)
+    branch[0, 1] = 0.8
+    branch[1, 0] = w_off / 2
+    branch[1, 1] = (1 + w_on) / 2
+    branch[2, 0] = x_off / 2
+    branch[2, 1] = (1 + x_on) / 2
+    for _ in range(PEM_STEPS):
         for cell in range(16):
             total = 0.0
             for case in range(4):
                 total += cells[cell, 1 + (case & 1)] * pair_given(branch, case & 1, case >> 1, cell >> 2)
             for case in range(4):
-                state, y = case & 1, case >> 1
+                state = case & 1
+                y = case >> 1
                 users = cells[cell, 0] * cells[cell, 1 + state] * pair_given(branch, state, y, cell >> 2) / total
                 every[0, state] += users
                 on[0, state] += users * y
@@ -89,21 +116,25 @@ def pem_ltm_2l(cells: np.ndarray, w_off: float, w_on: float, x_off: float, x_on:
 
 
 @kernel
-def ud_test(tally: PatternScratch, patterns: int, size: int, model: np.ndarray) -> float:
-    """BIC(two variables) - BIC(one) on the working set. `model` covers all but X, and gains X's row."""
-    cells = project_on_anchors(tally, patterns, size, model)
-    w, x = size - 2, size - 1
+def ud_test(scratch: PatternScratch, patterns: int, size: int, model: np.ndarray) -> float:
+    """Return BIC(two latent variables) - BIC(one) on the working set, which Algorithm 3 compares with δ.
+
+    `model` covers all members but X, and gains X's row.
+    """
+    cells = project_on_anchors(scratch, patterns, size, model)
+    w = size - 2
+    x = size - 1
     model[x, 0], model[x, 1] = pem_lcm(cells)
     branch = pem_ltm_2l(cells, model[w, 0], model[w, 1], model[x, 0], model[x, 1])
     gain = users = 0.0
     for p in range(patterns):
-        pattern = tally.pattern[p]
+        pattern = scratch.pattern[p]
         rest = joint(model, w, pattern)
         one = two = 0.0
         for state in range(2):
             one += rest[state] * chance(model[w, state], pattern, w) * chance(model[x, state], pattern, x)
             for y in range(2):
                 two += rest[state] * pair_given(branch, state, y, pattern >> w)
-        gain += tally.users[p] * np.log(two / one)
-        users += tally.users[p]
+        gain += scratch.users[p] * np.log(two / one)
+        users += scratch.users[p]
     return float(gain - np.log(users))  # two more parameters, at half the log of the sample size each

@@ -1,4 +1,4 @@
-"""Sparse rows as the kernels take them, and the small routines that several kernels share."""
+"""The kernels take sparse rows in these forms, and share these small routines."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ import numpy as np
 from hltaf.compute import kernel, prefetch
 
 AHEAD = 8  # how many entries ahead a loop asks for the memory that it will read
+LINE_ENTRIES = 16  # four-byte entries in one cache line
 
 
 class Rows(NamedTuple):
@@ -27,7 +28,7 @@ class Graph(NamedTuple):
 
 @kernel
 def dot(left: np.ndarray, a: int, right: np.ndarray, b: int) -> np.float32:
-    """Row a of `left` times row b of `right`."""
+    """Return the dot product of row `a` of `left` and row `b` of `right`."""
     total = np.float32(0)
     for d in range(left.shape[1]):
         total += left[a, d] * right[b, d]
@@ -38,7 +39,7 @@ def dot(left: np.ndarray, a: int, right: np.ndarray, b: int) -> np.float32:
 def prefetch_row(vectors: np.ndarray, target: np.ndarray, position: int) -> None:
     """Start loading the row of `vectors` that a loop over `target` will soon need."""
     row = np.int64(target[min(position + AHEAD, len(target) - 1)])
-    for d in range(0, vectors.shape[1], 16):
+    for d in range(0, vectors.shape[1], LINE_ENTRIES):
         prefetch(vectors, row * vectors.shape[1] + d)
 
 
@@ -49,8 +50,8 @@ def prefetch_entry(values: np.ndarray, stride: int, column: np.ndarray, position
 
 
 @kernel
-def offer(names: np.ndarray, scores: np.ndarray, name: int, score: float) -> None:
-    """Replace the lowest score of a min-heap."""
+def offer(ids: np.ndarray, scores: np.ndarray, new_id: int, score: float) -> None:
+    """Put an entry in the place of the lowest score of a min-heap, which is kept in `ids` and `scores`."""
     at = 0
     while 2 * at + 1 < len(scores):
         child = 2 * at + 1
@@ -58,14 +59,16 @@ def offer(names: np.ndarray, scores: np.ndarray, name: int, score: float) -> Non
             child += 1
         if scores[child] >= score:
             break
-        names[at], scores[at] = names[child], scores[child]
+        ids[at] = ids[child]
+        scores[at] = scores[child]
         at = child
-    names[at], scores[at] = name, score
+    ids[at] = new_id
+    scores[at] = score
 
 
 @kernel
 def root_of(root: np.ndarray, node: int) -> int:
-    """Union-find look-up, shortening the path on the way."""
+    """Return a node's root in a union-find forest, and shorten the path on the way."""
     while root[node] != node:
         root[node] = root[root[node]]
         node = root[node]
