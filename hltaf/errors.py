@@ -2,7 +2,14 @@
 
 
 class HltafError(ValueError):
-    """A problem that the user can mend. The message names the cause and the remedy."""
+    """Raised for a problem that the user can mend. The message names the cause and the remedy.
+
+    Example:
+        >>> try:
+        ...     hltaf.load("missing.hltaf")
+        ... except hltaf.HltafError as error:
+        ...     print(error)
+    """
 
 
 class Cancelled(Exception):

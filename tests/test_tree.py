@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import json
+import unicodedata
 
 import networkx as nx
 import numpy as np
@@ -14,6 +15,7 @@ from hypothesis import strategies as st
 
 import hltaf
 from hltaf import edits
+from hltaf.text.lexicon import fold, fold_many
 from hltaf.tree.matching import compare, read_own_categories
 from hltaf.tree.related import related
 from tests.conftest import assert_whole, from_pairs
@@ -88,6 +90,13 @@ def test_an_edit_that_would_break_the_levels_is_refused(tree):
     ):
         with pytest.raises(hltaf.HltafError, match="Choose"):
             edits.apply(tree, edit)
+
+
+def test_many_texts_are_folded_as_one_is():
+    scripts = [(0x20, 0x250), (0x370, 0x500), (0x1E00, 0x2000), (0x3040, 0x3100), (0xAC00, 0xAD00), (0xFF00, 0xFFF0)]
+    texts = [chr(code) for first, last in scripts for code in range(first, last)]
+    texts += ["", "Große Straße", "İSTANBUL ılık", "ΟΔΥΣΣΕΥΣ", "Crème brûlée", "Phở bò", "ﬁne™"]
+    assert fold_many(texts).to_pylist() == [unicodedata.normalize("NFD", fold(text)) for text in texts]
 
 
 def test_search_forgives_case_and_accents():

@@ -1,4 +1,4 @@
-"""A few sentences on what stands out. Each is said only if the data supports it."""
+"""Findings are a few sentences on what stands out. Each is said only if the data supports it."""
 
 from typing import NamedTuple
 
@@ -11,13 +11,18 @@ from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.matching import comparison_of
 from hltaf.tree.related import related
 
-LEAST_LEAD = 1.02  # over the runner-up
-LEAST_GROWTH, LEAST_SHARE = 0.1, 0.005
+LEAST_TIMES_RUNNER_UP = 1.02  # a closer leader is as good as tied
+LEAST_GROWTH = 0.1  # less is not worth a headline
+LEAST_GROWING_SHARE = 0.005  # of the shop; a tiny category doubles easily
 LEAST_DEVIATIONS = 4.0  # above chance; many categories are tried, so the usual two would find one in any noise
-LEAST_LIFT, LEAST_SURPRISE, LINKS_TRIED = 1.2, 30.0, 3
+LEAST_SHARED_LIFT = 1.2  # a smaller excess is not worth a headline, however sure
+LEAST_SURPRISE = 30.0  # a log-likelihood ratio that noise does not reach
+LINKS_TRIED = 3  # the strongest of the top level; each costs a pass over its users
 
 
 class Finding(NamedTuple):
+    """Holds one sentence, and the category or item that it is about."""
+
     subject: str  # how the sentence begins
     rest: str
     category: int
@@ -28,18 +33,21 @@ class Finding(NamedTuple):
         return f"{self.subject} {self.rest}"
 
 
-def _real(tree: CategoryTree, categories: np.ndarray) -> np.ndarray:
+def _shown(tree: CategoryTree, categories: np.ndarray) -> np.ndarray:
+    """Return the categories without those that are hidden or hold what fits nowhere."""
     return np.asarray(categories[(tree.shown_sizes[categories] > 0) & ~tree.forest.unplaced[categories]])
 
 
 def _leader(tree: CategoryTree, sales: Figures | None) -> Finding | None:
-    tops = _real(tree, tree.children(ROOT))
-    choices = np.bincount(tree.assignment[-1], tree.data.item_users * ~tree.hidden_items, len(tree.sizes))
-    choices = choices / max(choices.sum(), 1)
-    shares = np.nan_to_num(sales.share[tops]) if sales else choices[tops]
-    if len(tops) < 2 or shares.max() <= max(LEAST_LEAD * np.sort(shares)[-2], 0):
+    """Find the top category that earns most, or else is chosen most."""
+    tops = _shown(tree, tree.children(ROOT))
+    interactions = np.bincount(tree.assignment[-1], tree.data.item_users * ~tree.hidden_items, len(tree.sizes))
+    interaction_share = interactions / max(interactions.sum(), 1)
+    shares = np.nan_to_num(sales.share[tops]) if sales else interaction_share[tops]
+    if len(tops) < 2 or shares.max() <= max(LEAST_TIMES_RUNNER_UP * np.sort(shares)[-2], 0):
         return None
-    best, share = int(tops[shares.argmax()]), percent(shares.max())
+    best = int(tops[shares.argmax()])
+    share = percent(shares.max())
     if tree.is_leftover(best):
         return None
     if sales and sales.has_money:
@@ -47,17 +55,23 @@ def _leader(tree: CategoryTree, sales: Figures | None) -> Finding | None:
     return Finding(tree.title(best), f"is chosen most: {share} of all {sales.unit_word if sales else 'choices'}.", best)
 
 
-def _climber(tree: CategoryTree, sales: Figures | None) -> Finding | None:
-    """On the broadest level that has one. It must outgrow the whole shop, in each of the periods compared."""
+def _fastest_growing(tree: CategoryTree, sales: Figures | None) -> Finding | None:
+    """Find the category that grows fastest, on the broadest level that has one.
+
+    It must outgrow the whole shop, in each of the periods compared.
+    """
     if not sales or not sales.compared:
         return None
     now, before, scale, is_seasonal = sales.compared
     late, early = (np.maximum(sales.within(span, sales.row_units), 0) for span in (now, before))
-    expected = (late + early) * late[ROOT] / max(late[ROOT] + early[ROOT], 1)
-    is_clear = late - expected >= LEAST_DEVIATIONS * np.sqrt(expected * early[ROOT] / max(late[ROOT] + early[ROOT], 1))
-    is_clear &= (sales.trend >= LEAST_GROWTH) & (sales.trend > sales.trend[ROOT]) & (sales.share >= LEAST_SHARE)
+    all_units = max(late[ROOT] + early[ROOT], 1)
+    expected = (late + early) * late[ROOT] / all_units
+    deviation = np.sqrt(expected * early[ROOT] / all_units)
+    is_clear = late - expected >= LEAST_DEVIATIONS * deviation
+    is_clear &= (sales.trend >= LEAST_GROWTH) & (sales.trend > sales.trend[ROOT])
+    is_clear &= sales.share >= LEAST_GROWING_SHARE
     for level in range(tree.depth, max(tree.depth - 2, 0), -1):
-        found = _real(tree, tree.at_level(level))
+        found = _shown(tree, tree.at_level(level))
         for best in sorted(found[is_clear[found]].tolist(), key=lambda one: -sales.trend[one]):
             values = sales.by_period(best)
             if (values[now] > scale * values[before]).all():
@@ -67,13 +81,16 @@ def _climber(tree: CategoryTree, sales: Figures | None) -> Finding | None:
     return None
 
 
-def _allies(tree: CategoryTree) -> Finding | None:
+def _shared_fans(tree: CategoryTree) -> Finding | None:
+    """Find the two top categories that most clearly share their fans."""
     strongest = tree.forest.top_links[np.argsort(-tree.forest.top_link_information)[:LINKS_TRIED]]
     pairs = [
         (lift, int(top), other)
-        for top in _real(tree, np.unique(strongest))
+        for top in _shown(tree, np.unique(strongest))
         for other, lift, surprise in related(tree, top, 1)
-        if lift >= LEAST_LIFT and surprise >= LEAST_SURPRISE and not (tree.is_leftover(top) or tree.is_leftover(other))
+        if lift >= LEAST_SHARED_LIFT
+        and surprise >= LEAST_SURPRISE
+        and not (tree.is_leftover(top) or tree.is_leftover(other))
     ]
     if not pairs:
         return None
@@ -87,6 +104,7 @@ def _allies(tree: CategoryTree) -> Finding | None:
 
 
 def _misfit(tree: CategoryTree, own: list[str] | None) -> Finding | None:
+    """Find the most popular item that the shop files elsewhere than its neighbours in the tree."""
     if not own or (misfits := comparison_of(tree, own).misfits).empty:
         return None
     first = misfits.iloc[0]
@@ -99,8 +117,9 @@ def _misfit(tree: CategoryTree, own: list[str] | None) -> Finding | None:
 @attached
 def _of_the_tree(tree: CategoryTree) -> list[Finding | None]:
     sales = figures_of(tree)
-    return [_leader(tree, sales), _climber(tree, sales), _allies(tree)]
+    return [_leader(tree, sales), _fastest_growing(tree, sales), _shared_fans(tree)]
 
 
 def findings(tree: CategoryTree, own_categories: list[str] | None = None) -> list[Finding]:
+    """Return the findings that the data supports. `own_categories` has the shop's category for each item."""
     return list(filter(None, [*_of_the_tree(tree), _misfit(tree, own_categories)]))

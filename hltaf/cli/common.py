@@ -1,4 +1,4 @@
-"""What the commands share: options, notes, the progress bar and safe writing."""
+"""The commands share these options, notes, the progress bar and safe writing."""
 
 import sys
 from collections.abc import Iterator
@@ -35,11 +35,13 @@ alpha_option = click.option(
 
 
 def note(text: str) -> None:
+    """Print to standard error, which keeps standard output free for results."""
     click.echo(text, err=True)
 
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
+    """Yield a progress callback that draws a bar in a terminal."""
     with tqdm(total=100, leave=False, disable=None, bar_format="{percentage:3.0f}% {bar:20} {desc}") as bar:
         announced: set[str] = set()
 
@@ -55,7 +57,7 @@ def progress_bar() -> Iterator[Progress]:
 
 @contextmanager
 def writing(output: str, *inputs: str | None) -> Iterator[IO[bytes]]:
-    """Opened before the work, so that a wrong path is refused at once."""
+    """Open the output, which may not be an input. Enter this before the work, to refuse a wrong path at once."""
     if any(source and Path(source).resolve() == Path(output).resolve() for source in inputs):
         raise HltafError(f"{output} is also an input, and writing would destroy it. Give -o another name.")
     if output == "-":

@@ -1,4 +1,4 @@
-"""The commands that write a project."""
+"""These commands write a project."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -21,11 +21,11 @@ from hltaf.learning.settings import METHODS, SOURCES, LearnSettings
 from hltaf.project.file import write as write_project
 from hltaf.reading.advice import report_text
 from hltaf.titles.wording import clipped
-from hltaf.tree.categories import ROOT
+from hltaf.tree.categories import LABEL_ITEMS, ROOT
 from hltaf.tree.changes import Changes
 
 DEFAULTS = LearnSettings()
-MOST_LISTED = 10
+MOST_LISTED = 10  # new items, and moves; the app lists them all
 
 
 @click.command()
@@ -65,17 +65,17 @@ def learn(output: str, names_from: str | None, **options: Any) -> None:
         with progress_bar() as progress:
             tree = hltaf.learn(data, progress=progress, **settings)
         tree, unmatched = hltaf.carry_names(old, tree) if old else (tree, [])
-        write_project(
-            hltaf.Project(
-                Path(output).stem, data, tree, own_categories=data.shop_categories(), unmatched_names=unmatched
-            ),
-            file,
-        )
+        name = Path(output).stem
+        project = hltaf.Project(name, data, tree, own_categories=data.shop_categories(), unmatched_names=unmatched)
+        write_project(project, file)
     note(report_text(data))
-    note(
-        "Categories, broad to specific: "
-        f"{', '.join(f'{len(tree.at_level(level)):,}' for level in range(tree.depth, 0, -1))}"
-    )
+    _describe(tree, unmatched)
+
+
+def _describe(tree: hltaf.CategoryTree, unmatched: list[str]) -> None:
+    """Say what was learned, and what needs the user's attention."""
+    counts = ", ".join(f"{len(tree.at_level(level)):,}" for level in range(tree.depth, 0, -1))
+    note(f"Categories, broad to specific: {counts}")
     note(f"Top level: {'; '.join(clipped(tree.title(top)) for top in tree.children(ROOT))}")
     note(tree.what_decided())
     if doubt := tree.doubt():
@@ -105,23 +105,22 @@ def update(
         if project.tree and project.changes:
             note(_what_changed(project.tree, project.changes))
             if accept:
-                project = replace(
-                    project, tree=hltaf.edits.apply(project.tree, *project.changes.suggestions(project.tree))
-                )
+                accepted = hltaf.edits.apply(project.tree, *project.changes.suggestions(project.tree))
+                project = replace(project, tree=accepted)
         write_project(project, file)
 
 
 def _what_changed(tree: hltaf.CategoryTree, changes: Changes) -> str:
+    """Return the text that says what an update brought, and what it suggests."""
+
     def name(item: str) -> str:
         return str(tree.data.display_names[tree.data.item_positions(item)[0]])
 
     lines = [f"What changed: {changes.summary()}"]
-    lines += [
-        f"  New: {name(item)}, in {tree.title(tree.assignment[0, tree.data.item_positions(item)[0]])}"
-        for item in changes.new_items[:MOST_LISTED]
-    ]
-    lines += [
-        f"  Could move: {name(item)}, to {tree.title(home)}" for item, home in list(changes.moves.items())[:MOST_LISTED]
-    ]
-    lines += [f"  Could be a new category: {' · '.join(map(name, group[:5]))}" for group in changes.groups]
+    for item in changes.new_items[:MOST_LISTED]:
+        category = tree.assignment[0, tree.data.item_positions(item)[0]]
+        lines.append(f"  New: {name(item)}, in {tree.title(category)}")
+    for item, target in list(changes.moves.items())[:MOST_LISTED]:
+        lines.append(f"  Could move: {name(item)}, to {tree.title(target)}")
+    lines += [f"  Could be a new category: {' · '.join(map(name, group[:LABEL_ITEMS]))}" for group in changes.groups]
     return "\n".join(filter(None, [*lines, changes.advice, *changes.notes]))

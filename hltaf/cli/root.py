@@ -1,4 +1,4 @@
-"""`hltaf` itself, which starts the app and holds the other commands."""
+"""The `hltaf` command starts the app, and holds the other commands."""
 
 import sys
 from typing import Any
@@ -27,8 +27,10 @@ COMMANDS = [
 
 
 class _Commands(click.Group):
+    """Turns the errors that a user can mend into short messages."""
+
     def main(self, *arguments: Any, **options: Any) -> Any:
-        """On Windows, Click would turn the * of --show and --sheet into the names of files."""
+        """Run without expanding wildcards. On Windows, Click would turn the * of --show and --sheet into files."""
         options["windows_expand_args"] = False
         return super().main(*arguments, **options)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 DAY = 86400  # seconds
-UNDATED = -(2**31)
+UNDATED = -(2**31)  # the lowest int32, so that it sorts before every real day
 REAL_SECONDS = (1e8, 5e9)  # smaller numbers only put events in order
 
 

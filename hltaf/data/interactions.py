@@ -24,9 +24,14 @@ from hltaf.text.words import Words, read_words
 
 @dataclass(frozen=True, eq=False)
 class Interactions:
-    """The distinct pairs of a user and an item, with what else the log said of them.
+    """Holds implicit feedback: the distinct pairs of a user and an item, with what else the log said of them.
 
-    Ids are text and sorted, so the same pairs give the same matrix in any row order.
+    `read_interactions` makes one. Ids are text and sorted, so the same pairs give the same matrix in any row order.
+
+    Example:
+        >>> data = tree.data
+        >>> data.matrix.shape == (len(data.user_ids), len(data.item_ids))
+        True
     """
 
     matrix: sp.csr_matrix  # (users, items) bool, with sorted rows

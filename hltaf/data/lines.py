@@ -13,8 +13,9 @@ from hltaf.data.days import UNDATED, days_of
 GUEST = "guest:"  # and the order's id
 # What a line counts as. An open sale is not paid yet, but will be on delivery. A return is a sale only.
 INTERACTION_ONLY, SALE, OPEN_SALE, SALE_ONLY, UNPAID, FAILED, UNDONE, CHARGE, NO_ITEM, IGNORED = range(10)
-NO_CATEGORY = -1
-LEFT_OUT = -2  # as values of `counted_as`
+# In place of an item's position, for a line whose item is not among the interactions.
+NO_CATEGORY = -1  # it was only returned, or was filtered out
+LEFT_OUT = -2  # the user left it out
 COLUMNS = {
     "user": np.int32,  # into `users`, or -1
     "item": np.int32,  # into `catalogue`, or -1

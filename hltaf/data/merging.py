@@ -120,7 +120,8 @@ def _may_recur(lines: Lines, among: np.ndarray) -> np.ndarray:
     day = lines.days()
     if (day[among] == UNDATED).any():
         return among
-    day, some_export = np.where(among, day, 0), np.zeros(day.max() + 1, np.int16)
+    some_export = np.zeros(day.max() + 1, np.int16)
+    day = np.where(among, day, 0)
     some_export[day] = lines["export"]
     is_shared = np.bincount(day[among & (some_export[day] != lines["export"])], minlength=len(some_export)) > 0
     return np.asarray(among & is_shared[day])

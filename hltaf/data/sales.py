@@ -11,9 +11,8 @@ from hltaf.data.lines import SALE_ONLY, Lines
 
 MOST_DAILY = 183  # days; a longer record is summed by month
 WEEK = 7  # days
-MISSED_DAYS = (
-    8  # a stretch of a week or more without sales is a gap if the shop would have sold on this many of its days
-)
+# A stretch of a week or more without sales is a gap if the shop would have sold on this many of its days.
+MISSED_DAYS = 8
 Span = tuple[int, int]  # a first and a last day
 
 

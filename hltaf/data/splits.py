@@ -9,10 +9,11 @@ from hltaf.data.interactions import Interactions, binary_matrix
 from hltaf.errors import HltafError
 
 SPLITS = {"time": "by date", "user-time": "by date within each user", "random": "at random"}
+# The parts of a split.
 TRAINING = 0
 VALIDATION = 1
 TEST = 2
-BOUNDS = (0.7, 0.85)
+BOUNDS = (0.7, 0.85)  # where training and validation end: 70/15/15, as in the paper
 LEAST_USERS_BY_TIME = 100  # with rows on both sides of the cut; fewer give too noisy a measure
 LEAST_SHARE_BY_TIME = 0.1  # of all users, for the same reason
 

@@ -1,4 +1,4 @@
-"""What the map shows inside a category: a tile for each child, or on level 1 for each item."""
+"""The map shows a tile for each child of a category, or on level 1 for each item."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,13 +10,17 @@ from hltaf.phrases import change, counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import shade, top_colours, trend_colour
 
-REVENUE, USERS, ITEMS = "revenue", "users", "items"
-MOST_TILES = 40
+REVENUE = "revenue"
+USERS = "users"
+ITEMS = "items"
+MOST_TILES = 40  # more could not be labelled on one screen
 NO_SIZE = 1e-9  # stands for a figure of zero or less
 MORE = "more"
 
 
 class Tile(NamedTuple):
+    """Holds what one tile says, and its size and colour."""
+
     id: str  # "c12" for a category, "i34" for an item's position, or MORE
     names: list[str]
     facts: list[str]
@@ -30,7 +34,10 @@ class Tile(NamedTuple):
 
 
 class Tiles(NamedTuple):
-    """Largest first. Only those that could be drawn are made, so a click costs the same at any size."""
+    """Holds a category's tiles, the largest first.
+
+    Only those that could be drawn are made, so a click costs the same at any size.
+    """
 
     first: list[Tile]
     number: int  # of all
@@ -38,23 +45,25 @@ class Tiles(NamedTuple):
 
 
 class Style(NamedTuple):
+    """Says what the map is sized and coloured by."""
+
     size: str = USERS
     by_trend: bool = False
 
 
 def sizings(tree: CategoryTree) -> list[str]:
-    """The most telling first."""
+    """Return what the tiles can be sized by, the most telling first."""
     sales = figures_of(tree)
     return [REVENUE, USERS, ITEMS] if sales and sales.has_money else [USERS, ITEMS]
 
 
 def category_names(tree: CategoryTree, category: int) -> list[str]:
-    """Its title, and then its label items. No item is typical of what fits nowhere."""
+    """Return a category's title, and then its representative items. What fits nowhere has none."""
     return [tree.title(category)] + ([] if tree.forest.unplaced[category] else tree.representatives(category))
 
 
 def category_facts(tree: CategoryTree, category: int, style: Style) -> list[str]:
-    """What the map is coloured and sized by comes first."""
+    """Return a category's figures as text. What the map is coloured and sized by comes first."""
     facts = {
         ITEMS: counted(int(tree.shown_sizes[category]), "item"),
         USERS: f"{percent(tree.user_share[category])} of {tree.data.crowd_word}",
@@ -67,15 +76,21 @@ def category_facts(tree: CategoryTree, category: int, style: Style) -> list[str]
 
 
 def branching(tree: CategoryTree, category: int) -> int:
-    """An only child would be a view with nothing to choose, so it is looked through unless it was given a name."""
+    """Return the first category, from this one down, that offers a choice.
+
+    An only child would be a view with nothing to choose, so it is looked through unless it was given a name.
+    """
     while category != ROOT and len(children := tree.children(category)) == 1 and children[0] not in tree.names:
         category = int(children[0])
     return category
 
 
 def tiles_in(tree: CategoryTree, category: int, style: Style, skip: int = 0) -> Tiles:
-    """Without the `skip` largest."""
-    data, sales, hues, category = tree.data, figures_of(tree), top_colours(tree), branching(tree, category)
+    """Return the tiles inside a category, without the `skip` largest."""
+    data = tree.data
+    sales = figures_of(tree)
+    hues = top_colours(tree)
+    category = branching(tree, category)
 
     def colour(one: int, rank: int) -> str:
         if sales and style.by_trend:
@@ -89,16 +104,19 @@ def tiles_in(tree: CategoryTree, category: int, style: Style, skip: int = 0) -> 
         return Tile(f"i{item}", [data.display_names[item]], facts, size, colour(category, rank), is_guess)
 
     def of_child(child: int, rank: int, size: float) -> Tile:
-        names, facts = category_names(tree, child), category_facts(tree, child, style)
+        names = category_names(tree, child)
+        facts = category_facts(tree, child, style)
         return Tile(f"c{child}", names, facts, size, colour(child, rank), tree.is_mixed(child))
 
     make: Callable[[int, int, float], Tile]
     if tree.level_of(category) == 1:
-        parts, make = tree.items_of(category), of_item
+        parts = tree.items_of(category)
+        make = of_item
         sizes = sales.item_values if sales and style.size == REVENUE else data.item_users ** (style.size == USERS)
         is_last = np.zeros(len(parts), bool)
     else:
-        parts, make = tree.children(category), of_child
+        parts = tree.children(category)
+        make = of_child
         sizes = {USERS: tree.forest.users, ITEMS: tree.shown_sizes}.get(style.size, sales and sales.revenue)
         is_last = tree.forest.unplaced[parts]
     sizes = np.maximum(np.nan_to_num(sizes[parts].astype(float)), NO_SIZE)

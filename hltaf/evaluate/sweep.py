@@ -23,7 +23,7 @@ ALPHAS = (2, 5, 10)  # from short histories up to the paper's own, which is 10 o
 KEPT_RECALL = 0.98  # on validation, the most varied setting that keeps this much of the base's recall wins
 MOST_USERS = 5000  # more would narrow the intervals little, and take longer
 VARIETIES = (0.0, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 1.0)  # the points of a curve
-INTERVAL = (0.025, 0.975)
+INTERVAL = (0.025, 0.975)  # the quantiles of a 95% interval
 
 
 def best_setting(trial: Trial, base: str | Recommender, alphas: Sequence[int], progress: Progress) -> Setting:

@@ -17,7 +17,7 @@ ALL_PAIRS_NODES = 1500  # up to this many nodes, every pair is compared
 ROUND_SHARE = 0.4  # each round takes the merges that are as cheap as this share of the groups' best
 STALLED = 0.995  # merging ends when a round leaves this share of the groups
 ROUNDING = 1e-5  # of a gain that is stored in 32 bits
-SWEEPS = 3
+SWEEPS = 3  # passes that move single nodes to a better group; each moves fewer than the last
 
 
 def combine(nodes: Groups, group_of: np.ndarray) -> Groups:

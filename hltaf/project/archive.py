@@ -1,4 +1,4 @@
-"""A zip of JSON and NumPy arrays, read without trusting it."""
+"""A project file is a zip of JSON and NumPy arrays, which is read without trusting it."""
 
 import io
 import json
@@ -17,10 +17,11 @@ from hltaf.errors import HltafError
 from hltaf.project import checks
 
 FORMAT = "hltaf"
-VERSION = 4
-MOST_UNPACKED_BYTES = 2 * 1024**3
-MOST_JSON_BYTES = 256 * 1024**2
+VERSION = 4  # docs/file-format.md says what each version added
+MOST_UNPACKED_BYTES = 2 * 1024**3  # so that a small file cannot fill the memory
+MOST_JSON_BYTES = 256 * 1024**2  # lower, since parsed JSON takes many times its size
 LARGEST_COMPRESSED = 1024**2  # every edit saves the file, and compressing large arrays would take seconds
+ARRAY_HEADER_BYTES = 128  # of a .npy member
 UNREADABLE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -38,9 +39,11 @@ Source = str | os.PathLike[str] | IO[bytes]
 
 
 def pack(documents: dict[str, Any], arrays: dict[str, np.ndarray | None], file: IO[bytes], small: bool) -> None:
+    """Write the documents and arrays as a zip. With `small`, large arrays are compressed too."""
     members = {name: json.dumps(document, default=asdict).encode() for name, document in documents.items()}
-    size = sum(map(len, members.values())) + sum(array.nbytes + 128 for array in arrays.values() if array is not None)
-    if size > MOST_UNPACKED_BYTES or max(map(len, members.values())) > MOST_JSON_BYTES:
+    json_bytes = [len(content) for content in members.values()]
+    array_bytes = [array.nbytes + ARRAY_HEADER_BYTES for array in arrays.values() if array is not None]
+    if sum(json_bytes + array_bytes) > MOST_UNPACKED_BYTES or max(json_bytes) > MOST_JSON_BYTES:
         raise HltafError(
             "This project is too large for a project file, whose limit is 2 GB. Leave out the time or order column."
         )
@@ -50,21 +53,19 @@ def pack(documents: dict[str, Any], arrays: dict[str, np.ndarray | None], file: 
         for name, array in arrays.items():
             if array is not None:
                 entry = zipfile.ZipInfo(f"{name}.npy")
-                entry.compress_type = (
-                    zipfile.ZIP_DEFLATED if small or array.nbytes < LARGEST_COMPRESSED else zipfile.ZIP_STORED
-                )
+                is_compressed = small or array.nbytes < LARGEST_COMPRESSED
+                entry.compress_type = zipfile.ZIP_DEFLATED if is_compressed else zipfile.ZIP_STORED
                 with archive.open(entry, "w") as member:
                     np.save(member, np.ascontiguousarray(array), allow_pickle=False)
 
 
 class Archive:
-    """Turns whatever goes wrong while a file is read into one clear error."""
+    """Opens a project file, and turns whatever goes wrong while it is read into one clear error."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.name = Path(
-            source if isinstance(source, str | os.PathLike) else str(getattr(source, "name", "The file"))
-        ).name
+        path = source if isinstance(source, str | os.PathLike) else str(getattr(source, "name", "The file"))
+        self.name = Path(path).name
 
     def __enter__(self) -> "Archive":
         try:
@@ -89,10 +90,12 @@ class Archive:
             ) from error
 
     def read(self, member: str) -> bytes:
+        """Return a member's bytes."""
         with self.zip.open(member) as stream:
             return stream.read(self.zip.getinfo(member).file_size + 1)  # a bound, whatever the stream holds
 
     def manifest(self) -> dict[str, Any]:
+        """Return project.json, after checking the file's size, format and version."""
         entries = self.zip.infolist()
         too_wordy = any(entry.file_size > MOST_JSON_BYTES for entry in entries if entry.filename.endswith(".json"))
         if too_wordy or sum(entry.file_size for entry in entries) > MOST_UNPACKED_BYTES:
@@ -112,16 +115,15 @@ class Archive:
         return manifest
 
     def array(self, name: str) -> np.ndarray:
-        """The header is only believed if the bytes are there, so it cannot make us allocate."""
+        """Return a member as an array. Its header is believed only if the bytes are there, so it cannot fill memory."""
         content = self.read(f"{name}.npy")
         stream = io.BytesIO(content)
         checks.require(np.lib.format.read_magic(stream) == (1, 0), name)
         shape, fortran, kind = np.lib.format.read_array_header_1_0(stream)
-        checks.require(
-            kind.kind in "biuf" and not fortran and math.prod(shape) * kind.itemsize == len(content) - stream.tell(),
-            name,
-        )
+        is_whole = math.prod(shape) * kind.itemsize == len(content) - stream.tell()
+        checks.require(kind.kind in "biuf" and not fortran and is_whole, name)
         return np.frombuffer(content, kind, offset=stream.tell()).reshape(shape).astype(kind.newbyteorder("="))
 
     def has(self, name: str) -> bool:
+        """Tell whether the file holds an array of this name."""
         return f"{name}.npy" in self.zip.namelist()

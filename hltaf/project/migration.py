@@ -1,4 +1,4 @@
-"""Bringing a file of an earlier format version up to the present one."""
+"""A file of an earlier format version is brought up to the present one here."""
 
 import re
 from typing import Any
@@ -48,6 +48,11 @@ def _basis(manifest: dict[str, Any]) -> dict[str, Any]:
     return basis | {"name_weight": weight, "has_words": names.get("has_words", False), "names_describe": bool(weight)}
 
 
+def _department_prefix(key: str) -> str:
+    """Return how the keys of a kind's department begin. Version 3 wrote a key as "trade/department/kind"."""
+    return "/".join(key.split("/")[:2]) + "/"
+
+
 def _from_kinds(archive: Archive, texts: dict[str, Any]) -> dict[str, Any]:
     """Keep what version 3's kinds of goods decided: which items make poor labels, and where unsold products stand."""
     ids = checks.checked_ids(texts["item_ids"], "ids")
@@ -60,14 +65,17 @@ def _from_kinds(archive: Archive, texts: dict[str, Any]) -> dict[str, Any]:
     beside = {}
     for row, (item, key) in enumerate(unsold.items(), len(ids)):
         kin = np.flatnonzero(key_of_item == key)
-        kin = kin if len(kin) else np.flatnonzero(key_of_item.str.startswith("/".join(key.split("/")[:2]) + "/"))
-        beside[item] = ids[kin[(spelling[kin] @ spelling[row].T).toarray().argmax()]] if len(kin) else ""
+        if not len(kin):
+            kin = np.flatnonzero(key_of_item.str.startswith(_department_prefix(key)))
+        likeness = (spelling[kin] @ spelling[row].T).toarray()
+        beside[item] = ids[kin[likeness.argmax()]] if len(kin) else ""
     return {"unsold_beside": beside, "poor_examples": ids[~is_sure].tolist()}
 
 
 def _recipe(report: dict[str, Any]) -> dict[str, Any]:
-    """Those versions said in their notes what a recipe now holds."""
-    notes, columns = " ".join(report.setdefault("notes", []) + report.get("warnings", [])), report.pop("columns", {})
+    """Return a recipe from the report of version 1 or 2, which said in its notes what a recipe now holds."""
+    notes = " ".join(report.setdefault("notes", []) + report.get("warnings", []))
+    columns = report.pop("columns", {})
     recipe = {"layout": report.pop("layout", "events"), "columns": columns, "options": report.pop("options", {})}
     if "The user is the line number" in notes:
         recipe["users"] = LINE_NUMBERS
@@ -78,20 +86,22 @@ def _recipe(report: dict[str, Any]) -> dict[str, Any]:
             "day_first": found[1] == "day",
             "basis": GUESSED if "cannot be known" in notes else PROVED,
         }
-    if gross := [columns[role] for role in (("amount",) if "amount" in columns else ("price",)) if role in columns]:
-        recipe["money"] = {
-            "gross": gross + ([columns["quantity"]] if "quantity" in columns and "amount" not in columns else [])
-        }
+    if "amount" in columns:
+        recipe["money"] = {"gross": [columns["amount"]]}
+    elif "price" in columns:
+        recipe["money"] = {"gross": [columns[role] for role in ("price", "quantity") if role in columns]}
     report["notes"] = [note for note in report["notes"] if "had no customer. Each is a guest" not in note]
     return recipe
 
 
 def opening_balance(archive: Archive, about: dict[str, Any], data: Interactions) -> Lines:
-    """From version 2's sums, and its marks of what they count."""
-    count, marks = len(archive.array("sales/item")), archive.array("sales/counted")
+    """Return the order lines that stand for version 2's sums of sales, with its marks of what they count."""
+    count = len(archive.array("sales/item"))
+    marks = archive.array("sales/counted")
     sums = {name: checks.of_kind(archive.array(f"sales/{name}"), kind, count, "sales") for name, kind in SUMS.items()}
     first, last = (checks.typed(about[name], int, "sales") for name in ("first_day", "last_day"))
-    currencies, dated = checks.typed(about["currencies"], list[str], "sales"), sums["day"][sums["day"] != UNDATED]
+    currencies = checks.typed(about["currencies"], list[str], "sales")
+    dated = sums["day"][sums["day"] != UNDATED]
     checks.whole_numbers(sums["item"], (count,), 0, len(data.item_ids), "sales")
     checks.whole_numbers(sums["currency"], (count,), 0, len(currencies), "sales")
     checks.whole_numbers(dated, dated.shape, first - 30, last + 1, "sales")

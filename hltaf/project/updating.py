@@ -1,4 +1,4 @@
-"""Adding new orders to a project."""
+"""New orders are added to a project here, by an incremental import."""
 
 from dataclasses import replace
 from typing import Any, Unpack
@@ -45,19 +45,13 @@ def update(
     data, places, notes = read_more(project.data, source, items, dict(options))
     own = None
     if project.own_categories:
-        own = (
-            pd.Series(project.own_categories)
-            .groupby(places)
-            .first()
-            .reindex(range(len(data.item_ids)), fill_value="")
-            .tolist()
-        )
+        by_new_item = pd.Series(project.own_categories).groupby(places).first()
+        own = by_new_item.reindex(range(len(data.item_ids)), fill_value="").tolist()
     if project.tree is None:
         return replace(project, data=data, own_categories=own)
     ids = data.item_ids[places]
-    tree, changes = grow(
-        with_items_renamed(project.tree, ids), data, project.changes, meaning, within(progress, 0.2, 1)
-    )
+    renamed = with_items_renamed(project.tree, ids)
+    tree, changes = grow(renamed, data, project.changes, meaning, within(progress, 0.2, 1))
     notes += reused_ids(project.data, data)
     spare = None
     if project.spare:

@@ -2,7 +2,8 @@
 
 from hltaf.errors import HltafError
 
-GIGABYTE = 1024**3
+GIGABYTE = 1024**3  # bytes
+# These lie far beyond an ordinary export. They make a wrong file fail with a message before it fills the memory.
 MOST_FILE_BYTES = 2 * GIGABYTE  # also the app's upload limit, in .streamlit/config.toml
 MOST_UNPACKED_BYTES = 2 * GIGABYTE
 MOST_PARSED_BYTES = GIGABYTE // 2  # JSON and workbooks become Python objects many times their size

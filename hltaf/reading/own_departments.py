@@ -11,7 +11,7 @@ NO_DEPARTMENT = r"(?i)uncategori[sz]ed|n/a|null|none|nan|-+"
 
 
 def departments_in(cells: pd.Index) -> pd.Index:
-    """The first step of a path such as “Clothing > Shirts”. Spellings that differ only in capitals are one."""
+    """Return the first step of paths such as “Clothing > Shirts”. Spellings that differ only in capitals are one."""
     first = pd.Series(cells.str.replace(r"\s*>.*", "", regex=True).str.replace(r"\s+", " ", regex=True).str.strip())
     first = first.mask(first.str.fullmatch(NO_DEPARTMENT), "").str.slice(0, 200)
     spellings = first.value_counts().index

@@ -14,7 +14,7 @@ from hltaf.output import replacing
 from hltaf.reading.options import OF_COLUMNS, ReadOptions
 
 MARK = "hltaf_recipe"  # the key that tells a recipe from other JSON; its value is the version
-VERSION = 1
+VERSION = 1  # of the recipe file's format
 MOST_BYTES = 10_000_000  # far more than any list of items to leave out
 
 

@@ -44,7 +44,7 @@ class BlendSettings(NamedTuple):
 
 
 BLEND = BlendSettings()
-TINY = 1e-12
+TINY = 1e-12  # keeps a divisor from zero, and lies far below any sum of scores
 
 
 class Fold(NamedTuple):

@@ -17,7 +17,7 @@ from hltaf.tree.categories import CategoryTree
 
 # Two things go together if they share at least two baskets, and a fifth more than chance gives.
 LEAST_TOGETHER = 2
-LEAST_LIFT = 1.2
+LEAST_BASKET_LIFT = 1.2
 LEAST_LIKENESS = 0.25  # a cosine of a half, at which two names share a main word
 
 
@@ -30,7 +30,7 @@ def surprise(together: np.ndarray, overall: np.ndarray, own: int | np.ndarray) -
     overall = overall.astype(float)
     together[own] = overall[own] = 0
     expected = overall * together.sum() / max(overall.sum(), 1) + 1e-9
-    is_close = together >= np.maximum(LEAST_TOGETHER, LEAST_LIFT * expected)
+    is_close = together >= np.maximum(LEAST_TOGETHER, LEAST_BASKET_LIFT * expected)
     return np.where(is_close, together * np.log(np.maximum(together, 1) / expected) - (together - expected), 0)
 
 

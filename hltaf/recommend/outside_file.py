@@ -24,7 +24,7 @@ MERIT_NAMES = [
     (re.compile(r"rating|weight"), False),
 ]
 OBSERVED = re.compile("true|actual|observed|average|avg|mean")
-THIRD_COLUMN = 2
+THIRD_COLUMN = 2  # its position; after the user and the item, it may hold a score or a rank
 
 
 class OutsideRows(NamedTuple):

@@ -14,8 +14,8 @@ from hltaf.matrices.arrays import as_rows
 from hltaf.recommend.candidates import Candidates
 from hltaf.recommend.kernels.soft import LevelWeights, pick_greedily
 
-DEFAULT_LENGTH = 10
-DEFAULT_VARIETY = 0.5
+DEFAULT_LENGTH = 10  # items in a list, as a page of a shop shows
+DEFAULT_VARIETY = 0.5  # the middle of the scale, at which the soft selection has its tuned strength
 
 
 class SoftSettings(NamedTuple):

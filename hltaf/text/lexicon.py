@@ -2,7 +2,11 @@
 
 import tomllib
 import unicodedata
+from collections.abc import Sequence
 from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
 
 _LISTS = tomllib.loads(Path(__file__).with_name("lexicon.toml").read_text("utf-8"))
 _NO_ACCENTS = dict.fromkeys(range(0x300, 0x370)) | {ord("ı"): "i"}
@@ -14,6 +18,18 @@ def fold(text: str) -> str:
         return text.lower()
     bare = unicodedata.normalize("NFKD", text).translate(_NO_ACCENTS)
     return unicodedata.normalize("NFC", bare).casefold()
+
+
+def fold_many(texts: Sequence[str]) -> pa.Array:
+    """Fold many texts at once, as `fold` does each, but in Arrow and so much faster.
+
+    Korean syllables and voiced kana are left in their parts (NFD), so compare the result only with its like.
+    """
+    folded = pc.utf8_lower(pc.utf8_normalize(pa.array(texts, pa.string()), "NFKD"))
+    folded = pc.replace_substring_regex(folded, r"[\x{300}-\x{36f}]", "")
+    for letter in "ßıς":  # lower case alone does not fold these
+        folded = pc.replace_substring(folded, letter, fold(letter))
+    return folded
 
 
 def _folded(name: str) -> frozenset[str]:

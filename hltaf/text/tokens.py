@@ -1,4 +1,4 @@
-"""A run of text without spaces as its words."""
+"""A run of text without spaces is split here into its words, in any script."""
 
 import re
 import unicodedata
@@ -6,8 +6,11 @@ from collections.abc import Iterator
 
 # How a word is tied to the one before it.
 GLUED, HYPHEN, SPACE, GAP, CLAUSE = range(5)  # GAP: a number or a filler lay between; CLAUSE: a comma or a preposition
+TIES = {"": GLUED, "-": HYPHEN}  # by the text between two words
 NUMBER = "0"  # stands for any number
-HAN, HIRAGANA, KATAKANA = "\u3005\u3400-\u9fff\uf900-\ufaff", "\u3041-\u3096", "\u30a1-\u30fa\u30fc"
+HAN = "\u3005\u3400-\u9fff\uf900-\ufaff"
+HIRAGANA = "\u3041-\u3096"
+KATAKANA = "\u30a1-\u30fa\u30fc"
 MARKS = "\u0300-\u036f\u0591-\u05c7\u064b-\u065f\u0900-\u0dff\u0e31-\u0ecd"  # vowel signs are part of a word
 SUFFIXES = "用式型製"  # they end a Japanese word, as in 返信用 "for replies"
 PIECES = re.compile(
@@ -25,7 +28,10 @@ Token = tuple[str, int]  # a word as spelled, or "" for a mere break, and its ti
 
 
 def _unspaced_words(run: str, language: str) -> Iterator[str]:
-    """Japanese shows where its nouns end by a change of script, a suffix or a particle. Chinese needs a dictionary."""
+    """Split a run of Chinese or Japanese into words.
+
+    Japanese shows where its nouns end by a change of script, a suffix or a particle. Chinese needs a dictionary.
+    """
     if language == "ja":
         return (found[0] for found in JAPANESE_WORD.finditer(run))
     import rjieba  # its dictionary takes a moment to load
@@ -34,12 +40,15 @@ def _unspaced_words(run: str, language: str) -> Iterator[str]:
 
 
 def tokens_of(chunk: str, language: str) -> list[Token]:
+    """Split text without spaces into words, numbers and breaks, each with its tie to the one before."""
     if chunk.isascii() and chunk.isalpha():
         return [(chunk, SPACE)]
-    chunk, tokens, end = unicodedata.normalize("NFKC", chunk.translate(NO_SIGNS)), list[Token](), -1
+    chunk = unicodedata.normalize("NFKC", chunk.translate(NO_SIGNS))
+    tokens: list[Token] = []
+    end = -1
     for found in PIECES.finditer(chunk):
         between = chunk[end : found.start()] if end >= 0 else " "
-        tie = GLUED if not between else HYPHEN if between == "-" else SPACE
+        tie = TIES.get(between, SPACE)
         if found["han"]:
             tokens += [(word, GLUED if n else tie) for n, word in enumerate(_unspaced_words(found[0], language))]
         elif found["word"] and not found["code"]:

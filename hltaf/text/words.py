@@ -21,7 +21,7 @@ LONG_WORD = 10  # letters
 COMPOUNDING_SHARE = 0.14  # English catalogues have half this share of long words, and German ones twice
 LONGEST_UNIT = 3  # letters
 UNIT_SHARE = 0.9  # a short word that follows a number this often is a unit, in any language
-FEWEST_UNIT_USES = 3
+FEWEST_UNIT_USES = 3  # after a number; once or twice may be chance
 CODE = r"^[^\pL]*$|^[A-Za-z]*[-_]?[0-9][0-9A-Za-z]*$|^[0-9a-fA-F-]{16,}$"  # a name that is only an id
 
 

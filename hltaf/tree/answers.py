@@ -20,8 +20,8 @@ from hltaf.tree.categories import CategoryTree
 from hltaf.tree.lesson import Lesson
 
 ASKED_OF_AN_ASSISTANT = 150  # items; these place over nine tenths of a shop, and a chat answers them in one go
-LONGEST_NAME = 90
-CODE_DIGITS = 8
+LONGEST_NAME = 90  # characters of an item's name, which keeps the text short enough for a chat
+CODE_DIGITS = 8  # of an item's code; enough that two items seldom share one
 CODE = re.compile(rf"\bP\d{{{CODE_DIGITS}}}\b", re.I)
 BETWEEN_CELLS = re.compile(r"\s+[-–—=]+>?\s+|\s*[→⇒]\s*|:\s+")
 

@@ -15,10 +15,10 @@ from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
 
 MOST_ASKED = 200  # categories, which is what a chat answers in one go
-EXAMPLES = 6
-LONGEST_EXAMPLE = 60
+EXAMPLES = 6  # items that are listed for each category
+LONGEST_EXAMPLE = 60  # characters, which keeps the text short enough for a chat
 LONGEST_TITLE = 80  # anything longer is a remark
-LONGEST_HEADER = 30
+LONGEST_HEADER = 30  # characters; a longer cell is a sentence, and no column's name
 NEW_TITLE = re.compile(r"new|suggest|propos|better|improved|nuev|nouve|neu|nov|nuov|nieuw|нов|新", re.I)
 TITLE = re.compile(r"title|name|t[ií]tulo|titre|titel|titolo|nom|назван|タイトル|名", re.I)
 NUMBER = re.compile(r"^\W*(?:category|id|no\.?)?\s*[#№]?\s*(\d{1,9})(?![\w%])[\s.):：\]*_=>→–—-]*(.*)$", re.I)

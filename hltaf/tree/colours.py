@@ -1,4 +1,4 @@
-"""One colour for each top category, the same on every page and in the HTML export."""
+"""Each top category has one colour, the same on every page and in the HTML export."""
 
 import numpy as np
 
@@ -10,7 +10,8 @@ PALETTE = (
     *("#3d5a99", "#8a5a3c", "#1d7a6c", "#b0407f", "#5963c4", "#75701a", "#99454f", "#3a7391", "#7a5c8f", "#5c6f3f"),
 )
 GREY = "#6b7280"
-DARKEST, GOLDEN = 0.62, 0.618
+DARKEST = 0.62  # the least brightness of a shade, at which its hue can still be told
+GOLDEN = 0.618  # the golden ratio, less one
 # Blue against orange, which colour-blind people can tell apart. Each with its upper bound.
 TREND_BANDS = (
     (-0.2, "#b8430f", "▼ over 20%"),
@@ -22,27 +23,26 @@ TREND_BANDS = (
 
 
 def darker(colour: str, factor: float) -> str:
+    """Return a colour such as "#2f6fb5" with its brightness multiplied by the factor."""
     return "#" + "".join(f"{round(int(colour[at : at + 2], 16) * factor):02x}" for at in (1, 3, 5))
 
 
 def shade(colour: str, rank: int) -> str:
-    """Steps of the golden ratio keep neighbours in rank far apart, however many there are."""
+    """Return a shade of the colour for each rank. Steps of the golden ratio keep neighbours in rank far apart."""
     return darker(colour, 1 - (1 - DARKEST) * (rank * GOLDEN % 1))
 
 
 def trend_colour(trend: float) -> str:
+    """Return the colour of the trend's band, or grey if the trend is unknown."""
     return next((colour for bound, colour, _ in TREND_BANDS if trend < bound), GREY)
 
 
 def top_colours(tree: CategoryTree) -> dict[int, str]:
-    """By rank in the learned tree, so that an edit changes no colour."""
+    """Return each top category's colour. It goes by rank in the learned tree, so that an edit changes none."""
     learned = tree.learned
     tops = np.flatnonzero((learned.parent == ROOT) & ~learned.unplaced)
-    made = [
-        top
-        for top in np.flatnonzero((tree.forest.parent == ROOT) & ~tree.forest.unplaced)
-        if top >= len(learned.parent)
-    ]
+    present = np.flatnonzero((tree.forest.parent == ROOT) & ~tree.forest.unplaced)
+    made = present[present >= len(learned.parent)]  # by edits
     ranked = [*tops[np.argsort(-learned.users[tops], kind="stable")], *made]
     colours = dict.fromkeys(np.flatnonzero(tree.forest.parent == ROOT).tolist(), GREY)
     return colours | {int(top): PALETTE[rank % len(PALETTE)] for rank, top in enumerate(ranked)}

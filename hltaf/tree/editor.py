@@ -8,7 +8,7 @@ from hltaf.errors import HltafError
 from hltaf.learning.stack import Shape
 from hltaf.tree.categories import ROOT, CategoryTree, Edit, assignment_of, no_such_category
 
-MOST_NAME_CHARACTERS = 200
+MOST_NAME_CHARACTERS = 200  # more than any page can show of a title
 MOST_TOP_CATEGORIES = 1000  # the spanning tree of the top level takes a time that grows with the square
 TO_LEVEL_1 = "Items go into a most specific category. Choose one on level 1."
 

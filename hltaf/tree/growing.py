@@ -25,6 +25,7 @@ from hltaf.tree.space import ItemSpace, item_space, model_for
 from hltaf.tree.titling import with_titles_kept
 from hltaf.tree.unsold import with_unsold_placed
 
+# An update suggests no more than a person will read through.
 MOST_MOVES = 20
 MOST_GROUPS = 8
 MOST_JUDGED = 3000  # of the most popular items, for suggestions; the work grows with their number times the categories

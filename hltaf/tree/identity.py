@@ -9,7 +9,7 @@ from hltaf.phrases import counted, spoken_list
 from hltaf.text.words import read_words
 
 SAME_PRODUCT = 0.2  # the likeness of two spellings under which they are not of one product
-MOST_NAMED = 3
+MOST_NAMED = 3  # cases that the warning spells out
 
 
 def places_in(old: Interactions, new: Interactions) -> np.ndarray:

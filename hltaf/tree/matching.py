@@ -1,4 +1,4 @@
-"""Setting a tree beside the shop's own categories."""
+"""A learned tree is compared here with the shop's own categories."""
 
 from typing import Any, NamedTuple
 
@@ -14,21 +14,24 @@ from hltaf.remembering import attached
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.editor import MOST_NAME_CHARACTERS
 
-CLEAR_MAJORITY, LEAST_NEIGHBOURS = 0.7, 3
+CLEAR_MAJORITY = 0.7  # of a learned category, for one of the shop's categories to stand for it
+LEAST_NEIGHBOURS = 3  # other items in the category; fewer make no majority
+SECOND_NAME_RATIO = 3  # the runner-up is named too, unless the leader is more than this many times as large
 
 
 def read_own_categories(
     source: Any, data: Interactions, id_column: str | None = None, column: str | None = None
 ) -> tuple[list[str], str]:
-    """The shop's category for each item ("" where it has none), and a note on the columns used."""
+    """Return the shop's category for each item ("" where it has none), and a note on the columns used."""
     options = ReadOptions(names_id=id_column, names_name=column, describe=())
-    found, note, *_ = names_from(
-        open_grids(source, options), pa.array(list(data.item_ids), pa.string()), options, categories=True
-    )
+    item_ids = pa.array(list(data.item_ids), pa.string())
+    found, note, *_ = names_from(open_grids(source, options), item_ids, options, categories=True)
     return list(found.fillna("")), note
 
 
 class Comparison(NamedTuple):
+    """Holds how far a tree agrees with the shop's own categories, and where it does not."""
+
     agreement: float  # how often another item of an item's level-1 category has the same shop category
     chance: float  # the same for any other item
     suggestions: pd.DataFrame  # by category: name, share
@@ -37,7 +40,7 @@ class Comparison(NamedTuple):
 
 
 def compare(tree: CategoryTree, own: list[str]) -> Comparison:
-    """`own` has the shop's category for each of `tree.data.item_ids`, or ""."""
+    """Compare the tree with the shop's categories. `own` has one for each of `tree.data.item_ids`, or ""."""
     labels = np.array(own, object)
     items = np.flatnonzero((labels != "") & ~tree.hidden_items & ~tree.forest.unplaced[tree.assignment[0]])
     rows = pd.DataFrame({"category": tree.assignment[0, items], "own": labels[items], "position": items})
@@ -51,10 +54,9 @@ def compare(tree: CategoryTree, own: list[str]) -> Comparison:
     leaders = rows.sort_values("same", kind="stable").groupby("category").last()
     rows["bought_with"] = rows["category"].map(leaders["own"])
     rows["share"] = rows["category"].map(leaders["same"] + 1) / rows["others"].clip(lower=1)
-    odd = (
-        (rows["own"] != rows["bought_with"]) & (rows["share"] >= CLEAR_MAJORITY) & (rows["others"] >= LEAST_NEIGHBOURS)
-    )
-    misfits = rows[odd & ~tree.thin_items[items]].rename(columns={"own": "filed_under"})
+    has_majority = (rows["share"] >= CLEAR_MAJORITY) & (rows["others"] >= LEAST_NEIGHBOURS)
+    is_misfit = has_majority & (rows["own"] != rows["bought_with"]) & ~tree.thin_items[items]
+    misfits = rows[is_misfit].rename(columns={"own": "filed_under"})
     at = misfits["position"].to_numpy()
     misfits = misfits.assign(
         item=tree.data.item_ids[at], name=tree.data.display_names[at], users=tree.data.item_users[at]
@@ -75,7 +77,7 @@ def _comparisons(tree: CategoryTree) -> list[tuple[list[str], Comparison]]:
 
 
 def comparison_of(tree: CategoryTree, own: list[str]) -> Comparison:
-    """Kept with the tree until `own` changes."""
+    """Return the comparison, which is kept with the tree until `own` changes."""
     last = _comparisons(tree)
     if not last or last[0][0] is not own:
         last[:] = [(own, compare(tree, own))]
@@ -83,7 +85,7 @@ def comparison_of(tree: CategoryTree, own: list[str]) -> Comparison:
 
 
 def _suggest(tree: CategoryTree, items: np.ndarray, labels: np.ndarray) -> pd.DataFrame:
-    """The shop category behind most of a category's purchases, or the two largest where none dominates."""
+    """Name each category after the shop's one behind most of its purchases, or the two largest if none leads."""
     codes, texts = pd.factorize(labels[items])
     votes = pd.DataFrame(
         {
@@ -102,7 +104,7 @@ def _suggest(tree: CategoryTree, items: np.ndarray, labels: np.ndarray) -> pd.Da
     place = votes.groupby("category").cumcount()
     best = votes[place == 0].set_index("category")[["name", "share"]].sort_index()
     second = votes[place == 1].set_index("category").reindex(best.index)
-    mixed = (best["share"] < CLEAR_MAJORITY) & (second["share"] >= best["share"] / 3)
+    mixed = (best["share"] < CLEAR_MAJORITY) & (second["share"] >= best["share"] / SECOND_NAME_RATIO)
     best.loc[mixed, "name"] += " & " + second.loc[mixed, "name"]
     best.loc[mixed, "share"] += second.loc[mixed, "share"]
     best["name"] = best["name"].str.slice(0, MOST_NAME_CHARACTERS)

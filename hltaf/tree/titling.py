@@ -9,7 +9,7 @@ from hltaf.titles.settings import TITLES
 from hltaf.titles.wording import gist
 from hltaf.tree.categories import CategoryTree, Edit, Titling
 
-NO_PARENT_YET = -2
+NO_PARENT_YET = -2  # for a category that did not exist; it differs from every real parent and from ROOT
 
 
 def _changed(before: CategoryTree, after: CategoryTree, gains_count: bool) -> np.ndarray:

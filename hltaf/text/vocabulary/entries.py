@@ -13,6 +13,7 @@ from hltaf.text.languages import ENGLISH, Language
 FOLDER = Path(__file__).with_name("retail")
 WEAK_MARK = "~"
 BORROW_MARK = "@"
+# The ranks of the outline, from broad to narrow.
 TRADE = 0
 DEPARTMENT = 1
 KIND = 2

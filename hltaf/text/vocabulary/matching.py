@@ -10,7 +10,7 @@ from hltaf.text.vocabulary.entries import TRADE, outline
 from hltaf.text.vocabulary.spotting import ASIDE, spot, term_index
 from hltaf.text.words import Words
 
-NO_KIND = -1
+NO_KIND = -1  # for a name in which no term was found
 CONTEXT_POWER = 0.25  # a term of a trade that the shop has a sixteenth as much of as its main one counts half
 USUAL_TRADE = 0.5  # so a general store is known in all its trades, down to that sixteenth
 LEAST_SCORE = 0.3  # this drops a weak term of a trade that the shop hardly has, such as the shade “plum”

@@ -16,7 +16,7 @@ from hltaf.text.words import Words, read_words
 
 LONGEST_TERM = 4  # words
 BREAK = "|"  # stands in a term's key where it has a preposition
-NO_TERM = -1
+NO_TERM = -1  # for words that the vocabulary lacks
 SHORTEST_LOAN = 5  # letters of an English term among another language's; short ones are too often false friends
 SHORTEST_ENDING = 4  # letters of a term that only ends a compound
 # A plain term at the head of a name says 1. Each of these doubts multiplies that.

@@ -1,4 +1,4 @@
-"""Whom to tell about the selected category."""
+"""This menu says whom to tell about the selected category."""
 
 import streamlit as st
 
@@ -10,6 +10,7 @@ from hltaf.ui.shared import pickers
 
 
 def menu(tree: CategoryTree, category: int) -> None:
+    """Draw the numbers of the category's fans and prospects, and a download of their ids."""
     panel = st.popover("Who to tell", icon=":material/campaign:", key="audience", on_change="rerun")
     if not panel.open:
         return

@@ -15,8 +15,8 @@ from hltaf.ui.browse import evidence
 from hltaf.ui.browse.browsing import link
 from hltaf.ui.shared import charts, doubts, safe, state, words
 
-MOST_CARDS = 24
-LONGEST_NAME = 200
+MOST_CARDS = 24  # on one page; more are slow to draw
+LONGEST_NAME = 200  # characters; beyond lies a description
 LABELS = (
     "The five names on a tile are the items that tell most about who likes that category: those with the most mutual "
     "information."

@@ -7,7 +7,7 @@ from hltaf.tree.categories import LABEL_ITEMS, CategoryTree
 from hltaf.tree.colours import GREY, top_colours
 from hltaf.ui.shared import safe
 
-MOST_ROWS = 500
+MOST_ROWS = 500  # more are slow to send, and nobody reads them
 COLUMNS = {
     "name": "Item",
     "users": "Users",

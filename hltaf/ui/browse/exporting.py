@@ -1,4 +1,4 @@
-"""The Export menu."""
+"""The Export menu offers each format, publishing and the whole project."""
 
 import io
 from dataclasses import replace
@@ -16,6 +16,8 @@ from hltaf.ui.shared import pickers, state
 
 
 def export_menu(project: Project) -> None:
+    """Draw the menu. A file is made only when its button is pressed."""
+
     def project_file() -> bytes:
         buffer = io.BytesIO()
         file.write(project, buffer)
@@ -30,7 +32,8 @@ def export_menu(project: Project) -> None:
         publishing.dialog(project.require_tree())
     if not menu.open:
         return
-    tree, stem = project.require_tree(), new_key(project.name).rpartition("-")[0]
+    tree = project.require_tree()
+    stem = new_key(project.name).rpartition("-")[0]
     with menu, st.container(gap="xsmall", width=320):
         if state.can_change():
             start = partial(st.session_state.update, publishing=True, export=False)

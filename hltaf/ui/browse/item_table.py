@@ -12,7 +12,7 @@ from hltaf.tree.categories import CategoryTree
 from hltaf.ui.browse import moving
 from hltaf.ui.shared import state
 
-MOST_ROWS = 500
+MOST_ROWS = 500  # more are slow to send, and nobody reads them
 
 
 def _notes(tree: CategoryTree, items: np.ndarray, is_selected: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The Browse page's comparison with the shop's own categories."""
+"""This panel of the Browse page compares the tree with the shop's own categories."""
 
 from dataclasses import replace
 
@@ -15,10 +15,12 @@ from hltaf.ui.browse import moving
 from hltaf.ui.browse.item_table import MOST_ROWS
 from hltaf.ui.shared import safe, state
 
-LEAST_SHARE = 0.5  # of a category's purchases, for a suggestion to be applied in bulk
+LEAST_NAMING_SHARE = 0.5  # of a category's purchases, for a suggestion to be applied in bulk
 
 
 def _upload(project: Project) -> None:
+    """Draw the upload of the shop's categories, and a choice of column where the table has several."""
+
     def take() -> None:
         if upload := st.session_state["own_file"]:
             column = st.session_state.get(f"own-column-{upload.file_id}")
@@ -46,12 +48,11 @@ def _upload(project: Project) -> None:
 
 
 def panel(project: Project) -> None:
+    """Draw how far the two agree, a button that names categories after the shop's, and the items that differ."""
     if not (project.own_categories or state.can_change()):
         return
-    expander, tree = (
-        st.expander("Compare with your own categories", key="own", on_change="rerun"),
-        project.require_tree(),
-    )
+    expander = st.expander("Compare with your own categories", key="own", on_change="rerun")
+    tree = project.require_tree()
     if not expander.open:
         return
     with expander:
@@ -59,7 +60,8 @@ def panel(project: Project) -> None:
             _upload(project)
         if not project.own_categories:
             return
-        result, known = comparison_of(tree, project.own_categories), [name for name in project.own_categories if name]
+        result = comparison_of(tree, project.own_categories)
+        known = [name for name in project.own_categories if name]
         safe.show(
             (
                 f"{len(known):,} of {len(project.own_categories):,} items are in {len(set(known)):,} categories of "
@@ -73,9 +75,8 @@ def panel(project: Project) -> None:
         )
         if not result.is_independent:
             st.info("The tree was started from your own categories, so this comparison is not independent.")
-        clear = result.suggestions[
-            (result.suggestions["share"] >= LEAST_SHARE) & ~result.suggestions.index.isin(list(tree.names))
-        ]
+        is_unnamed = ~result.suggestions.index.isin(list(tree.names))
+        clear = result.suggestions[is_unnamed & (result.suggestions["share"] >= LEAST_NAMING_SHARE)]
         if len(clear) and state.can_change():
             label = f"Name {counted(len(clear), 'category', 'categories')} after yours"
             about = (

@@ -1,4 +1,4 @@
-"""The views of the selected category: treemap, sunburst, outline and links."""
+"""The selected category has four views: treemap, sunburst, outline and links."""
 
 from typing import Any
 
@@ -21,6 +21,7 @@ COLOURINGS = ("Category", "Trend")
 
 
 def _clicked(key: str) -> dict[str, Any]:
+    """Return the point that was clicked in a chart, or an empty dict."""
     points = st.session_state[key]["selection"]["points"]
     return points[0] if points else {}
 
@@ -30,10 +31,12 @@ def _has_trend(tree: CategoryTree) -> bool:
 
 
 def style_of(tree: CategoryTree) -> Style:
+    """Return what the URL asks the map to be sized and coloured by."""
     return Style(url_value("size", sizings(tree)), _has_trend(tree) and url_value("colour", COLOURINGS) == "Trend")
 
 
 def show(tree: CategoryTree, category: int, view: str) -> None:
+    """Draw the category in one of VIEWS."""
     if view == "Outline":
         with st.container(key="outline", height=treemap.HEIGHT, gap=None):
             _outline(tree, ROOT, tree.path(category))
@@ -58,8 +61,10 @@ def _links(tree: CategoryTree) -> None:
 
 
 def _tiles(tree: CategoryTree, category: int, view: str) -> None:
+    """Draw the treemap or the sunburst, and follow a click on it."""
     # A new key for each click, or Streamlit would take a second click on the same tile for no change.
-    key, skip = f"tiles-{category}-{st.session_state.get('tile_clicks', 0)}", state.number("skip") or 0
+    key = f"tiles-{category}-{st.session_state.get('tile_clicks', 0)}"
+    skip = state.number("skip") or 0
     width = screen.column_width(SHARE)
     figure = (treemap.treemap if view == "Treemap" else treemap.sunburst)(tree, category, style_of(tree), width, skip)
     shown = figure.data[0].parents.count(f"c{category}") - 1
@@ -68,21 +73,25 @@ def _tiles(tree: CategoryTree, category: int, view: str) -> None:
         st.session_state["tile_clicks"] = st.session_state.get("tile_clicks", 0) + 1
         clicked = str(_clicked(key).get("id", ""))
         if clicked == f"c{category}":
-            state.go_to(category) if skip else leave(tree, category)
+            if skip:
+                state.go_to(category)
+            else:
+                leave(tree, category)
         elif clicked == f"{MORE}-c{category}":
             st.query_params["skip"] = str(skip + shown)
         elif clicked.startswith(("c", MORE)):
             state.go_to(tree.check(int(clicked.rpartition("c")[2])))
         elif clicked.startswith("i"):
             item = int(clicked[1:])
-            home = int(tree.assignment[0, item])
-            state.go_to(category if branching(tree, category) == home else home, tree.data.item_ids[item])
+            holder = int(tree.assignment[0, item])
+            state.go_to(category if branching(tree, category) == holder else holder, tree.data.item_ids[item])
 
     charts.show(figure, key=key, width=width, selection_mode="points", on_select=state.guarded(follow_click))
     _legend(tree, figure.data[0])
 
 
 def _legend(tree: CategoryTree, drawn: go.Treemap | go.Sunburst) -> None:
+    """Draw the choices of size and colour, and explain the marks that the figure has."""
     names = {REVENUE: "Revenue", USERS: tree.data.crowd_word.capitalize(), ITEMS: "Items"}
     choices = {"size": sizings(tree)} | ({"colour": list(COLOURINGS)} if _has_trend(tree) else {})
     with st.container(horizontal=True, key="legend"):
@@ -101,6 +110,7 @@ def _legend(tree: CategoryTree, drawn: go.Treemap | go.Sunburst) -> None:
 
 
 def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:
+    """Draw a button for each child, and under one on the path its own children."""
     indent = "\u2003\u2003" * (tree.depth + 1 - tree.level_of(category))
     for child in tree.children(category)[:MOST_TILES].tolist():
         label = safe.markdown(words.short_title(tree, child, 70))

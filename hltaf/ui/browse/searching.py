@@ -11,9 +11,9 @@ from hltaf.tree.search import find_items, search
 from hltaf.ui.browse import moving
 from hltaf.ui.shared import safe, state, words
 
-BEST_HITS = 6
+BEST_HITS = 6  # so few fit under the search box
 MOST_ROWS = 5000  # “Select all” takes the others too
-TABLE_HEIGHT = 215
+TABLE_HEIGHT = 215  # pixels, which show five rows
 
 
 def box() -> str:

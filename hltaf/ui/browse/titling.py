@@ -1,4 +1,4 @@
-"""Changing many titles at once: by a table, with a chat assistant, or by having them written afresh."""
+"""Many titles are changed at once here: by a table, with a chat assistant, or by having them written afresh."""
 
 from functools import partial
 
@@ -16,11 +16,14 @@ from hltaf.ui.shared.clipboard import copy_button
 
 
 def _make(tree: CategoryTree, *made: Edit) -> None:
+    """Make the edits, unless the tree was edited meanwhile, and close the menu."""
     state.update_tree(tree, lambda latest: edits.apply(latest, *made) if latest.edits == tree.edits else latest)
     st.session_state["edit"] = False
 
 
 def table(tree: CategoryTree, category: int) -> None:
+    """Draw the download of the titles as a table, and the upload of the edited one."""
+
     def take() -> None:
         if upload := st.session_state["titles_file"]:
             state.update_tree(tree, lambda latest: read_titles(latest, upload))
@@ -33,6 +36,7 @@ def table(tree: CategoryTree, category: int) -> None:
 
 
 def assistant(tree: CategoryTree, category: int) -> None:
+    """Draw the text for a chat assistant, a box for its answer, and the titles that the answer would change."""
     if category != ROOT and tree.level_of(category) == 1:
         category = int(tree.forest.parent[category])
     st.write("**1.** Copy this into any chat assistant. It holds categories and item names, and no customer or money.")
@@ -63,6 +67,7 @@ def assistant(tree: CategoryTree, category: int) -> None:
 
 
 def retitle(tree: CategoryTree, category: int) -> None:
+    """Draw the words to keep out of titles, and the button that has them written afresh."""
     st.write("Titles stay as they are until you ask for new ones. Names that you gave always stay.")
     edit = edits.retitle(pickers.unwanted_words(tree.not_in_titles, f"unwanted-{len(tree.edits)}"))
     st.button("Write the titles afresh", type="primary", on_click=state.guarded(_make, tree, edit, done="Retitled."))

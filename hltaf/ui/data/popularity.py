@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from hltaf.data.interactions import Interactions
 from hltaf.ui.shared.charts import SERIES, blank
 
-BANDS = (1, 2, 3, 5, 10, 20, 50, 100, 1000, 10_000, 100_000)
+BANDS = (1, 2, 3, 5, 10, 20, 50, 100, 1000, 10_000, 100_000)  # the fewest users of an item in each bar
 
 
 def popularity(data: Interactions) -> go.Figure:

@@ -6,9 +6,9 @@ import streamlit as st
 PROJECTOR = 1232
 PHONE = 364
 STACKED = 615  # On a narrower page, Streamlit stacks the columns.
-NARROWEST = 240
+NARROWEST = 240  # The width that a browser reports is kept between this and the next.
 WIDEST = 2000
-COLUMN_GAP = 16
+COLUMN_GAP = 16  # Streamlit leaves this between two columns.
 REPORT_WIDTH = """
 export default function ({data, setStateValue}) {
   const page = document.querySelector('[data-testid="stMainBlockContainer"] > div');
