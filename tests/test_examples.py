@@ -34,9 +34,14 @@ def public_calls():
     for name in hltaf.__all__:
         if name != "edits":
             yield getattr(hltaf, name)
-    for owner in (hltaf.edits, hltaf.CAR, hltaf.Evaluation):
+    for owner, opening in (
+        (hltaf.edits, "| `edits`"),
+        (hltaf.CAR, "| `CAR("),
+        (hltaf.Evaluation, "| `evaluate_bases("),
+    ):
+        (row,) = (line for line in REFERENCE.splitlines() if line.startswith(opening))
         for name, member in inspect.getmembers(owner, inspect.isfunction):
-            if re.search(rf"`{name}[`(]", REFERENCE) and not name.startswith("_"):
+            if re.search(rf"`{name}[`(]", row):
                 yield member
 
 
@@ -63,7 +68,9 @@ def given(folder):
     project = hltaf.load(folder / "movies.hltaf")
     tree = project.tree
     films = pd.DataFrame({"Type": "simple", "SKU": tree.data.item_ids, "Name": tree.data.item_names})[:200]
-    films.assign(ID=range(1, 201), Categories="", Published=1).to_csv(folder / "products.csv", index=False)
+    films.assign(ID=range(1, 201), Categories="", Published=1, **{"Regular price": 3, "Cross-sells": ""}).to_csv(
+        folder / "products.csv", index=False
+    )
     evaluate = cache(hltaf.evaluate_bases)  # several examples make the same slow call
     (result,) = evaluate(tree, "auto", k=10)
     with pytest.MonkeyPatch.context() as patch:
@@ -80,7 +87,7 @@ def given(folder):
         }
 
 
-@pytest.mark.parametrize("steps", examples())
+@pytest.mark.parametrize("steps", list(examples()))
 def test_the_example_runs(steps, given, folder, monkeypatch, capsys):
     """Output is compared only where the example shows some."""
     monkeypatch.chdir(folder)

@@ -13,7 +13,7 @@ from hltaf.data.days import UNDATED, days_of
 GUEST = "guest:"  # and the order's id
 # What a line counts as. An open sale is not paid yet, but will be on delivery. A return is a sale only.
 INTERACTION_ONLY, SALE, OPEN_SALE, SALE_ONLY, UNPAID, FAILED, UNDONE, CHARGE, NO_ITEM, IGNORED = range(10)
-# In place of an item's position, for a line whose item is not among the interactions.
+# In `counted_as`, in place of an item's position, for a line whose item is not among the interactions.
 NO_CATEGORY = -1  # it was only returned, or was filtered out
 LEFT_OUT = -2  # the user left it out
 COLUMNS = {
