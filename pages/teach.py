@@ -19,7 +19,9 @@ with frame.page("Teach"):
         st.write("Say where a few dozen items belong, and the items like them follow. It takes about five minutes.")
         departments.first_choice(project)
     else:
-        if project.draft is None:
+        if project.draft is not None:
+            st.write("Your answers are saved as you go. Press **Finish** whenever the departments are good enough.")
+        else:
             with st.container(horizontal=True, vertical_alignment="center"):
                 safe.show("These departments are in the tree. You can go on answering at any time.")
                 frame.next_step("Browse", "Browse the categories", category=None)

@@ -100,14 +100,17 @@ class Goods:
         bits, count = self.tally.holders(row, nouns)
         chosen: list[str] = []
         covered = 0
+        least = TITLES.least_part
         while nouns and len(chosen) < MOST_PARTS:
             best = max(nouns, key=lambda one: (bits[one.feature] & ~covered).bit_count() * one.merit * np.sqrt(one.own))
             chosen.append(self.vocabulary.halves(self._text(best))[0])
             covered |= bits[best.feature]
+            if best.merit < TERM:  # a mere last word may be a colour or a model's name, so it must be commoner
+                least = 2 * TITLES.least_part
             nouns = [
                 one for one in nouns if 2 * (bits[one.feature] & ~covered).bit_count() > bits[one.feature].bit_count()
             ]
-        return chosen if len(chosen) > 1 and covered.bit_count() >= TITLES.least_part * count else []
+        return chosen if len(chosen) > 1 and covered.bit_count() >= least * count else []
 
     def _is_borne_out(self, row: int, node: Held) -> bool:
         """Tell whether several different words point to a node of the vocabulary."""
@@ -140,7 +143,7 @@ class Goods:
         if self.is_top[row]:  # a department is known by what it holds, even if another holds more of that
             yield from ((text, False) for text in map(self._listed, covers) if fits_a_menu(text))
 
-        marks = [one for one in held if one.merit < SAYS_WHAT and one.own >= TITLES.telling]
+        marks = [one for one in held if one.merit < SAYS_WHAT and (one.own >= TITLES.telling or self.is_top[row])]
         marked = [parts for parts in self._covers(row, marks) if len(parts) < MOST_PARTS]
         if noun := self.noun(row):
             yield from ((self._marked(parts, noun), False) for parts in marked)

@@ -13,6 +13,7 @@ from hltaf.tree.lesson import space_for
 
 STAY = 0
 FOLLOW = 1
+FEW_EXAMPLES = 20  # up to this many moved products are a sample of their kind, and not all of it
 
 
 def followers(before: CategoryTree, after: CategoryTree, moved: np.ndarray, meaning: Meaning = AUTOMATIC) -> np.ndarray:
@@ -40,6 +41,9 @@ def followers(before: CategoryTree, after: CategoryTree, moved: np.ndarray, mean
     prior = np.column_stack(((1 + own_likeness) / 2, np.minimum(vectors @ centres[target], own_likeness)))
     labels = space.of_units(np.where(before.is_decided & ~is_there, STAY, -1))
     labels[space.units.of_item[moved]] = FOLLOW
+    # A large move also shows what was left, so a sample of that keeps its like from following.
+    left = np.random.default_rng(0).permutation(np.flatnonzero((labels < 0) & (category != target)))
+    labels[left[: max(np.count_nonzero(labels == FOLLOW) - FEW_EXAMPLES, 0)]] = STAY
     with single_threaded_blas():
         verdict = classify(vectors, prior, Examples(np.flatnonzero(labels >= 0), labels[labels >= 0]))
     probability = verdict.probabilities[space.units.of_item, FOLLOW]

@@ -126,10 +126,10 @@ def offer_followers(tree: CategoryTree) -> None:
         )
         chosen = items[shown["selection"]["rows"]]
         with heading:
-            question = f"{counted(len(items), 'other item')} like that could also go to “{tree.title(offer.target)}”."
-            safe.show(safe.HTML.bold(question))
             label = f"Move {counted(len(chosen), 'ticked item')}"
             st.button(
                 label, type="primary", disabled=not len(chosen), on_click=state.guarded(take, chosen, done="Moved.")
             )
             st.button("No, leave them", on_click=st.session_state.pop, args=(OFFER, None))
+            others = counted(len(items), "other item")
+            safe.show(safe.HTML.bold(f"{others} like that could also go to “{tree.title(offer.target)}”."))
