@@ -29,7 +29,7 @@ def test_search_jumps_to_the_item(store, tree):
 
 
 def test_one_click_shows_why_a_category_exists(store):
-    app = opened("why-0", category="0")
+    app = press(visit("Browse", project="shop", category="0"), "Why this category")
     table = next(shown.value for shown in app.dataframe if "P(item | fan)" in shown.value)
     assert table["Mutual information (nats)"].is_monotonic_decreasing
     assert f"<b>{table['P(item | fan)'][0]:.0%}</b>" in words(app) and "most mutual information" in words(app)

@@ -12,7 +12,8 @@ from scipy.special import softmax
 
 from hltaf.placement.settings import PLACEMENT
 
-TEMPERATURES = PLACEMENT.temperature * 2 ** np.linspace(-2, 2, 25)
+# Questions favour the middles of clusters, which are easy to get right, so answers may hardly lower the temperature.
+TEMPERATURES = PLACEMENT.temperature * 2 ** np.linspace(-0.25, 2, 25)
 TEMPERATURE_PRIOR = 3  # answers' worth of evidence that it takes to move the temperature by a factor of e
 SLIP = 1e-3  # the chance that an answer is a slip, however sure the classifier is
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class PlacementSettings:
-    """The first five were chosen on fifteen shops together, where half or twice each costs a point or two.
+    """The first five were chosen on fifteen to twenty shops together, and the scores are flat around them.
 
     Attributes:
         smoothed_share: The part of the kernel that is the smoothed embedding; the rest is the unsmoothed one.
@@ -26,7 +26,7 @@ class PlacementSettings:
     noise: float = 0.4
     catalogue_weight: float = 5.0
     title_weight: float = 1.5
-    temperature: float = 0.13
+    temperature: float = 0.15
     staying_margin: float = 0.1
     sure_enough: float = 0.75
     least_likeness: float = 0.2

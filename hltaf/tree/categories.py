@@ -399,7 +399,13 @@ class CategoryTree:
             return (
                 "The top level is doubtful: these names do not fall into clear departments, so yours may well differ."
             )
-        return self.chance_warning() if not (self.basis.top_from or self.menu.is_whole) else ""
+        if self.basis.top_from or self.menu.is_whole:
+            return ""
+        if self.basis.names_lead and 2 * sum(self.sizes[top] for top in self.departments if self.needs_name(top)) > len(
+            self.data.item_ids
+        ):
+            return "The top level is doubtful: most of the items are in categories that hltaf found no true title for."
+        return self.chance_warning()
 
     @property
     def is_doubtful(self) -> bool:

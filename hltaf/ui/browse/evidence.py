@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from hltaf.display.lettering import shorten
 from hltaf.phrases import percent
 from hltaf.tree.categories import LABEL_ITEMS, CategoryTree
 from hltaf.tree.colours import GREY, top_colours
@@ -29,9 +30,13 @@ def _reason(tree: CategoryTree, category: int) -> str:
 
 def button(tree: CategoryTree, category: int) -> None:
     """Draw the button that opens the explanation."""
-    opened = st.popover("Why this category?", icon=":material/help:", key=f"why-{category}", on_change="rerun")
-    if not opened.open:
-        return
+    if st.button("Why this category?", icon=":material/help:"):
+        st.dialog(safe.markdown(f"Why “{shorten(tree.title(category), 60)}”?"), width="medium")(_explain)(
+            tree, category
+        )
+
+
+def _explain(tree: CategoryTree, category: int) -> None:
     table = tree.item_table(category, MOST_ROWS)
     table["name"] = tree.data.display_names[tree.items_of(category)[:MOST_ROWS]]
     best = table.head(LABEL_ITEMS)
@@ -41,7 +46,7 @@ def button(tree: CategoryTree, category: int) -> None:
         for name, on, off in zip(best["name"], best["p_on"], best["p_off"], strict=True)
     ]
     colour = top_colours(tree)[tree.path(category)[0]]
-    with opened, st.container(width=560, gap="xsmall"):
+    with st.container(gap="xsmall"):
         safe.show(_reason(tree, category))
         safe.show(
             safe.HTML.bold("The chance of having each item"),
