@@ -50,12 +50,9 @@ WITHOUT: dict[str, list[tuple[Any, str, Any]]] = {
 }
 
 
-def figures(name: str, data: hltaf.Interactions, **settings: Any) -> str:
-    runs = [
-        list(score(hltaf.learn(data, seed=seed, **settings).assignment, datasets.labels(name), data).values())
-        for seed in SEEDS
-    ]
-    return " ".join(f"{value:.3f}"[1:] for value in np.mean(runs, axis=0))
+def known_at_10(name: str, data: hltaf.Interactions, **settings: Any) -> float:
+    trees = (hltaf.learn(data, seed=seed, **settings) for seed in SEEDS)
+    return float(np.mean([score(tree.assignment, datasets.labels(name), data)["known@10"] for tree in trees]))
 
 
 def switched_off(sets: dict[str, hltaf.Interactions]) -> Iterator[dict[str, Any]]:
@@ -63,13 +60,14 @@ def switched_off(sets: dict[str, hltaf.Interactions]) -> Iterator[dict[str, Any]
         with ExitStack() as stack:
             for where in patches:
                 stack.enter_context(patch.object(*where))
-            yield {"change": change} | {name: figures(name, data) for name, data in sets.items()}
+            yield {"change": change} | {name: known_at_10(name, data) for name, data in sets.items()}
 
 
 def label_fame(sets: dict[str, hltaf.Interactions]) -> Iterator[dict[str, Any]]:
     """The median number of users of the items that name the top categories, for one tree under both models."""
     for name, data in sets.items():
-        tree, row = hltaf.learn(data), {"set": name}
+        tree = hltaf.learn(data)
+        row = {"set": name}
         for method in ("paper", "refined"):
             settings = type(tree.settings)(method)
             forest = stack.fit_shape(data.matrix, stack.shape_of(tree.forest), settings)
@@ -81,10 +79,10 @@ def label_fame(sets: dict[str, hltaf.Interactions]) -> Iterator[dict[str, Any]]:
 
 def main(folder: Path) -> None:
     sets = {name: datasets.read(name, folder) for name in (*SETS, "types")}
-    print("known@10 known@100 all@10 all@100, mean of three seeds")
+    print("known@10, mean of three seeds")
     print_table(switched_off({name: sets[name] for name in SETS}))
     print_table(
-        {"set": name} | {source: figures(name, sets[name], learn_from=source) for source in ("users", "orders")}
+        {"set": name} | {source: known_at_10(name, sets[name], learn_from=source) for source in ("users", "orders")}
         for name in ("types", "dense", "groceries")
     )
     print_table(label_fame({name: sets[name] for name in datasets.REAL}))

@@ -1,4 +1,4 @@
-"""What item names add, beside choices alone and ALS + Ward, and what they cost."""
+"""What item names add, beside interactions alone and ALS + Ward, and what they cost."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -20,34 +20,32 @@ from hltaf.tree.build import warm_up
 
 Rows = Iterator[dict[str, Any]]
 SEEDS = range(3)
-RIVALS = {"default": ("auto", "auto"), "choices alone": (0, "auto"), "no model": ("auto", "off")}
+SETTINGS: dict[str, dict[str, Any]] = {
+    "hltaf": {},
+    "with no model": {"meaning": "off"},
+    "interactions alone": {"name_weight": 0},
+}
 
 
-def cells(runs: list[dict[str, float]]) -> str:
-    return " ".join(f"{value:.3f}"[1:] for value in pd.DataFrame(runs).mean())
+def quality(name: str, data: hltaf.Interactions) -> Rows:
+    labels = datasets.labels(name)
+    for method, settings in SETTINGS.items():
+        runs = [score(hltaf.learn(data, seed=seed, **settings).assignment, labels, data) for seed in SEEDS]
+        yield {"set": name, "method": method} | pd.DataFrame(runs).mean().to_dict()
+    yield {"set": name, "method": "ALS + Ward"} | score(cuts(als_ward(data.matrix.astype(np.float32))), labels, data)
 
 
-def quality(name: str, data: hltaf.Interactions) -> dict[str, Any]:
-    row, labels = {"set": name}, datasets.labels(name)
-    for rival, (weight, meaning) in RIVALS.items():
-        row[rival] = cells(
-            [
-                score(hltaf.learn(data, seed=s, name_weight=weight, meaning=meaning).assignment, labels, data)
-                for s in SEEDS
-            ]
-        )
-    return row | {"ALS + Ward": cells([score(cuts(als_ward(data.matrix.astype(np.float32))), labels, data)])}
-
-
-def together(data: hltaf.Interactions) -> str:
-    """Learn from four fifths of the users and score with the others as labels, against choices alone."""
+def together(data: hltaf.Interactions) -> dict[str, float]:
+    """Learn from four fifths of the users and score with the others as labels, against interactions alone."""
     runs: dict[Any, list[dict[str, float]]] = {"auto": [], 0: []}
     for seed in SEEDS:
         is_held = (np.random.default_rng(seed).random(len(data.user_ids)) < 0.2)[data.pair_users()]
-        known, labels = data.keeping(~is_held), data.to_frame()[is_held].rename(columns={"user": "label"})
+        known = data.keeping(~is_held)
+        labels = data.to_frame()[is_held].rename(columns={"user": "label"})
         for weight, scores in runs.items():
             scores.append(score(hltaf.learn(known, seed=seed, name_weight=weight).assignment, labels, known))
-    return " ".join(f"{ratio:.2f}" for ratio in pd.DataFrame(runs["auto"]).mean() / pd.DataFrame(runs[0]).mean())
+    ratios = pd.DataFrame(runs["auto"]).mean() / pd.DataFrame(runs[0]).mean()
+    return {f"together, {measure}": float(ratios[measure]) for measure in ("known@10", "known@100")}
 
 
 def learn_and_title(data: hltaf.Interactions) -> None:
@@ -63,20 +61,18 @@ def times(data: hltaf.Interactions) -> dict[str, float]:
     return {"with names and titles, s": named, "without, s": plain, "ratio": named / plain}
 
 
-def qualities(name: str, data: hltaf.Interactions) -> dict[str, Any]:
+def effects(name: str, data: hltaf.Interactions) -> dict[str, Any]:
     trees = [hltaf.learn(data, seed=seed) for seed in SEEDS]
     agreement = [adjusted_mutual_info_score(a.assignment[-1], b.assignment[-1]) for a, b in combinations(trees, 2)]
-    return {
-        "set": name,
-        "together": together(data),
-        "seeds agree": float(np.mean(agreement)),
-    } | times(data)
+    row = {"set": name, "name weight": f"{trees[0].basis.name_weight:g}"}
+    return row | together(data) | {"seeds agree": float(np.mean(agreement))} | times(data)
 
 
 def with_made_up_names(name: str, names: pd.Index) -> hltaf.Interactions:
     """A planted log whose middle groups each have a real shop's name, and each item two of its words in front."""
     words = np.array(sorted({word for real in names for word in re.findall("[A-Za-z]{3,}", real)}), object)
-    data, labels = datasets.read(name), datasets.labels(name)
+    data = datasets.read(name)
+    labels = datasets.labels(name)
     group = labels[labels["label"].str.startswith("64:")].set_index("item")["label"].str[3:].astype(int)
     first, second = words[np.random.default_rng(0).integers(len(words), size=(2, len(data.item_ids)))]
     named = first + " " + second + " " + names.to_numpy(object)[group[data.item_ids].to_numpy() % len(names)]
@@ -106,9 +102,8 @@ def growth(names: pd.Index) -> Rows:
 def main(folder: Path) -> None:
     warm_up()
     sets = {name: datasets.read(name, folder) for name in datasets.NAMED}
-    print("Cells of four are known@10, known@100, all@10 and all@100.")
-    print_table(qualities(name, data) for name, data in sets.items())
-    print_table(quality(name, data) for name, data in sets.items())
+    print_table(effects(name, data) for name, data in sets.items())
+    print_table(row for name in ("baskets", "books") for row in quality(name, sets[name]))
     print_table(growth(sets["baskets"].item_names))
 
 

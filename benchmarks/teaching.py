@@ -1,6 +1,5 @@
 """An owner types their departments and answers five questions at a time: hltaf's, or random ones."""
 
-import statistics
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +8,7 @@ import pandas as pd
 
 import hltaf
 from benchmarks import datasets
-from benchmarks.harness import parser, print_table, timed
-from hltaf.tree.lesson import lesson_of
+from benchmarks.harness import parser, print_table
 
 SHOPS = ("market", "bikes", "snow", "fashion", "gaskets", "hardware_es", "grocer_ro", "lamps_pl", "variety_ko")
 ROUND = 5
@@ -44,33 +42,18 @@ def row(name: str, data: hltaf.Interactions, own: pd.Series) -> dict[str, Any]:
     at_random = play(tree, right, at_random=True)
     found: dict[str, Any] = {"shop": name}
     found |= {f"after {count}": chosen[count][0] for count in CHECKPOINTS}
-    found |= {f"random, after {count}": at_random[count][0] for count in CHECKPOINTS[1:]}
+    found |= {f"random, after {count}": at_random[count][0] for count in CHECKPOINTS}
     found["a tenth wrong, after 150"] = play(tree, right, wrong=WRONG_SHARE)[150][0]
     return found | {f"estimate after {count}": float(chosen[count][1]) for count in CHECKPOINTS}
 
 
-def waiting(name: str, folder: Path) -> dict[str, Any]:
-    """Time the work for one question of the Teach page. benchmarks/browser.py times the page itself."""
-    data, own = datasets.shop(name, folder)
-    lesson = lesson_of(hltaf.learn(data)).with_departments(sorted(set(own) - {""}))
-    seconds = []
-    for _ in range(60):
-        asked, wait = timed(lesson.next_items, 1)
-        lesson = lesson.with_answers(own[data.item_ids[asked]].to_dict())
-        seconds.append(wait)
-    return {
-        "shop": name,
-        "items": f"{len(data.item_ids):,}",
-        "first, s": seconds[0],
-        "next, s": statistics.median(seconds),
-    }
-
-
-def main(folder: Path) -> None:
-    rows = [row(name, *datasets.shop(name, folder)) for name in SHOPS]
+def main(folder: Path, shops: list[str]) -> None:
+    rows = [row(name, *datasets.shop(name, folder)) for name in shops]
     print_table([*rows, {"shop": "mean"} | pd.DataFrame(rows).drop(columns="shop").mean().to_dict()])
-    print_table(waiting(name, folder) for name in ("office_fr", "baskets"))
 
 
 if __name__ == "__main__":
-    main(parser(__doc__).parse_args().data)
+    options = parser(__doc__)
+    options.add_argument("--shops", nargs="+", default=SHOPS, help="other files of DATA/shops, without their ending")
+    chosen = options.parse_args()
+    main(chosen.data, chosen.shops)

@@ -52,6 +52,12 @@ def test_noise_has_no_growth_and_no_shared_fans(seed):
     assert not re.search("grows|fans|earns", said(hltaf.learn(hltaf.read_interactions(log))))
 
 
+def test_no_finding_on_goods_is_about_a_category_that_needs_a_name():
+    tree = hltaf.load(ROOT / "sample_data" / "groceries.hltaf").tree
+    nameless = [tree.title(top) for top in tree.departments if tree.needs_name(top)]
+    assert nameless and not any(title in said(tree) for title in nameless)
+
+
 def test_a_hidden_category_is_in_no_finding(bakery):
     first = findings(bakery.tree)[0].category
     assert first not in [found.category for found in findings(edits.apply(bakery.tree, edits.hide(first)))]

@@ -247,3 +247,8 @@ def test_names_with_nothing_in_common_get_examples_a_doubt_and_no_large_drawer()
     assert tree.is_doubtful and all(tree.needs_name(top) for top in tree.departments)
     assert tree.sizes[tree.children(-1)].max() <= 200 / 3
     assert b"The top level is doubtful" in hltaf.export(tree, "report")
+
+
+def test_a_tiny_shop_of_unrelated_names_does_not_get_a_department_for_each():
+    names = ["Zorblat", "Quimby", "Fenwick", "Halcyon", "Juniper", "Marlowe", "Oberon", "Pixel", "Rustle", "Vantage"]
+    assert len(hltaf.learn(named_shop(names), meaning="off").children(-1)) <= 6

@@ -153,7 +153,8 @@ def test_csv_runs_no_formula_and_json_is_exact(markup_tree):
         cell.startswith("=") for row in rows for cell in row
     )
     document = json.loads(hltaf.export(markup_tree, "json"))
-    assert {item["name"] for top in document["children"] for item in top["items"]} == set(markup_tree.data.item_names)
+    finest = [child for top in document["children"] for child in top.get("children", [top])]
+    assert {item["name"] for category in finest for item in category["items"]} == set(markup_tree.data.item_names)
     graph = nx.parse_graphml(hltaf.export(markup_tree, "graphml"))
     assert {node["name"] for node in graph.nodes.values() if node["kind"] == "item"} == set(markup_tree.data.item_names)
 

@@ -38,6 +38,11 @@ def _shown(tree: CategoryTree, categories: np.ndarray) -> np.ndarray:
     return np.asarray(categories[(tree.shown_sizes[categories] > 0) & ~tree.forest.unplaced[categories]])
 
 
+def _is_nameless(tree: CategoryTree, category: int) -> bool:
+    """Tell whether a category of goods has no title that is true of it, so that a claim about it would mislead."""
+    return tree.is_leftover(category) or (tree.basis.names_lead and tree.needs_name(category))
+
+
 def _leader(tree: CategoryTree, sales: Figures | None) -> Finding | None:
     """Find the top category that earns most, or else is chosen most."""
     tops = _shown(tree, tree.children(ROOT))
@@ -74,7 +79,7 @@ def _fastest_growing(tree: CategoryTree, sales: Figures | None) -> Finding | Non
         found = _shown(tree, tree.at_level(level))
         for best in sorted(found[is_clear[found]].tolist(), key=lambda one: -sales.trend[one]):
             values = sales.by_period(best)
-            if (values[now] > scale * values[before]).all():
+            if (values[now] > scale * values[before]).all() and not _is_nameless(tree, best):
                 caveat = " That may be the season: the data has no earlier year to compare." if is_seasonal else ""
                 growth = f"{sales.value_word} up {sales.trend[best]:,.0%}, {sales.trend_words}"
                 return Finding(tree.title(best), f"grows fastest: {growth}.{caveat}", best)
@@ -90,7 +95,7 @@ def _shared_fans(tree: CategoryTree) -> Finding | None:
         for other, lift, surprise in related(tree, top, 1)
         if lift >= LEAST_SHARED_LIFT
         and surprise >= LEAST_SURPRISE
-        and not (tree.is_leftover(top) or tree.is_leftover(other))
+        and not (_is_nameless(tree, top) or _is_nameless(tree, other))
     ]
     if not pairs:
         return None

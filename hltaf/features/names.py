@@ -41,6 +41,13 @@ def _dense_projection(rows: int, columns: int, random: np.random.Generator) -> n
     return np.ascontiguousarray(np.linalg.qr(noise.T)[0].T) if rows <= columns else to_unit(noise)
 
 
+def _weighted(vectors: np.ndarray, weight: float) -> np.ndarray:
+    """Scale the rows in place, so that their cosines count with this weight."""
+    vectors = to_unit(vectors)
+    vectors *= np.float32(np.sqrt(weight))
+    return vectors
+
+
 class NameEncoder:
     """Turns names into vectors. It is fitted to one catalogue, and can then encode new names beside its own.
 
@@ -76,12 +83,12 @@ class NameEncoder:
         spelled_terms = (self.spelling.of_terms(words) @ self._gram_axes).toarray()
         vectors = to_unit(multiply(as_graph(words.matrix), spelled_terms))
         # Reversing the columns gives head words dimensions of their own: “milk chocolate” is no “chocolate milk”.
-        heads = to_unit(multiply(as_graph(words.heads), spelled_terms))[:, ::-1]
-        vectors += np.sqrt(FEATURES.head_weight) * heads
+        heads = multiply(as_graph(words.heads), np.ascontiguousarray(spelled_terms[:, ::-1]))
+        vectors += _weighted(heads, FEATURES.head_weight)
         if self.meanings:
             terms, meant_terms = self.meanings.of_terms(words)
-            meant = to_unit(multiply(as_graph(words.matrix[:, terms]), meant_terms @ self._meaning_axes))
-            vectors += np.sqrt(FEATURES.meaning_weight) * meant
+            meant = multiply(as_graph(words.matrix[:, terms]), meant_terms @ self._meaning_axes)
+            vectors += _weighted(meant, FEATURES.meaning_weight)
         known = vocabulary_rows(matches) * np.sqrt(vocabulary_weight(self.matches))
         vectors += multiply(as_graph(known), self._node_axes)
         return to_unit(vectors)

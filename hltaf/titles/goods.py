@@ -71,6 +71,7 @@ class Goods:
         self.tally = Tally(members, features.merit, TITLES.least_example)
         self.senses = Tally(members, features.senses, TITLES.least_example)
         self.nodes_of_sense = features.nodes_of_sense
+        self._last_held: tuple[int, list[Held]] = (-1, [])
         self.unknown = members.products @ features.is_unknown / np.maximum(self.sizes, 1)
 
     def offers(self, row: int, parent_title: str) -> Iterator[Title]:
@@ -119,6 +120,11 @@ class Goods:
 
     def _held(self, row: int) -> list[Held]:
         """Return a row's features, without those that only restate another."""
+        if self._last_held[0] != row:  # the steps for one title ask several times
+            self._last_held = (row, self._find_held(row))
+        return self._last_held[1]
+
+    def _find_held(self, row: int) -> list[Held]:
         held = self.tally.of(row)
         held = [one for one in held if one.feature >= self.nodes or self._is_borne_out(row, one)]
         if self.language.shortest_noun == 1:

@@ -81,8 +81,12 @@ class _Writer:
         row = self.row[category]
         if self.details and "describe" in self.sources.data.report.options:  # the owner chose these columns
             yield from map(Title, self.details.offers(row))
-        goods = list(self.goods.offers(row, parent_title)) if self.goods else []
-        yield from (title for title in goods if not title.is_vague)
+        vague = []
+        for title in self.goods.offers(row, parent_title) if self.goods else ():
+            if title.is_vague:
+                vague.append(title)
+            else:
+                yield title
         if self.series and (phrase := self.series.phrase(row)):
             names = self.sources.data.name_array[self.outline.typical_items(category)[:12]]
             yield Title(series_title(phrase, names.tolist()))
@@ -91,7 +95,7 @@ class _Writer:
         if self.goods and self.goods.sizes[row] == 1:  # one product, in whatever sizes
             names = example_names(self.sources, self.outline.typical_items(category), self.outline.unwanted)
             yield from (Title(name) for name in names[:1] if len(name) <= MENU_CHARACTERS)
-        yield from (title for title in goods if title.is_vague)
+        yield from vague
 
     def _examples(self, category: int) -> Iterator[Title]:
         row = self.row[category]

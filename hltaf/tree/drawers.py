@@ -19,7 +19,7 @@ class _TopLevel:
 
     def __init__(self, space: ItemSpace, data: Interactions, units: np.ndarray, random: np.random.Generator) -> None:
         self.random = random
-        self.vectors = space.by_unit(space.embedding.broad)[units]
+        self.vectors = space.embedding.broad[space.row_of_unit[units]]
         self.shares = space.sizes[units] / len(data.item_ids)
         self.read = slice(None, None, 1 + len(units) // MOST_READ)
         products = data.products.of_item[space.units.first_items[units[self.read]]]
@@ -32,9 +32,12 @@ class _TopLevel:
         return not all(title.is_vague for title in goods.offers(0, ""))
 
     def _largest_drawer(self, department: np.ndarray, least_share: float) -> np.ndarray | None:
+        """Return the units of the largest department above this share that has no title, or None."""
         shares = np.bincount(department, self.shares)
-        large = (department == one for one in np.argsort(-shares) if shares[one] > least_share)
-        return next((is_inside for is_inside in large if is_inside.sum() > 1 and not self.has_title(is_inside)), None)
+        # In a tiny shop even a pair is a large share, and cutting on would leave a department for each product.
+        is_large = (shares > least_share) & (np.bincount(department) > REFINED.fewest_items)
+        large = (department == one for one in np.argsort(-shares) if is_large[one])
+        return next((is_inside for is_inside in large if not self.has_title(is_inside)), None)
 
     def departments(self, count: int, most: int) -> tuple[np.ndarray, bool]:
         """Find about `count` departments, and cut drawers in two while there is room. Tell if none is too large."""

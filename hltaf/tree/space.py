@@ -65,12 +65,13 @@ class ItemSpace:
     _by_title: dict[str, np.ndarray] = field(default_factory=dict, init=False)
 
     @cached_property
-    def _row_of_unit(self) -> np.ndarray:
+    def row_of_unit(self) -> np.ndarray:
+        """(units,) The row of each in the embedding's own order."""
         return np.argsort(self.embedding.log.item_order)
 
     def by_unit(self, values: np.ndarray) -> np.ndarray:
         """Put an array that is in the embedding's own order into that of the units."""
-        return np.asarray(values[self._row_of_unit])
+        return np.asarray(values[self.row_of_unit])
 
     @cached_property
     def vectors(self) -> np.ndarray:
