@@ -238,6 +238,7 @@ def test_turkish_titles_keep_their_spelling():
 def test_stems_join_plurals_and_nothing_else():
     assert gist("Berries & cheeses", ENGLISH) == gist("Cheese and berry", ENGLISH)
     assert gist("Pants", ENGLISH) != gist("Panties", ENGLISH)
+    assert gist("Bread", ENGLISH) != gist("Breaded", ENGLISH) and gist("Seed", ENGLISH) == gist("Seeds", ENGLISH)
 
 
 def test_names_with_nothing_in_common_get_examples_a_doubt_and_no_large_drawer():

@@ -12,7 +12,7 @@ from hltaf.titles.examples import and_more, example_names, likenesses, numbered
 from hltaf.titles.goods import Goods
 from hltaf.titles.sources import TitleSources
 from hltaf.titles.tally import Members
-from hltaf.titles.wording import MENU_CHARACTERS, MOST_CHARACTERS, Title, gist, mentions
+from hltaf.titles.wording import MENU_CHARACTERS, MOST_CHARACTERS, Title, fits_a_menu, gist, mentions
 from hltaf.titles.works import Details, Series, series_title
 
 TOP = -1  # the parent of a top category
@@ -91,7 +91,7 @@ class _Writer:
             names = self.sources.data.name_array[self.outline.typical_items(category)[:12]]
             yield Title(series_title(phrase, names.tolist()))
         if self.details:
-            yield from map(Title, self.details.offers(row))
+            yield from (Title(text) for text in self.details.offers(row) if not self.goods or fits_a_menu(text))
         if self.goods and self.goods.sizes[row] == 1:  # one product, in whatever sizes
             names = example_names(self.sources, self.outline.typical_items(category), self.outline.unwanted)
             yield from (Title(name) for name in names[:1] if len(name) <= MENU_CHARACTERS)
@@ -100,6 +100,7 @@ class _Writer:
     def _examples(self, category: int) -> Iterator[Title]:
         row = self.row[category]
         genre = self.details.lead(row) if self.details else ""
+        genre = genre if not self.goods or fits_a_menu(genre) else ""
         lead = self.language.capitalize(self.goods.noun(row) if self.goods else "") or genre
         lead = lead if self._is_wanted(lead) else ""
         names = example_names(self.sources, self.outline.typical_items(category), self.outline.unwanted)
