@@ -1,15 +1,19 @@
 """The five-minute demo in a real browser: on a projector and on a phone, light and dark."""
 
 import re
+from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
 
+import hltaf
+from sample_data.learn_samples import HERE as SAMPLES
 from tests.browsing import button
 from tests.serving import click_tile, menu, server, settle
 
 SCALES = """[...document.querySelectorAll("g.slice text")].filter(text => text.textContent.trim()).map(
     text => Number((/scale\\(([\\d.]+)/.exec(text.getAttribute("transform")) || [0, 1])[1]))"""
+FIRST_TICK = {"x": 16, "y": 52}  # in a table, which is drawn on a canvas
 OVERFLOW = "(main => main.scrollWidth - main.clientWidth)(document.querySelector('[data-testid=stMain]'))"
 
 
@@ -85,3 +89,26 @@ def test_a_quick_click_on_a_narrow_screen_opens_the_next_page_at_its_top(page, u
         expect(page.get_by_text("Click a tile").first).to_be_visible()
         assert_presentable(page)
         expect(page.locator(".st-key-menu")).to_be_in_viewport(timeout=5000)
+
+
+def test_a_move_in_the_item_table_offers_its_followers_in_view(page, url):
+    tree = hltaf.load(SAMPLES / "groceries.hltaf").tree
+    hit = hltaf.search(tree, "Air care - aerosols")[0]
+    page.goto(url)
+    button(page, "Explore the groceries").click()
+    expect(page.get_by_text("Click a tile").first).to_be_visible()
+    page.goto(f"{url}/browse?{urlencode({'project': 'sample-groceries', 'category': hit.category, 'item': hit.item})}")
+    table = page.locator("[data-testid=stDataFrame]").last
+    table.scroll_into_view_if_needed()
+    settle(page)
+    table.hover(position=FIRST_TICK)
+    table.click(position=FIRST_TICK)
+    page.get_by_placeholder("Move 1 item").fill("Air fresheners")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("could also go to “Air fresheners”")).to_be_in_viewport(timeout=20_000)
+    button(page, "ticked item").click()
+    expect(page.get_by_text("could also go to")).to_have_count(0)
+    for _ in range(2):  # the move and its followers, so that the sample is as the other tests expect it
+        settle(page)
+        button(page, "Undo").click()
+    expect(button(page, "Undo")).to_be_disabled()

@@ -20,6 +20,7 @@ from hltaf.display.tiles import MORE, NO_SIZE, Style, Tile, Tiles, tiles_in
 from hltaf.display.tiling import LARGE, SMALL, arranged, to_scale
 from hltaf.recommend.example import good_example
 from hltaf.tree.categories import ROOT
+from sample_data.learn_samples import HERE as SAMPLES
 from tests.shops import sales_log
 from tests.test_cli import run
 
@@ -35,7 +36,7 @@ def test_the_findings_name_the_top_earner_the_climber_and_a_misfiled_item():
     log = sales_log()
     is_drink = log["sku"].str[1] >= "6"
     log.loc[is_drink & (log["date"] >= "2023-10"), "quantity"] *= 3
-    tree = hltaf.learn(hltaf.read_interactions(log))
+    tree = hltaf.learn(hltaf.read_interactions(log), name_weight=0.4)
     own = [f"Aisle {item[1]}" if item != "s40" else "Garden" for item in tree.data.item_ids]
     earner, climber, *_, misfit = findings(tree, own)
     assert "earns most" in earner.rest and "grows fastest" in climber.rest
@@ -52,8 +53,10 @@ def test_noise_has_no_growth_and_no_shared_fans(seed):
     assert not re.search("grows|fans|earns", said(hltaf.learn(hltaf.read_interactions(log))))
 
 
-def test_no_finding_on_goods_is_about_a_category_that_needs_a_name():
-    tree = hltaf.load(ROOT / "sample_data" / "groceries.hltaf").tree
+def test_no_finding_on_goods_blames_the_shops_filing_or_is_about_a_category_that_needs_a_name():
+    sample = hltaf.load(SAMPLES / "groceries.hltaf")
+    tree = sample.tree
+    assert "is filed under" not in said(tree, sample.own_categories)
     nameless = [tree.title(top) for top in tree.departments if tree.needs_name(top)]
     assert nameless and not any(title in said(tree) for title in nameless)
 

@@ -109,12 +109,12 @@ def _shared_fans(tree: CategoryTree) -> Finding | None:
 
 
 def _misfit(tree: CategoryTree, own: list[str] | None) -> Finding | None:
-    """Find the most popular item that the shop files elsewhere than its neighbours in the tree."""
-    if not own or (misfits := comparison_of(tree, own).misfits).empty:
+    """Find the most popular item that the shop files elsewhere than its buyers would."""
+    # Where names placed the item, a difference is likelier to be hltaf's mistake than the shop's.
+    if not own or tree.basis.names_lead or (misfits := comparison_of(tree, own).misfits).empty:
         return None
     first = misfits.iloc[0]
-    rival = "the items most like it are under" if tree.basis.names_lead else f"{tree.data.user_word}s put it with"
-    rest = f"is filed under “{first['filed_under']}”, but {rival} “{first['bought_with']}”."
+    rest = f"is filed under “{first['filed_under']}”, but {tree.data.user_word}s put it with “{first['bought_with']}”."
     others = f" The same goes for {counted(len(misfits) - 1, 'more item')}." if len(misfits) > 1 else ""
     return Finding(first["name"], rest + others, int(first["category"]), first["item"])
 

@@ -11,7 +11,7 @@ from hltaf.remembering import attached
 from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
 from hltaf.tree.following import finest_for, followers
-from hltaf.ui.shared import safe, state, words
+from hltaf.ui.shared import safe, screen, state, words
 
 MOST_TARGETS = 10_000  # the browser searches them as the visitor types
 OFFER = "followers"  # in the session
@@ -111,6 +111,8 @@ def offer_followers(tree: CategoryTree) -> None:
         edit = edits.move_items(tree.data.item_ids[chosen], offer.target)
         state.update_tree(tree, lambda latest: edits.apply(latest, edit) if latest.edits == tree.edits else latest)
 
+    # The move may have been made in the item table, at the foot of the page.
+    screen.scroll_up_for(str(hash((offer.project, len(offer.edits), *offer.items))))
     with st.container(border=True, gap="xsmall"):
         heading = st.container(horizontal=True, vertical_alignment="center")
         table = pd.DataFrame(

@@ -39,6 +39,12 @@ export default function ({data}) {
   window.hltafPage = data;
 }
 """
+SCROLL_TO_NEWS = """
+export default function ({data}) {
+  if (window.hltafNews !== data) document.querySelector('[data-testid="stMain"]')?.scrollTo(0, 0);
+  window.hltafNews = data;
+}
+"""
 
 
 def _page_width() -> int:
@@ -61,6 +67,12 @@ def open_at_top(title: str) -> None:
     """Scroll a newly opened page to its top. Streamlit would leave it as far down as the last one was."""
     if "User-Agent" in st.context.headers:
         st.components.v2.component("hltaf_scroller", js=SCROLL_UP)(data=title, key="scroller")
+
+
+def scroll_up_for(news: str) -> None:
+    """Scroll to the top, once for each text, when something has appeared there that the visitor should see."""
+    if "User-Agent" in st.context.headers:
+        st.components.v2.component("hltaf_news", js=SCROLL_TO_NEWS)(data=news, key="news")
 
 
 def column_width(share: float) -> int:
