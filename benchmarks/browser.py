@@ -75,7 +75,10 @@ def clicks(browser: Browser, folder: Path) -> Rows:
     data = datasets.read("xing")
     FolderStore(folder / "large").put("xing", hltaf.Project("xing", data, tree := hltaf.learn(data)))
     with server(folder / "large") as (url, _):
-        page, frames, times, sizes = new_page(browser), [], [], []
+        page = new_page(browser)
+        frames = []
+        times = []
+        sizes = []
         page.on("websocket", lambda socket: socket.on("framereceived", lambda frame: frames.append(len(frame))))
         for top in range(1, 6):
             page.goto(f"{url}/browse?project=xing")
@@ -97,7 +100,8 @@ def clicks(browser: Browser, folder: Path) -> Rows:
 
 
 def crowd(browser: Browser, folder: Path) -> Rows:
-    store, large = FolderStore(folder / "large"), datasets.read("xing")
+    store = FolderStore(folder / "large")
+    large = datasets.read("xing")
     for key in ("first", "second"):
         store.put(key, hltaf.Project(key, large))
     with server(folder / "large", NUMBA_THREADING_LAYER="workqueue") as (url, _):
@@ -132,7 +136,8 @@ def crowd(browser: Browser, folder: Path) -> Rows:
 def uploads(browser: Browser, folder: Path) -> Rows:
     log = datasets.read("small").to_frame()
     with server(folder / "uploads") as (url, process):
-        page, memory = new_page(browser), {}
+        page = new_page(browser)
+        memory = {}
         page.goto(f"{url}/data")
         for number in range(1, 51):
             log.sample(frac=0.9, random_state=number).to_csv(folder / "log.csv", index=False)

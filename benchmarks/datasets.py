@@ -54,7 +54,8 @@ def _make(name: str, folder: Path) -> None:
         names = books[["book_id", "title"]]
     elif name == "baskets":
         log, products = (pd.read_parquet(folder / f"baskets/{file}.parquet") for file in ("order_products", "products"))
-        labels, names = products[["product_id", "aisle"]], products[["product_id", "product_name"]]
+        labels = products[["product_id", "aisle"]]
+        names = products[["product_id", "product_name"]]
     elif name in ("groceries", "dense", "types"):
         log, labels = _groceries(name)
     else:
@@ -80,7 +81,8 @@ def log_path(name: str, folder: Path = Path()) -> Path:
 
 def read(name: str, folder: Path = Path(), **options: Any) -> hltaf.Interactions:
     """With the items' names where the set has any, but never with the columns that its labels come from."""
-    log, names = log_path(name, folder), _path(name, "names")
+    log = log_path(name, folder)
+    names = _path(name, "names")
     return hltaf.read_interactions(log, names if names.exists() else None, **options)
 
 

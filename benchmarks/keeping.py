@@ -12,13 +12,17 @@ from benchmarks.lists import held_out_fifth
 from benchmarks.scoring import score
 from hltaf.tree.build import warm_up
 
-NEW_USERS, NEW_ITEMS = 1 / 5, 1 / 8
-PER_LEVEL, LEAST_OUTSIDERS, LEAST_BUYERS = 20, 100, 5
+NEW_USERS = 1 / 5
+NEW_ITEMS = 1 / 8
+PER_LEVEL = 20
+LEAST_OUTSIDERS = 100
+LEAST_BUYERS = 5
 
 
 def updating(name: str, folder: Path) -> dict[str, Any]:
     """Both sides are timed from files to a tree."""
-    data, random = datasets.read(name, folder), np.random.default_rng(0)
+    data = datasets.read(name, folder)
+    random = np.random.default_rng(0)
     is_new = (random.random(len(data.user_ids)) < NEW_USERS)[data.pair_users()]
     is_new |= (random.random(len(data.item_ids)) < NEW_ITEMS)[data.matrix.indices]
     log = data.to_frame().assign(**{"item name": data.item_names[data.matrix.indices]})
@@ -51,7 +55,9 @@ def updating(name: str, folder: Path) -> dict[str, Any]:
 def prospects(name: str, split: str, folder: Path) -> dict[str, Any]:
     """The mean, over a sample of the categories of each level, of a tenth's buyers against everyone's."""
     part = held_out_fifth(datasets.read(name, folder), split)
-    known, tree, lifts = part.known, hltaf.learn(part.known), []
+    known = part.known
+    tree = hltaf.learn(part.known)
+    lifts = []
     activity = np.diff(known.matrix.indptr)
     for level in range(1, tree.depth + 1):
         judged = 0

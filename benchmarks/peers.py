@@ -30,7 +30,8 @@ def cosine_average(matrix: sp.csr_matrix) -> np.ndarray:
 
 def cuts(linkage: np.ndarray) -> list[np.ndarray]:
     """The dendrogram as levels, each with 1.5 times fewer groups."""
-    items, levels = len(linkage) + 1, []
+    items = len(linkage) + 1
+    levels = []
     linkage[:, 2] = np.arange(len(linkage))
     groups = items / 1.5
     while groups > 1.5:

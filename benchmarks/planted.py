@@ -20,10 +20,10 @@ def draw(users: int, items: int, mean: float, spread: float, seed: int) -> tuple
     rng = np.random.default_rng(seed)
     mass = np.r_[0.0, np.cumsum(rng.lognormal(0, 1.5, items))]
     counts = np.maximum(rng.lognormal(np.log(mean) - spread**2 / 2, spread, users).astype(int), 4)
-    tastes = 1 + counts // 8
-    anchors = np.searchsorted(mass, rng.random(tastes.sum()) * mass[-1], side="right") - 1
+    interests = 1 + counts // 8
+    anchors = np.searchsorted(mass, rng.random(interests.sum()) * mass[-1], side="right") - 1
     user = np.repeat(np.arange(users), counts)
-    anchor = anchors[(np.cumsum(tastes) - tastes)[user] + (rng.random(len(user)) * tastes[user]).astype(int)]
+    anchor = anchors[(np.cumsum(interests) - interests)[user] + (rng.random(len(user)) * interests[user]).astype(int)]
     span = rng.choice(np.array([*SPANS, items]), len(user), p=SPAN_ODDS)
     low = anchor // span * span
     high = np.minimum(low + span, items)

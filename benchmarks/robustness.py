@@ -33,7 +33,8 @@ def start_up() -> Iterator[dict[str, Any]]:
 
 
 def new_process(cache: str) -> list[float]:
-    start, environment = time.time(), os.environ | {"NUMBA_CACHE_DIR": cache}
+    start = time.time()
+    environment = os.environ | {"NUMBA_CACHE_DIR": cache}
     printed = subprocess.check_output([sys.executable, "-c", TOY], env=environment, text=True).split()
     return [float(printed[at]) - start for at in (0, -1)]
 

@@ -22,7 +22,8 @@ def agreement(levels: list[np.ndarray], vectors: sp.csr_matrix) -> dict[int, flo
     row = np.repeat(np.arange(n), np.diff(vectors.indptr))
     value = vectors.data / np.sqrt(np.bincount(row, vectors.data**2))[row]
     total = {k: np.zeros(n) for k in KS}
-    inner_sum, inner_size = np.ones(n), np.ones(n)
+    inner_sum = np.ones(n)
+    inner_size = np.ones(n)
     for level in [*levels, np.zeros(n, int)]:
         group = pd.factorize(level)[0]
         cell = pd.factorize(group[row].astype(np.int64) * vectors.shape[1] + vectors.indices)[0]
@@ -31,13 +32,15 @@ def agreement(levels: list[np.ndarray], vectors: sp.csr_matrix) -> dict[int, flo
         ring_mean = (outer_sum - inner_sum) / np.maximum(outer_size - inner_size, 1)
         for k in KS:
             total[k] += np.clip(np.minimum(outer_size, k + 1) - inner_size, 0, None) * ring_mean
-        inner_sum, inner_size = outer_sum, outer_size
+        inner_sum = outer_sum
+        inner_size = outer_size
     return {k: float(total[k].mean() / min(k, n - 1)) for k in KS}
 
 
 def score(levels: Sequence[np.ndarray] | np.ndarray, labels: pd.DataFrame, data: Interactions) -> dict[str, float]:
     """`levels`, finest first, give a group for each of `data`'s items. A repeated label adds weight."""
-    place, result = data.item_ids.get_indexer(labels["item"]), {}
+    place = data.item_ids.get_indexer(labels["item"])
+    result = {}
     for name, least in (("known", KNOWN_USERS), ("all", 1)):
         rows = (place >= 0) & (data.item_users[place] >= least)
         codes, items = pd.factorize(place[rows])

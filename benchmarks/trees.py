@@ -38,11 +38,15 @@ def run(name: str, method: str, seed: int) -> dict[str, Any]:
     data = datasets.read(name, order="", time="")
     if method in PEERS:
         linkage, seconds = timed(PEERS[method], sp.csr_matrix(data.matrix, dtype=np.float32))
-        peak, levels, outline = peak_gigabytes(), cuts(linkage), ""
+        peak = peak_gigabytes()
+        levels = cuts(linkage)
+        outline = ""
     else:
         hltaf.learn(hltaf.read_interactions(planted_log(200)), method, largest_category=20)
         tree, seconds = timed(hltaf.learn, data, method, seed)
-        peak, levels, outline = peak_gigabytes(), list(tree.assignment), shape(tree)
+        peak = peak_gigabytes()
+        levels = list(tree.assignment)
+        outline = shape(tree)
     return score(levels, datasets.labels(name), data) | {"seconds": seconds, "GB": peak, "shape": outline}
 
 

@@ -22,7 +22,8 @@ def browser():
 @pytest.fixture
 def page(browser):
     """Fails its test if the page asks another host for anything, or a name makes it fetch an image."""
-    page, requested = new_page(browser), []
+    page = new_page(browser)
+    requested = []
     page.on("request", lambda request: requested.append(request.url))
     yield page
     page.context.close()

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-FAMILY, FAMILIES, BROAD = 7, 4, 4
+FAMILY = 7
+FAMILIES = 4
+BROAD = 4
 
 
 def planted_log(users=900, seed=0, broad=BROAD):

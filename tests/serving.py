@@ -33,7 +33,8 @@ def server(
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    url, environment = f"http://127.0.0.1:{port}", os.environ | {"HLTAF_HOME": str(home)} | environment
+    url = f"http://127.0.0.1:{port}"
+    environment = os.environ | {"HLTAF_HOME": str(home)} | environment
     process = subprocess.Popen(
         [*command, "--port", str(port), "--no-browser"], env=environment, cwd=home.parent, stdout=subprocess.DEVNULL
     )

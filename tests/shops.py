@@ -30,8 +30,11 @@ def catalogue(words=BAKERY):
 
 def orders(words=BAKERY, users=400, seed=0):
     """Each customer favours one of three departments, and one kind in it."""
-    items, random, rows = catalogue(words), np.random.default_rng(seed), []
-    family, skus = items["family"].to_numpy(), items["sku"].to_numpy()
+    items = catalogue(words)
+    random = np.random.default_rng(seed)
+    rows = []
+    family = items["family"].to_numpy()
+    skus = items["sku"].to_numpy()
     for user in range(users):
         kind = random.integers(9)
         chance = np.where(family == kind, 0.25, np.where(family // 3 == kind // 3, 0.07, 0.012))
@@ -45,7 +48,8 @@ def shop(words=BAKERY, **options):
 
 def sales_log(users=400):
     """The bakery's year, with orders, dates, names and money."""
-    log, random = orders(users=users).merge(catalogue()[["sku", "name"]]), np.random.default_rng(1)
+    log = orders(users=users).merge(catalogue()[["sku", "name"]])
+    random = np.random.default_rng(1)
     log = pd.concat((log, log.sample(frac=0.5, random_state=1)), ignore_index=True)
     log["order"] = "o" + (log["customer"].str[1:].astype(int) * 4 + random.integers(4, size=len(log))).astype(str)
     days = {order: random.integers(365) for order in log["order"].unique()}

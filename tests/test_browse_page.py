@@ -89,7 +89,8 @@ def test_a_split_starts_from_a_proposal_and_a_category_is_made(store, tree):
 
 
 def test_an_audience_is_counted_and_downloaded(store, tree, monkeypatch):
-    app, people = opened("audience", category="0"), hltaf.audience(tree, 0)
+    app = opened("audience", category="0")
+    people = hltaf.audience(tree, 0)
     assert f"{(people['kind'] == 'prospect').sum()} prospects" in words(app)
     app.session_state["audience"] = True
     assert downloads(app, monkeypatch)["Download their ids"] == csv_bytes(people)
@@ -97,13 +98,15 @@ def test_an_audience_is_counted_and_downloaded(store, tree, monkeypatch):
 
 def test_a_finding_is_a_link(store, bakery):
     store.put("shop", bakery)
-    app, found = visit("Browse", project="shop"), findings(bakery.tree)[0]
+    app = visit("Browse", project="shop")
+    found = findings(bakery.tree)[0]
     app = settle(next(button for button in app.button if "earns most" in button.label).click().run())
     assert app.query_params["category"] in ([str(found.category)], str(found.category)) and "of revenue" in words(app)
 
 
 def test_the_shops_own_file_is_parsed_once(store, data, monkeypatch):
-    opens, app = [], opened("own")
+    opens = []
+    app = opened("own")
     monkeypatch.setattr(own_categories, "open_grids", lambda *given: opens.append(1) or open_grids(*given))
     app.session_state["own"] = True
     upload(

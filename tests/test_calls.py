@@ -74,7 +74,8 @@ def test_ids_like_formulas_join_back(tmp_path):
         run("recommend", shop, "--all-users", "--base", "popular", *flag, "-o", "-").stdout_bytes
         for flag in ((), ("--exact-ids",))
     )
-    table, users = pd.read_csv(io.BytesIO(exact), dtype=str), set(tree.data.user_ids)
+    table = pd.read_csv(io.BytesIO(exact), dtype=str)
+    users = set(tree.data.user_ids)
     assert b"\n'+440," in guarded and set(table["user"]) == users and set(table["item"]) == set(tree.data.item_ids)
     assert pairs_of(read(guarded)) == sorted(zip(table["user"], table["item"], strict=True))
     assert set(hltaf.rerank(tree, pd.read_csv(io.BytesIO(guarded), dtype=str)).lists["user"]) == users
@@ -85,7 +86,8 @@ def test_overlapping_limits_on_blas_put_the_threads_back():
     def threads():
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
-    before, limit = threads(), single_threaded_blas()
+    before = threads()
+    limit = single_threaded_blas()
     with ThreadPoolExecutor(1) as other:
         for _ in range(2):
             other.submit(limit.__enter__).result()

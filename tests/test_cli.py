@@ -41,10 +41,8 @@ def test_recommend_and_evaluate(shop):
     def table(*arguments):
         return pd.read_csv(io.BytesIO(run(*arguments, "-o", "-").stdout_bytes))
 
-    one, everyone = (
-        table("recommend", shop, "--user", "user3", "-k", 4),
-        table("recommend", shop, "--all-users", "-k", 4),
-    )
+    one = table("recommend", shop, "--user", "user3", "-k", 4)
+    everyone = table("recommend", shop, "--all-users", "-k", 4)
     assert ",".join(one) == "user,rank,item,name,category,reason,category_id" and one["rank"].tolist() == [1, 2, 3, 4]
     assert len(everyone) == 3600 and everyone[everyone["user"] == "user3"].reset_index(drop=True).equals(one)
     figures = table("evaluate", shop, "--base", "item-knn", "-k", 5, "--split", "user-time", "--alpha", 3)

@@ -64,7 +64,8 @@ def test_read_only_refuses_a_write_even_if_a_page_asks(audience):
 
 def test_read_only_reads_only_the_project_that_it_shows(audience, monkeypatch):
     audience.put("other", audience.get("shop"))
-    summary, asked = file.summary, []
+    summary = file.summary
+    asked = []
     monkeypatch.setattr(file, "summary", lambda path: asked.append(path.stem) or summary(path))
     assert not visit("Browse", project="shop").error and asked == ["shop"]
 

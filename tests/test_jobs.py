@@ -5,7 +5,9 @@ from hltaf.ui.shared import jobs
 
 
 def test_jobs_queue_once_show_their_place_and_cancel():
-    worker, started, ran = jobs.Worker(), threading.Event(), []
+    worker = jobs.Worker()
+    started = threading.Event()
+    ran = []
 
     def endless(progress):
         while True:
@@ -27,6 +29,7 @@ def test_a_failure_is_explained_and_the_worker_goes_on():
         raise HltafError("Too few rows.")
 
     worker = jobs.Worker()
-    crashed, refused = worker.submit(("a",), lambda progress: 1 / 0), worker.submit(("b",), refuse)
+    crashed = worker.submit(("a",), lambda progress: 1 / 0)
+    refused = worker.submit(("b",), refuse)
     assert refused.finished.wait(30) and refused.error == "Too few rows."
     assert "Something went wrong" in crashed.error and "division" not in crashed.error

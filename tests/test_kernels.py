@@ -45,7 +45,8 @@ def test_plain_cosine(arranged):
 
 def test_corrected_cosine(arranged):
     log, dense = arranged
-    lengths, users = dense.sum(axis=1), dense.sum(axis=0)
+    lengths = dense.sum(axis=1)
+    users = dense.sum(axis=0)
     columns = dense * lengths[:, None] ** -0.25
     activity = lengths**0.75 / np.linalg.norm(lengths**0.75)
     columns -= np.outer(activity, activity @ columns)
@@ -68,7 +69,8 @@ def test_skeleton_connects_exactly_what_shares_users(random):
     matrix = sp.csr_matrix(random.random((40, 60)) < 0.03)
     log = arrange(matrix, random)
     counted = as_matrix(log.by_user).astype(int)
-    shared, links = counted.T @ counted, neighbours.skeleton(log.by_user)
+    shared = counted.T @ counted
+    links = neighbours.skeleton(log.by_user)
     assert (connected_components(links)[1] == connected_components(shared)[1]).all()
     assert (shared.toarray()[links.nonzero()] > 0).all()
 
@@ -101,7 +103,8 @@ def test_overlaps_and_keen_users(arranged, random):
     category = random.integers(5, size=dense.shape[1])
     fans = random.random((5, len(dense))) < 0.3
     held = dense @ np.eye(5)[category]
-    with_fans, reach = np.zeros(len(category), np.int64), np.zeros(5, np.int64)
+    with_fans = np.zeros(len(category), np.int64)
+    reach = np.zeros(5, np.int64)
     count_overlaps(
         0,
         5,
@@ -115,11 +118,10 @@ def test_overlaps_and_keen_users(arranged, random):
     assert (with_fans == (dense.T * fans[category]).sum(axis=1)).all()
     assert (reach == (held > 0).sum(axis=0)).all()
 
-    room, count = np.arange(6) * (len(dense) + 1), np.zeros(5, np.int64)
-    written, tallies = (
-        np.zeros(room[-1], np.uint32),
-        np.column_stack((0 * held[:, 0], held.sum(axis=1))).astype(np.float32),
-    )
+    room = np.arange(6) * (len(dense) + 1)
+    count = np.zeros(5, np.int64)
+    written = np.zeros(room[-1], np.uint32)
+    tallies = np.column_stack((0 * held[:, 0], held.sum(axis=1))).astype(np.float32)
     find_keen_users(0, 5, members_of(category, 5), log.by_item, room, written, count, tallies)
     expected = np.outer(held.sum(axis=1), held.sum(axis=0)) / held.sum()
     for n in range(5):
@@ -147,7 +149,8 @@ def test_link_gains_are_minus_the_rise_in_the_sum_of_squares(blobs):
 
 def test_agglomerate_sweep_and_bisect_find_clusters(blobs):
     nodes, links = blobs
-    limits, right = ward.Limits(3, 10, 18), np.repeat(np.arange(3), 6)
+    limits = ward.Limits(3, 10, 18)
+    right = np.repeat(np.arange(3), 6)
     assert (agglomerate(nodes, links, limits, 3, ignore) == right).all()
     wrong = right.copy()
     wrong[[0, 7]] = 2, 0

@@ -14,7 +14,8 @@ from hltaf.learning.stack import new_stack
 from hltaf.matrices.arrays import as_matrix, as_rows
 from hltaf.matrices.kernels.sparse import Rows
 
-OFF, ON = np.array([0.02, 0.05, 0.01, 0.1, 0.03]), np.array([0.7, 0.5, 0.6, 0.8, 0.4])
+OFF = np.array([0.02, 0.05, 0.01, 0.1, 0.03])
+ON = np.array([0.7, 0.5, 0.6, 0.8, 0.4])
 
 
 def draw(users, seed, prior=0.2):
@@ -50,7 +51,8 @@ def plain_em(table, steps):
     on = np.minimum(table.sum(axis=1), 2) / 2
     for _ in range(steps):
         states = np.column_stack((1 - on, on))
-        rates, prior = smooth(table.T @ states, states.sum(axis=0)), smooth(states.sum(axis=0), len(table))
+        rates = smooth(table.T @ states, states.sum(axis=0))
+        prior = smooth(states.sum(axis=0), len(table))
         both = likelihood(table, rates) * prior
         on = both[:, 1] / both.sum(axis=1)
     return np.vstack((rates, prior)), on
@@ -96,14 +98,13 @@ def test_ud_test_matches_progressive_em_over_single_users():
         states /= states.sum(axis=1, keepdims=True)
         x = smooth(table[:, 4:].T @ states, states.sum(axis=0))
     np.testing.assert_allclose(model[4:5], x, rtol=1e-8)
-    y, pair = np.array([model[3:5, 0].min() / 2, 0.8]), (model[3:5] + [0, 1]) / 2
+    y = np.array([model[3:5, 0].min() / 2, 0.8])
+    pair = (model[3:5] + [0, 1]) / 2
     for _ in range(24):
         cases = frozen[:, :, None] * np.column_stack((1 - y, y)) * likelihood(table[:, 3:], pair)[:, None]
         cases /= cases.sum(axis=(1, 2), keepdims=True)
-        y, pair = (
-            smooth(cases[:, :, 1].sum(axis=0), cases.sum(axis=(0, 2))),
-            smooth(table[:, 3:].T @ cases.sum(axis=1), cases.sum(axis=(0, 1))),
-        )
+        y = smooth(cases[:, :, 1].sum(axis=0), cases.sum(axis=(0, 2)))
+        pair = smooth(table[:, 3:].T @ cases.sum(axis=1), cases.sum(axis=(0, 1)))
     two = (rest @ np.column_stack((1 - y, y)) * likelihood(table[:, 3:], pair)).sum(axis=1)
     one = (rest * likelihood(table[:, 3:], model[3:5])).sum(axis=1)
     assert gain == pytest.approx(np.log(two / one).sum() - np.log(len(table)))
@@ -111,7 +112,8 @@ def test_ud_test_matches_progressive_em_over_single_users():
 
 @pytest.mark.parametrize("seed", range(5))
 def test_ud_test_splits_two_groups_and_keeps_one_whole(seed):
-    table, verdict = np.hstack((draw(3000, seed), draw(3000, seed + 10))), np.zeros((2, 2))
+    table = np.hstack((draw(3000, seed), draw(3000, seed + 10)))
+    verdict = np.zeros((2, 2))
     sets = Rows(np.array([0, 5, 10]), np.array([0, 1, 2, 3, 4, 0, 1, 2, 5, 6], np.uint32), 10)
     weigh_cuts(0, 2, sets, by_child(table), verdict, new_pattern_scratch(3000, 5))
     assert verdict[0, 0] < 3 < verdict[1, 0]
@@ -121,7 +123,8 @@ def test_growth_stops_at_the_edge_of_a_group():
     table = np.hstack((draw(3000, 0), draw(3000, 1)))
     unit = table / np.linalg.norm(table, axis=0)
     scores = (unit.T @ unit - np.eye(10)).astype(np.float32)
-    names, group = np.tile(np.arange(10, dtype=np.uint32), (10, 1)), np.full(10, -1)
+    names = np.tile(np.arange(10, dtype=np.uint32), (10, 1))
+    group = np.full(10, -1)
     assert grow(np.arange(10), by_child(table), names, scores, 10, 3.0, new_pattern_scratch(3000, 10), group, 0) == 2
     assert group.tolist() == [0] * 5 + [1] * 5
 
@@ -135,7 +138,8 @@ def test_the_papers_z1218_table_is_in_order_of_mutual_information(prior):
 
 def test_the_paper_method_multiplies_tables_down_the_path(data):
     tree = hltaf.learn(data, "paper", most_top_categories=6)
-    step, (off, on) = tree.forest.table[tree.assignment[0]], tree.forest.item_table[0].T
+    step = tree.forest.table[tree.assignment[0]]
+    (off, on) = tree.forest.item_table[0].T
     np.testing.assert_allclose(tree.forest.item_table[1], step * on[:, None] + (1 - step) * off[:, None], atol=1e-6)
 
 

@@ -95,7 +95,8 @@ def test_learning_from_orders_still_describes_users(data):
 def test_the_samples_give_trees_that_can_be_browsed(sample):
     path = ROOT / "sample_data" / f"{sample}.parquet"
     tree = hltaf.learn(hltaf.read_interactions(path), meaning="off")
-    tops, placed = tree.at_level(tree.depth), ~tree.forest.unplaced
+    tops = tree.at_level(tree.depth)
+    placed = ~tree.forest.unplaced
     assert path.stat().st_size < 3_000_000
     assert 5 <= len(tops) <= 20 and tree.depth <= 7
     assert tree.sizes[tops].max() <= 0.3 * len(tree.data.item_ids)

@@ -113,13 +113,15 @@ def test_a_specialist_gets_its_kinds_at_the_top():
 
 
 def test_a_callers_function_is_used_and_asked_nothing_twice():
-    asked, real = [], embedder_for("auto", ENGLISH, silent)
+    asked = []
+    real = embedder_for("auto", ENGLISH, silent)
 
     def embed(texts):
         asked.extend(texts)
         return real(texts)
 
-    first, second = hltaf.learn(general(), meaning=embed), hltaf.learn(general(), meaning=embed, seed=1)
+    first = hltaf.learn(general(), meaning=embed)
+    second = hltaf.learn(general(), meaning=embed, seed=1)
     assert len(asked) == len(set(asked)) > 0 and tops(first).sort_index().equals(tops(second).sort_index())
     with pytest.raises(hltaf.HltafError, match="row of numbers"):
         hltaf.learn(general(), meaning=lambda texts: [1])
@@ -175,7 +177,8 @@ def test_the_app_asks_before_a_large_download_and_a_visitor_cannot_start_one(mod
 
 def test_strong_choices_divide_a_kind_whose_names_do_not():
     names = [f"{a}{b}o yogurt" for a in "BDFGKL" for b in "aeiu"] + ITEMS["name"].tolist()[6:]
-    family, random = np.arange(len(names)) // 6, np.random.default_rng(0)
+    family = np.arange(len(names)) // 6
+    random = np.random.default_rng(0)
     rows = [
         (user, name) for user in range(900) for name in random.choice(np.array(names)[family == user % 8], 4, False)
     ]

@@ -18,7 +18,8 @@ def no_model(monkeypatch):
 
 @pytest.mark.parametrize("words", [BAKERY, GERMAN, CHINESE], ids=["English", "German compounds", "Chinese"])
 def test_a_small_shop_gets_its_kinds_and_their_names(words):
-    tree, kinds = hltaf.learn(shop(words)), catalogue(words)["kind"].to_numpy()
+    tree = hltaf.learn(shop(words))
+    kinds = catalogue(words)["kind"].to_numpy()
     assert_whole(tree)
     assert tree.basis.name_weight > 0.3 and purity(tree.assignment[0], kinds) > 0.95
     assert 3 <= len(tree.at_level(tree.depth)) <= 11

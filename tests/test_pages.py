@@ -75,7 +75,8 @@ def rename(app, name):
 
 
 def test_two_tabs_both_keep_their_edits(store):
-    first, second = editor(0), editor(1)
+    first = editor(0)
+    second = editor(1)
     rename(first, "Teas")
     rename(second, "Jams")
     assert "another tab" in press(first, "Undo").error[0].value

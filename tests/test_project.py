@@ -81,7 +81,9 @@ def test_a_version_1_file_opens_whole():
 
 def test_a_version_2_file_opens_whole():
     project = hltaf.load(VERSION_2)
-    tree, data, released = project.tree, project.data, pd.read_csv(VERSION_2.with_suffix(".csv"))
+    tree = project.tree
+    data = project.data
+    released = pd.read_csv(VERSION_2.with_suffix(".csv"))
     assert_whole(tree)
     figures = released.columns.drop(["title", "label"])
     pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(hltaf.export(tree, "categories")))[figures], released[figures])
@@ -135,14 +137,17 @@ def test_a_version_4_file_opens_whole():
 
 def test_a_version_3_file_opens_whole_and_without_a_model(monkeypatch):
     monkeypatch.setenv("HLTAF_MEANING", "off")
-    project, released = hltaf.load(VERSION_3), pd.read_csv(VERSION_3.with_suffix(".csv"))
-    tree, orders = project.tree, books.history(3)
+    project = hltaf.load(VERSION_3)
+    released = pd.read_csv(VERSION_3.with_suffix(".csv"))
+    tree = project.tree
+    orders = books.history(3)
     assert_whole(tree)
     pd.testing.assert_frame_equal(pd.read_csv(io.BytesIO(hltaf.export(tree, "categories")))[released.columns], released)
     assert [edit.kind for edit in tree.edits] == ["rename", "hide", "retitle"] and tree.not_in_titles == ("Birch",)
     assert tree.basis.names_lead and tree.title(tree.unsold["category"][0]) == "Towels"
     assert statement_of(project.data).net == pytest.approx(7755.35, abs=0.005)
-    updated, once = hltaf.update(project, books.export(orders)).data, hltaf.read_interactions(books.export(orders))
+    updated = hltaf.update(project, books.export(orders)).data
+    once = hltaf.read_interactions(books.export(orders))
     assert statement_of(updated).net == pytest.approx(statement_of(once).net)
     assert project.data.report.recipe.platform == "Shopify" and len(project.data.lines.exports) == 2
 
@@ -158,7 +163,8 @@ def test_saving_and_loading_change_nothing(tmp_path, source):
     hltaf.save(hltaf.load(source), tmp_path / "a.hltaf")
     hltaf.save(hltaf.load(tmp_path / "a.hltaf"), tmp_path / "b.hltaf")
     assert (tmp_path / "a.hltaf").read_bytes() == (tmp_path / "b.hltaf").read_bytes()
-    saved, first = hltaf.load(tmp_path / "b.hltaf"), hltaf.load(source)
+    saved = hltaf.load(tmp_path / "b.hltaf")
+    first = hltaf.load(source)
     assert saved.tree.to_frame().equals(first.tree.to_frame())
     assert fitted_to(saved.data).choice == fitted_to(first.data).choice
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(tmp_path / "b.hltaf") as new:
@@ -210,7 +216,8 @@ def test_a_damaged_file_is_refused_before_any_kernel_sees_it(damaged):
 @given(st.data())
 def test_any_changed_byte_gives_a_whole_project_or_a_clear_error(draws):
     member = draws.draw(st.sampled_from(zipfile.ZipFile(VERSION_1).namelist()))
-    at, byte = draws.draw(st.integers(0, 600)), draws.draw(st.binary(min_size=1, max_size=1))
+    at = draws.draw(st.integers(0, 600))
+    byte = draws.draw(st.binary(min_size=1, max_size=1))
     with suppress(hltaf.HltafError):
         assert_whole(hltaf.load(with_member(member, lambda content: content[:at] + byte + content[at + 1 :])).tree)
 
@@ -345,7 +352,8 @@ def test_saving_keeps_the_permissions(store, home, mode):
 
 
 def test_a_rename_that_windows_refuses_for_a_moment_is_tried_again(store, home, monkeypatch):
-    rename, refusals = os.replace, [PermissionError()] * 2
+    rename = os.replace
+    refusals = [PermissionError()] * 2
 
     def reluctant(*paths):
         if refusals:

@@ -31,8 +31,10 @@ for name in ("groceries", "movies"):
 @pytest.mark.parametrize("name", CREDITS)
 def test_a_sample_is_what_the_learner_and_the_format_give_now(name):
     """Another processor rounds differently, so the trees are held to be alike, and not equal."""
-    shipped, fresh = hltaf.load(HERE / f"{name}.hltaf"), learned(name)
-    old, new = shipped.tree, fresh.tree
+    shipped = hltaf.load(HERE / f"{name}.hltaf")
+    fresh = learned(name)
+    old = shipped.tree
+    new = fresh.tree
     assert file.is_current(HERE / f"{name}.hltaf") and shipped.data.has_pairs_of(fresh.data)
     assert (shipped.data.report, shipped.own_categories) == (fresh.data.report, fresh.own_categories)
     pd.testing.assert_frame_equal(shipped.data.sales.rows, fresh.data.sales.rows)

@@ -95,7 +95,8 @@ def test_wrapping_loses_no_letter(text):
 def test_siblings_differ_in_shade_and_trends_in_hue(tree, bakery):
     colours = [tile.colour for tile in tiles_in(tree, tree.children(ROOT)[0], Style()).first]
     assert len(set(colours)) == len(colours) > 2
-    tiles, sales = tiles_in(bakery.tree, ROOT, Style("revenue", True)).first, hltaf.category_sales(bakery.tree)
+    tiles = tiles_in(bakery.tree, ROOT, Style("revenue", True)).first
+    sales = hltaf.category_sales(bakery.tree)
     assert [tile.size for tile in tiles] == sorted(sales["revenue"][bakery.tree.children(ROOT)], reverse=True)
     assert all(tile.facts[0][0] in "▲▼±" for tile in tiles)
 
@@ -147,7 +148,8 @@ def test_the_report_leaves_out_what_is_hidden(bakery):
 def test_what_is_hidden_is_in_no_total_but_stays_in_the_tables(bakery):
     top = bakery.tree.children(ROOT)[0]
     part = bakery.tree.assignment[0, bakery.tree.items_of(top)[0]]
-    tree, before = edits.apply(bakery.tree, edits.hide(part)), hltaf.category_sales(bakery.tree)["revenue"]
+    tree = edits.apply(bakery.tree, edits.hide(part))
+    before = hltaf.category_sales(bakery.tree)["revenue"]
     shown = figures_of(tree)
     assert shown.revenue[top] == pytest.approx(before[top] - before[part])
     assert shown.revenue[ROOT] == pytest.approx(shown.revenue[tree.children(ROOT)].sum())

@@ -65,7 +65,8 @@ def test_details_title_what_names_cannot_and_likeness_is_the_last_resort():
 
 
 def test_titles_follow_edits_and_a_given_name_wins(bakery):
-    tarts, teas = home_of(bakery, "Rye Tart"), home_of(bakery, "Rye Tea")
+    tarts = home_of(bakery, "Rye Tart")
+    teas = home_of(bakery, "Rye Tea")
     merged = edits.apply(bakery, edits.merge(tarts, teas))
     assert "tart" not in bakery.title(teas).lower() and "tart" in merged.title(teas).lower()
     named = edits.apply(bakery, edits.rename(teas, "Elevenses"), edits.merge(tarts, teas))
@@ -162,7 +163,8 @@ def test_a_trademark_sign_and_unwanted_words_stay_out(tmp_path):
 def test_stored_titles_outlast_a_new_way_of_writing_them(bakery, tmp_path, monkeypatch):
     hltaf.save(hltaf.Project("Shop", bakery.data, bakery), tmp_path / "shop.hltaf")
     monkeypatch.setattr(Language, "capitalize", lambda language, text: text.upper())
-    tree, teas = hltaf.load(tmp_path / "shop.hltaf").tree, home_of(bakery, "Rye Tea")
+    tree = hltaf.load(tmp_path / "shop.hltaf").tree
+    teas = home_of(bakery, "Rye Tea")
     moved = edits.apply(tree, edits.move_items("s00", teas))
     assert moved.categories()["title"].equals(bakery.categories()["title"])
     afresh = edits.apply(moved, edits.rename(tarts := home_of(bakery, "Rye Tart"), "Mine"), edits.retitle())
@@ -198,9 +200,11 @@ def test_an_assistants_answer_is_read_in_any_form(bakery, answer):
 
 
 def test_the_text_for_an_assistant_holds_no_customer_and_its_answer_is_one_edit(tmp_path):
-    tree, path = hltaf.learn(hltaf.read_interactions(sales_log())), str(tmp_path / "shop.hltaf")
+    tree = hltaf.learn(hltaf.read_interactions(sales_log()))
+    path = str(tmp_path / "shop.hltaf")
     hltaf.save(hltaf.Project("Shop", tree.data, tree), path)
-    text, top = CliRunner().invoke(main, ["assistant", path]).stdout, int(tree.children(-1)[0])
+    text = CliRunner().invoke(main, ["assistant", path]).stdout
+    top = int(tree.children(-1)[0])
     assert f"{top} | - | {tree.title(top)} | " in text and not re.search(r"\bc\d|\d\.\d", text)
     assert hltaf.assistant_titles(tree, text).empty
     with pytest.raises(hltaf.HltafError, match="no titles"):

@@ -65,13 +65,15 @@ def test_edits_keep_the_tree_whole_and_undo_restores_it(deep_tree, draws):
             assert all(np.isfinite(values).all() for values in history[-1].forest)
     latest = history.pop()
     while history:
-        latest, before = edits.undo(latest), history.pop()
+        latest = edits.undo(latest)
+        before = history.pop()
         assert latest.to_frame().equals(before.to_frame())
         pd.testing.assert_frame_equal(latest.categories(), before.categories())
 
 
 def test_an_edited_category_is_refitted(tree):
-    first, second = home_of(tree, "Thing 0.0.0"), home_of(tree, "Thing 1.0.0")
+    first = home_of(tree, "Thing 0.0.0")
+    second = home_of(tree, "Thing 1.0.0")
     merged = edits.apply(tree, edits.merge(first, second))
     items = merged.items_of(second)
     assert len(items) == 14 and merged.sizes[first] == 0
@@ -132,7 +134,8 @@ def test_names_carry_over_and_lost_ones_are_listed(tree):
 
 
 def test_own_categories_give_names_and_misfits(tree):
-    data, labels = tree.data, truth(tree.data, 2)
+    data = tree.data
+    labels = truth(tree.data, 2)
     labels[data.item_names.get_loc("Thing 0.0.0")] = "Thing 3.3"
     own, _ = read_own_categories(
         pd.DataFrame({"sku": data.item_ids, "title": data.item_names, "category": labels}), data

@@ -51,7 +51,9 @@ def test_overlapping_files_count_once_and_corrections_last(year, summer, tmp_pat
     for part in (year[year["date"].between("2023-06-10", "2023-10-20")], year[year["date"] > "2023-09-05"], year):
         hltaf.save(hltaf.update(project, part), tmp_path / "next.hltaf")
         project = hltaf.load(tmp_path / "next.hltaf")
-    old, new, whole = summer.tree, project.tree, hltaf.read_interactions(year)
+    old = summer.tree
+    new = project.tree
+    whole = hltaf.read_interactions(year)
     assert pairs_of(new.data) == pairs_of(whole) and new.data.orders.nnz == whole.orders.nnz
     assert_sums_match(new, year)
     assert_whole(new)
@@ -83,13 +85,16 @@ def test_new_items_join_their_kind_and_strangers_fit_nowhere(year, summer):
 
 def test_an_item_whose_buyers_changed_is_offered_a_move(log):
     log = log[["user", "item", "item name"]]
-    early, stray = log["user"].str[4:].astype(int) < 150, log["item name"] == "Thing 0.0.0"
+    early = log["user"].str[4:].astype(int) < 150
+    stray = log["item name"] == "Thing 0.0.0"
     project = project_of(log[early][["user", "item"]])
-    item, hosts = log["item"][stray].iloc[0], log[log["item name"].str.startswith("Thing 3.3.")]
+    item = log["item"][stray].iloc[0]
+    hosts = log[log["item name"].str.startswith("Thing 3.3.")]
     keen = hosts["user"].value_counts().loc[lambda counts: counts > 2].index
     more = pd.concat((log[~early & ~stray], pd.DataFrame({"user": keen, "item": item})))
     project = hltaf.update(project, more[["user", "item"]])
-    tree, changes = project.tree, project.changes
+    tree = project.tree
+    changes = project.changes
     assert changes.moves[item] in tree.assignment[0, tree.data.item_positions(hosts["item"].unique())]
     assert "Learning afresh would be better" in changes.advice
     assert not changes.suggestions(edits.apply(tree, *changes.suggestions(tree)))
@@ -157,7 +162,8 @@ def test_learning_afresh_carries_moves_and_hiding(tree, data):
 
 
 def test_the_app_adds_orders_takes_suggestions_and_restores(store, log):
-    is_new, log = log["item name"].str.startswith("Thing 2.2."), log[["user", "item"]]
+    is_new = log["item name"].str.startswith("Thing 2.2.")
+    log = log[["user", "item"]]
     store.put("shop", before := corrected(project_of(log[~is_new])))
     app = upload(visit("Data", project="shop"), "more.csv", log.to_csv(index=False).encode(), to="**Add new")
     assert "7 new items" in words(app := press(app, "Add them"))

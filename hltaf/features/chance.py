@@ -8,14 +8,14 @@ import scipy.sparse as sp
 from hltaf.matrices.arrays import TINY
 
 ASKED_ITEMS = 300  # the most popular, whose pairs are the first to rise above chance
-PARTNERS = 3
+PARTNERS = 3  # for each asked item; further ones are weaker, and dilute the lift
 MOST_PAIRS = 200_000  # an even sample of the users is as good, and keeps the test quick
-LEAST_USERS = 1000
-LONGEST_HISTORY = 300
+LEAST_USERS = 1000  # in the sample, however long their histories, since the error is taken over users
+LONGEST_HISTORY = 300  # items that one user counts for against MOST_PAIRS
 LEAST_SIGNIFICANCE = 3.0  # standard errors
 LEAST_LIFT = 1.1  # with enough users the smallest flaw in the model of chance would be significant
 LEAST_RELIABILITY = 0.1  # shows what a few long histories cannot prove user by user; noise measures under 0.07
-SCALING_ROUNDS = 30
+SCALING_ROUNDS = 30  # of fitting the chances to the totals of rows and columns in turn
 
 
 @dataclass(frozen=True)

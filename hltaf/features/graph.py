@@ -12,7 +12,7 @@ from hltaf.matrices.neighbours import Neighbours, no_neighbours
 from hltaf.text.words import Words
 
 MOST_PAIRS = 10_000_000  # up to this many, every pair is compared; past it, only items that share words or users
-WORD_CANDIDATES = 20
+WORD_CANDIDATES = 20  # twice the links that are kept, so that the embedding has a choice
 SEARCH_BUDGET = 2500  # a name's words are followed, the rarest first, until this many other names are met
 
 

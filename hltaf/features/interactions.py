@@ -18,7 +18,7 @@ from hltaf.progress import Progress, steps, ticks
 
 SVD_PROBES = 2 * BLOCK
 NULL_EIGENVALUE = 1e-10  # of the largest
-FAINTEST_LINK = 1e-3
+FAINTEST_LINK = 1e-3  # so that items which share users stay linked, however their SVD rows differ
 TAIL_WEIGHT = 1e-4  # of a thin item in a user's vector, so that it decides only for a user with no other
 
 

@@ -13,9 +13,9 @@ from hltaf.matrices.arrays import TINY, as_graph, multiply, squares, to_unit
 from hltaf.text.vocabulary.matching import matches_of
 from hltaf.text.words import Words
 
-FEWEST_OF_A_KIND = 3
+FEWEST_OF_A_KIND = 3  # names; two can share a head word by accident
 FULL_LIKENESS = 0.25  # standard deviations of the likeness of two random items; kinds of goods measure 0.3 to 1
-RANDOM_PAIRS = 5000
+RANDOM_PAIRS = 5000  # enough to give that standard deviation to about 1%
 
 
 def _common_heads(words: Words) -> sp.csr_matrix:

@@ -8,8 +8,8 @@ from hltaf.matrices.arrays import TINY, as_graph, member_matrix, multiply, squar
 from hltaf.placement.settings import PLACEMENT
 
 SAMPLED = 2000  # items that the common directions are found from
-COMMON_DIRECTIONS = 32
-POWER_STEPS = 3
+COMMON_DIRECTIONS = 32  # later ones are too weak to be shrunk much
+POWER_STEPS = 3  # of subspace iteration, which finds them
 
 
 def classifier_vectors(embedding: ItemEmbedding) -> np.ndarray:

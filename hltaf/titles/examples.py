@@ -10,8 +10,8 @@ from hltaf.text.tokens import GLUED, HYPHEN
 from hltaf.titles.sources import TitleSources
 from hltaf.titles.wording import MOST_CHARACTERS, calm, clipped, mentions, short_name
 
-EXAMPLES = 4
-WORDS_OF_A_PRODUCT = 3
+EXAMPLES = 4  # names; their pairs give enough different titles for a family
+WORDS_OF_A_PRODUCT = 3  # so that two names fit in one title
 
 
 def numbered(text: str) -> Iterator[str]:

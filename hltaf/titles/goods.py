@@ -23,7 +23,7 @@ from hltaf.titles.wording import MENU_CHARACTERS, Title, fits_a_menu, gist, insi
 NODE_MERIT = {TRADE: HEAD, DEPARTMENT: TERM, KIND: TERM}
 SAYS_WHAT = HEAD - 1  # a phrase of this mean merit mostly says what things are, and needs no noun
 MOST_COMBINED = 8  # features that are tried together
-MOST_PARTS = 3
+MOST_PARTS = 3  # of a title; a longer list is no menu entry
 FEWEST_OF_A_DEPARTMENT = 10  # products, for one to be given as an example
 ALL_BUT_STRAYS = 0.9  # of the products with one feature, for another to stand for it
 

@@ -14,7 +14,7 @@ from hltaf.text.vocabulary.spotting import spot, term_index
 from hltaf.text.words import Words
 
 LONGEST = 3  # words
-SPELLINGS_READ = 8
+SPELLINGS_READ = 8  # uses of a phrase that vote on how it is written
 LONGEST_ENDING = 2  # letters that a plural adds
 # How well a phrase says what a thing is, by where it stands in the name.
 ASIDE = 1

@@ -8,8 +8,8 @@ from hltaf.text.languages import ENGLISH, Language
 from hltaf.text.lexicon import PROPER, fold
 from hltaf.text.tokens import NO_SIGNS
 
-MENU_CHARACTERS = 32
-MENU_WORDS = 4
+MENU_CHARACTERS = 32  # what a shop's menu shows on one line
+MENU_WORDS = 4  # more no longer read at a glance
 MOST_CHARACTERS = 48  # of a title that quotes items or people
 ASIDE = re.compile(r"\s*[(\[][^()\[\]]*[)\]]?\s*$")
 LAST_ARTICLE = re.compile(r"^(.*), (The|An?|Les?|La|Das|Der|Die|El|Il)$")

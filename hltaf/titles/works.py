@@ -19,7 +19,7 @@ from hltaf.titles.settings import TITLES
 from hltaf.titles.tally import Held, Members, Tally
 from hltaf.titles.wording import calm
 
-FEWEST_IN_A_SERIES = 3
+FEWEST_IN_A_SERIES = 3  # works; two can share a phrase by accident
 MOST_PAIRED = 5  # genres that are tried in pairs
 LONGEST_SERIES = 7  # words
 NO_VALUE = re.compile(

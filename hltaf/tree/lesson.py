@@ -32,7 +32,7 @@ from hltaf.tree.unsold import with_unsold_placed
 
 FITS_NOWHERE = -2  # as an item's start: it stays out of all departments until the classifier is sure of one
 FEWEST_FOR_AN_ESTIMATE = 10  # answers
-MOST_NAMED = 5
+MOST_NAMED = 5  # unknown items that a note spells out
 
 
 @attached

@@ -15,7 +15,7 @@ from hltaf.tree.comparing import shared_neighbours
 from hltaf.ui.learn.settings import METHODS
 from hltaf.ui.shared import doubts, safe, state, words
 
-STRONGEST_TRIED = 200
+STRONGEST_TRIED = 200  # categories of a level, in the search for its example
 
 
 def _levels(tree: CategoryTree) -> Iterator[dict[str, Any]]:

@@ -11,7 +11,7 @@ from hltaf.ui.shared import safe, state
 from hltaf.ui.teach import draft
 
 MOST_BUTTONS = 9  # one for each digit key
-LIKE_ITEMS = 4
+LIKE_ITEMS = 4  # as many as fit on a line or two
 
 
 def _back_button(drafted: Draft) -> None:

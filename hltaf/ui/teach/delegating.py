@@ -12,7 +12,7 @@ from hltaf.ui.shared import safe, state
 from hltaf.ui.shared.clipboard import copy_button
 from hltaf.ui.teach import draft
 
-QUESTIONS_IN_A_TABLE = 100
+QUESTIONS_IN_A_TABLE = 100  # about a quarter of an hour of filling in
 
 
 def _table(lesson: Lesson) -> None:
