@@ -15,6 +15,8 @@ from hltaf.learning.settings import REFINED
 from hltaf.matrices.arrays import members_of, starts
 from hltaf.matrices.kernels.sparse import Rows
 
+PAIR = 2  # W and X of the UD-test
+
 
 def _smaller_sides(group_of: np.ndarray, nodes: Groups) -> np.ndarray:
     """Mark the smaller side of each group's most natural cut."""
@@ -28,8 +30,9 @@ def _smaller_sides(group_of: np.ndarray, nodes: Groups) -> np.ndarray:
 def _test_sets(group_of: np.ndarray, is_smaller: np.ndarray, tested: np.ndarray, by_child: Rows) -> Rows:
     """Return, for each tested group, its larger side and then the two best supported members of its smaller one."""
     support = np.diff(by_child.start)[: len(group_of)]
+    # Row 2g of `sides` is the larger side of group g, and row 2g + 1 its smaller one, each best supported first.
     sides = members_of(2 * group_of + is_smaller, 2 * (int(group_of.max()) + 1), support)
-    lengths = np.diff(sides.start)[2 * tested] + 2  # a group's larger side is followed directly by its smaller one
+    lengths = np.diff(sides.start)[2 * tested] + PAIR  # so a set runs on into the first members of the next row
     start = starts(lengths)
     places = np.arange(start[-1]) + np.repeat(sides.start[2 * tested] - start[:-1], lengths)
     return Rows(start, sides.column[places], len(group_of))

@@ -73,9 +73,10 @@ def classify(vectors: np.ndarray, prior: np.ndarray, examples: Examples) -> Verd
         weights = np.zeros((vectors.shape[1], prior.shape[1]))
     elif len(known) <= vectors.shape[1]:
         inverse = ridge_inverse(known)
-        pull = inverse @ surprise
-        weights = known.T @ pull
-        temperature = _temperature(answers - pull / inverse.diagonal()[:, None], examples.departments)
+        dual_weights = inverse @ surprise
+        weights = known.T @ dual_weights
+        leave_one_out_scores = answers - dual_weights / inverse.diagonal()[:, None]
+        temperature = _temperature(leave_one_out_scores, examples.departments)
     else:  # the same solution, from the smaller of the two systems
         weights = ridge_inverse(known.T) @ (known.T @ surprise)
     probabilities = softmax((prior + vectors @ weights.astype(np.float32)) / temperature, axis=1)

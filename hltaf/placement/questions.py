@@ -37,11 +37,13 @@ class QuestionPool:
             between = self._pooled @ known.T
             covariance -= between @ ridge_inverse(known).astype(np.float32) @ between.T
         weights = doubt[self.rows].astype(np.float32)
+        tie_break = weights / len(weights)  # among items that are like no other, the most doubtful comes first
         is_left = is_open[self.rows]
         chosen = []
         for _ in range(min(count, int(is_left.sum()))):
             spread = covariance.diagonal() + np.float32(PLACEMENT.noise)
-            gain = np.einsum("i,ij,ij->j", weights, covariance, covariance) / spread + weights / len(weights)
+            removed_variance = np.einsum("i,ij,ij->j", weights, covariance, covariance) / spread
+            gain = removed_variance + tie_break
             best = int(np.where(is_left, gain, -1).argmax())
             chosen.append(self.rows[best])
             is_left[best] = False

@@ -34,9 +34,9 @@ def _inverse_overlaps(rows: sp.csr_matrix, penalty: float) -> np.ndarray:
 
 
 class Ease(Base):
-    """EASE, which is exact while users or items number at most `most_side`.
+    """EASE, which inverts a matrix over the users or the items, of at most `most_side` rows.
 
-    Beyond that, only the most popular items take part.
+    Over the users it is exact. Over the items only the most popular take part, and fewer if those hold most of the log.
     """
 
     def __init__(

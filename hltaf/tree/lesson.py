@@ -1,4 +1,8 @@
-"""Teaching in progress: the owner's departments and answers, and what the classifier makes of them."""
+"""Teaching in progress: the owner's departments and answers, and what the classifier makes of them.
+
+A department is a top category, and is numbered by its place in the lesson's titles. The classifier works on *units*: an
+item, or a product with all its sizes (space.py).
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -40,6 +44,12 @@ def _last_space(data: Interactions) -> dict[tuple[Any, ...], ItemSpace]:
     return {}
 
 
+def _joins_conflicting_sizes(space: ItemSpace, stated: np.ndarray) -> bool:
+    """Tell whether some unit holds items for which different departments are stated."""
+    as_joined = space.of_units(stated)[space.units.of_item]
+    return bool((as_joined != stated)[stated >= 0].any())
+
+
 def space_for(tree: CategoryTree, meaning: Meaning, stated: np.ndarray) -> ItemSpace:
     """Return the embedding to teach a tree in. It is kept with the data, so that the next question is quick.
 
@@ -52,7 +62,7 @@ def space_for(tree: CategoryTree, meaning: Meaning, stated: np.ndarray) -> ItemS
     model = model_for(tree, meaning)
     key = (settings, model(silent))
     space = _last_space(tree.data).get(key)
-    if not space or (space.of_units(stated)[space.units.of_item] != stated)[stated >= 0].any():
+    if not space or _joins_conflicting_sizes(space, stated):
         random = np.random.default_rng(settings.seed)
         with single_threaded_blas():
             space = item_space(tree.data, settings, model, stated, random, silent, FEATURES.helping_weight)
@@ -61,12 +71,13 @@ def space_for(tree: CategoryTree, meaning: Meaning, stated: np.ndarray) -> ItemS
     return space
 
 
-def tree_under(like: CategoryTree, space: ItemSpace, departments: np.ndarray, menu: Menu) -> CategoryTree:
+def tree_under(like: CategoryTree, space: ItemSpace, department_of_unit: np.ndarray, menu: Menu) -> CategoryTree:
     """Learn a tree below each unit's department. The first departments are those of the menu."""
     settings = replace(like.settings, method="refined", not_in_titles=like.not_in_titles)
     with single_threaded_blas():
-        tree = tree_in(space, like.data, settings, departments, np.random.default_rng(settings.seed), silent)
-    top_of = dict(zip(departments.tolist(), tree.assignment[-1, space.units.first_items].tolist(), strict=True))
+        tree = tree_in(space, like.data, settings, department_of_unit, np.random.default_rng(settings.seed), silent)
+    top_of_unit = tree.assignment[-1, space.units.first_items]
+    top_of = dict(zip(department_of_unit.tolist(), top_of_unit.tolist(), strict=True))
     menu = replace(menu, categories=[top_of.get(at, ROOT) for at in range(len(menu.departments))])
     old = like.basis
     basis = replace(tree.basis, names_describe=old.names_describe, confidence=old.confidence, lacking=old.lacking)
@@ -102,11 +113,13 @@ class Lesson:
         departments = list(dict.fromkeys(filter(None, map(_clean_title, titles))))
         if not departments:
             raise HltafError("There are no departments. Give at least one title, or keep those that the tree has.")
-        number = pd.Index(departments).get_indexer(self.departments)
+        new_number = pd.Index(departments).get_indexer(self.departments)  # NOWHERE for one that is gone
         answers = {item: title for item, title in self.answers.items() if title in departments}
         dropped = len(self.answers) - len(answers)
         notes = [f"{counted(dropped, 'earlier answer')} named a department that is gone."] if dropped else []
-        start = np.append(number, NOWHERE)[np.maximum(self.start, NOWHERE)]
+        had_one = self.start >= 0
+        start = np.full(len(self.start), NOWHERE)
+        start[had_one] = new_number[self.start[had_one]]
         return replace(self, departments=departments, start=start, answers=answers, notes=self.notes + notes)._checked()
 
     def with_answers(self, answers: Mapping[Any, Any]) -> "Lesson":
@@ -145,17 +158,19 @@ class Lesson:
     def answered(self) -> np.ndarray:
         """(items,) The department that the owner gave each, or -1."""
         positions = self.tree.data.item_ids.get_indexer(list(self.answers))
+        departments = pd.Index(self.departments).get_indexer(list(self.answers.values()))
+        is_sold = positions >= 0
         answered = np.full(len(self.start), NOWHERE)
-        answered[positions[positions >= 0]] = pd.Index(self.departments).get_indexer(list(self.answers.values()))[
-            positions >= 0
-        ]
+        answered[positions[is_sold]] = departments[is_sold]
         return answered
 
     @cached_property
     def space(self) -> ItemSpace:
         """The embedding."""
-        is_stated = (self.answered >= 0) | (not self.tree.basis.top_from)
-        return space_for(self.tree, self.meaning, np.where(is_stated, self.answered, self.start))
+        stated = self.answered
+        if self.tree.basis.top_from:  # the owner's column states a department for the other items too
+            stated = np.where(stated >= 0, stated, self.start)
+        return space_for(self.tree, self.meaning, stated)
 
     @cached_property
     def examples(self) -> Examples:
@@ -177,9 +192,14 @@ class Lesson:
         department = self.verdict.department
         was_nowhere = self.start[self.space.units.first_items] == FITS_NOWHERE
         department[was_nowhere & (self.verdict.confidence < PLACEMENT.sure_enough)] = NOWHERE
-        # A department that the owner typed is on the menu at once, with the item that is likeliest to be in it.
-        for empty in np.setdiff1d(np.arange(len(self.departments)), np.append(department, self.start)):
-            can_leave = np.bincount(department + 1)[department + 1] > 1
+        return self._with_empty_departments_seeded(department)
+
+    def _with_empty_departments_seeded(self, department: np.ndarray) -> np.ndarray:
+        """Give each typed department that has no unit the likeliest one, so that it is on the menu at once."""
+        used = np.append(department, self.start)
+        for empty in np.setdiff1d(np.arange(len(self.departments)), used):
+            sizes = np.bincount(department + 1)  # counted from NOWHERE
+            can_leave = sizes[department + 1] > 1
             can_leave[self.examples.rows] = False
             if can_leave.any():
                 department[np.where(can_leave, self.verdict.probabilities[:, empty], -1).argmax()] = empty
@@ -206,15 +226,15 @@ class Lesson:
         space = self.space
         is_passed = self.tree.hidden_items | data.item_ids.isin(list(skipped))
         is_open = (self.answered < 0) & ~is_passed
-        is_fresh = np.bincount(space.units.of_item, ~is_open) == 0
+        is_open_unit = np.bincount(space.units.of_item, ~is_open) == 0
         doubt = space.sizes * (1 if evenly else 1 - self.verdict.confidence)
         with single_threaded_blas():
-            units = space.pool.best(count, self.examples.rows, doubt, is_fresh)
+            units = space.pool.best(count, self.examples.rows, doubt, is_open_unit)
         by_users = np.argsort(-data.item_users, kind="stable")
-        best_seller = np.zeros(len(is_fresh), int)
-        best_seller[space.units.of_item[by_users[::-1]]] = by_users[::-1]
-        is_open[best_seller[units]] = False
-        return np.append(best_seller[units], by_users[is_open[by_users]])[:count]
+        _, first_of_unit = np.unique(space.units.of_item[by_users], return_index=True)
+        asked = by_users[first_of_unit][units]  # each unit is asked about by its best seller
+        is_open[asked] = False
+        return np.append(asked, by_users[is_open[by_users]])[:count]
 
     def like(self, item: int, count: int) -> np.ndarray:
         """Return the positions of a few other products that are most like an item."""
@@ -227,20 +247,32 @@ class Lesson:
     def taught(self) -> CategoryTree:
         """Learn the tree below these departments, with the old tree's other corrections."""
         old = self.tree
-        is_typed = (self.start < 0).all()
+        starts_from_titles = (self.start < 0).all()
         unnamed = [title for title in self.unnamed if title in self.departments]
-        start = [] if is_typed else self.start.tolist()
+        start = [] if starts_from_titles else self.start.tolist()
         menu = Menu(self.departments, [], unnamed, self.answers, start, is_whole=True, estimate=self.estimate)
         tree = tree_under(old, self.space, self.of_unit, menu)
-        if is_typed:  # until there is an estimate, the titles alone have placed most items
+        if starts_from_titles:  # titles alone place items poorly, so the tree is doubtful until it has an estimate
             tree = replace(tree, basis=replace(tree.basis, confidence=0))
-        tree, unmatched = Carrier(old, tree, set(old.departments.tolist()), np.ones(len(self.start), bool)).everything()
+        carrier = Carrier(old, tree, settled=set(old.departments.tolist()), is_fixed=np.ones(len(self.start), bool))
+        tree, unmatched = carrier.everything()
         notes = list(self.notes)
         if unmatched:
             notes.append(f"These names fit no category any more: {'; '.join(unmatched)}.")
         if old.settings.method != tree.settings.method:
             notes.append("The published method cannot keep a top level of yours, so the tree is now a refined one.")
         return with_unsold_placed(replace(tree, menu=replace(tree.menu, notes=notes)))
+
+
+def _start_before_answers(tree: CategoryTree, present: np.ndarray) -> np.ndarray:
+    """Return each item's department before any answer, so that answers given in several calls equal those given in one.
+
+    An item whose whole category was moved since then starts from its `present` department.
+    """
+    stored = tree.menu.start or NOWHERE  # it is empty if the departments were typed
+    as_taught = assignment_of(tree.learned.item_parent, tree.learned.parent, tree.depth)[-1]
+    keeps_its_start = (as_taught == tree.assignment[-1]) | tree.is_decided
+    return np.where(keeps_its_start, stored, present)
 
 
 def lesson_of(tree: CategoryTree, meaning: Meaning = AUTOMATIC) -> Lesson:
@@ -263,11 +295,9 @@ def lesson_of(tree: CategoryTree, meaning: Meaning = AUTOMATIC) -> Lesson:
     for at in np.flatnonzero(tree.is_decided & (present >= 0) & ~tree.hidden_items).tolist():
         answers[tree.data.item_ids[at]] = departments[present[at]]
 
-    start = present
-    if menu.start is not None and departments[: len(renamed)] == list(renamed.values()):
-        as_taught = assignment_of(tree.learned.item_parent, tree.learned.parent, tree.depth)[-1]
-        is_untouched = (as_taught == tree.assignment[-1]) | tree.is_decided
-        start = np.where(is_untouched, menu.start or NOWHERE, present)
+    # The stored start refers to departments by number, so it holds only while none of them is gone or merged.
+    numbers_hold = departments[: len(renamed)] == list(renamed.values())
+    start = _start_before_answers(tree, present) if menu.start is not None and numbers_hold else present
     unnamed = [
         title
         for top, title in title_of.items()

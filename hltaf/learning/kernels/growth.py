@@ -65,7 +65,7 @@ def grow(
                 x, w = nearest_free(members[:size], neighbours, scores, group_of)
                 if x < 0:
                     break
-                if size == 3:
+                if size == 3:  # the rows of later members are added by `ud_test`
                     fit_members(by_child, members[:size], scratch, model)
                 members[size] = x
                 if size >= 3:
@@ -100,4 +100,4 @@ def weigh_cuts(start: int, stop: int, sets: Rows, by_child: Rows, out: np.ndarra
         fit_members(by_child, members[: size - 1], scratch, model)
         patterns = count_patterns(by_child, members, scratch)
         out[row, 0] = ud_test(scratch, patterns, size, model)
-        out[row, 1] = scratch.touched[0]
+        out[row, 1] = scratch.touched[0]  # `count_patterns` leaves that number there

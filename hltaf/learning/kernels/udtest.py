@@ -1,8 +1,11 @@
 """The unidimensionality test: does one latent variable explain a set, or does a pair in it need its own?
 
 It is the comparison by BIC in Algorithm 3 (section 3.1).
-The working set is ordered so that W is the last but one and the candidate X the last. The parameters
-that are new are fitted by progressive EM (Chen et al., 2016) on two anchors, with the rest frozen.
+The pair is X, the newcomer, and W, the member nearest to it. The working set is ordered so that W is the last but one
+and X the last. In the first model they hang from the category's own variable, whose value is `state`. In the second
+they hang from Z, which hangs from that. latent.py gives the layout of `model` and of a pattern.
+
+The parameters that are new are fitted by progressive EM (Chen et al., 2016) on two anchors, with the rest frozen.
 """
 
 import numpy as np
@@ -11,6 +14,7 @@ from hltaf.compute import kernel
 from hltaf.learning.kernels.latent import PatternScratch, chance, joint, smoothed
 
 PEM_STEPS = 24  # of progressive EM; each is cheap, since it sees only 16 patterns
+Z_ROW, W_ROW, X_ROW = range(3)  # of a branch, which holds P(Z on | state), P(W on | Z) and P(X on | Z)
 
 
 @kernel
@@ -39,7 +43,7 @@ def project_on_anchors(scratch: PatternScratch, patterns: int, size: int, model:
     for p in range(patterns):
         pattern = scratch.pattern[p]
         anchor_bits = (pattern >> first & 1) | (pattern >> second & 1) << 1
-        pair_bits = pattern >> size - 2
+        pair_bits = pattern >> (size - 2)
         cells[anchor_bits | pair_bits << 2, 0] += scratch.users[p]
     for cell in range(16):
         for state in range(2):
@@ -69,49 +73,49 @@ def pem_lcm(cells: np.ndarray) -> tuple[float, float]:
 
 
 @kernel
-def pair_given(branch: np.ndarray, state: int, y: int, pair: int) -> float:
-    """Return P(Y = y, W, X | state). Bit 0 of `pair` is W and bit 1 is X."""
-    y_chance = branch[0, state] if y else 1 - branch[0, state]
-    w_chance = branch[1, y] if pair & 1 else 1 - branch[1, y]
-    x_chance = branch[2, y] if pair & 2 else 1 - branch[2, y]
-    return float(y_chance * w_chance * x_chance)
+def pair_given(branch: np.ndarray, state: int, z: int, pair: int) -> float:
+    """Return P(Z = z, W, X | state). Bit 0 of `pair` is W and bit 1 is X."""
+    z_chance = branch[Z_ROW, state] if z else 1 - branch[Z_ROW, state]
+    w_chance = branch[W_ROW, z] if pair & 1 else 1 - branch[W_ROW, z]
+    x_chance = branch[X_ROW, z] if pair & 2 else 1 - branch[X_ROW, z]
+    return float(z_chance * w_chance * x_chance)
 
 
 @kernel
 def pem_ltm_2l(cells: np.ndarray, w_off: float, w_on: float, x_off: float, x_on: float) -> np.ndarray:
-    """Fit W and X under a second latent variable Y: Pem-Ltm-2l in Algorithm 3.
-
-    Returns:
-        (3, 2): P(Y on | state), P(W on | Y) and P(X on | Y).
-    """
+    """Fit W and X under a second latent variable Z: Pem-Ltm-2l in Algorithm 3. Returns the (3, 2) branch."""
     branch = np.zeros((3, 2))
-    on = np.zeros((3, 2))
-    every = np.zeros((3, 2))
-    # EM starts with Y following the category's own variable, and with W and X tied closer to Y than they were to that.
-    branch[0, 0] = max(min(w_off, x_off) / 2, 1e-9)
-    branch[0, 1] = 0.8
-    branch[1, 0] = w_off / 2
-    branch[1, 1] = (1 + w_on) / 2
-    branch[2, 0] = x_off / 2
-    branch[2, 1] = (1 + x_on) / 2
+    on = np.zeros((3, 2))  # the expected users with a row's variable on, for each state of its parent
+    totals = np.zeros((3, 2))  # those with it on or off
+    # EM starts with Z following the category's own variable, and with W and X tied closer to Z than they were to that.
+    branch[Z_ROW, 0] = max(min(w_off, x_off) / 2, 1e-9)
+    branch[Z_ROW, 1] = 0.8
+    branch[W_ROW, 0] = w_off / 2
+    branch[W_ROW, 1] = (1 + w_on) / 2
+    branch[X_ROW, 0] = x_off / 2
+    branch[X_ROW, 1] = (1 + x_on) / 2
     for _ in range(PEM_STEPS):
+        # The E-step shares each cell's users among the four states of the two latent variables.
         for cell in range(16):
-            total = 0.0
-            for case in range(4):
-                total += cells[cell, 1 + (case & 1)] * pair_given(branch, case & 1, case >> 1, cell >> 2)
-            for case in range(4):
-                state = case & 1
-                y = case >> 1
-                users = cells[cell, 0] * cells[cell, 1 + state] * pair_given(branch, state, y, cell >> 2) / total
-                every[0, state] += users
-                on[0, state] += users * y
-                for row in range(1, 3):
-                    every[row, y] += users
-                    on[row, y] += users * (cell >> row + 1 & 1)
+            pair = cell >> 2
+            likelihood = 0.0
+            for z in range(2):
+                for state in range(2):
+                    likelihood += cells[cell, 1 + state] * pair_given(branch, state, z, pair)
+            for z in range(2):
+                for state in range(2):
+                    users = cells[cell, 0] * cells[cell, 1 + state] * pair_given(branch, state, z, pair) / likelihood
+                    totals[Z_ROW, state] += users
+                    totals[W_ROW, z] += users
+                    totals[X_ROW, z] += users
+                    on[Z_ROW, state] += users * z
+                    on[W_ROW, z] += users * (pair & 1)
+                    on[X_ROW, z] += users * (pair >> 1)
+        # The M-step turns those counts into probabilities.
         for row in range(3):
             for state in range(2):
-                branch[row, state] = smoothed(on[row, state], every[row, state])
-                on[row, state] = every[row, state] = 0.0
+                branch[row, state] = smoothed(on[row, state], totals[row, state])
+                on[row, state] = totals[row, state] = 0.0
     return branch
 
 
@@ -133,8 +137,8 @@ def ud_test(scratch: PatternScratch, patterns: int, size: int, model: np.ndarray
         one = two = 0.0
         for state in range(2):
             one += rest[state] * chance(model[w, state], pattern, w) * chance(model[x, state], pattern, x)
-            for y in range(2):
-                two += rest[state] * pair_given(branch, state, y, pattern >> w)
+            for z in range(2):
+                two += rest[state] * pair_given(branch, state, z, pattern >> w)
         gain += scratch.users[p] * np.log(two / one)
         users += scratch.users[p]
     return float(gain - np.log(users))  # two more parameters, at half the log of the sample size each

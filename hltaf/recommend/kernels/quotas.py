@@ -52,9 +52,11 @@ def count_categories(
     found = 0
     for item in history:
         if allowed[item]:
-            touched[found] = category_of[item]
-            found += counts[category_of[item]] == 0
-            counts[category_of[item]] += 1
+            category = category_of[item]
+            if counts[category] == 0:
+                touched[found] = category
+                found += 1
+            counts[category] += 1
     return found
 
 
@@ -117,7 +119,8 @@ def collect(
         if score > lowest_floor:
             own = of_category[np.uint32(category_of[item])]
             if (score > floor[own] or score > floor[ALL_HEAP]) and is_open[item]:
-                for heap in range(ALL_HEAP, own + 1, max(own, 1)):  # the heap of all, and its own if that is another
+                for place in range(1 if own == ALL_HEAP else 2):
+                    heap = own if place else ALL_HEAP
                     if score > floor[heap]:
                         begin = edge[heap]
                         end = edge[heap + 1]
@@ -180,13 +183,16 @@ def choose(start: int, stop: int, scores: np.ndarray, histories: Rows, rules: Ru
         for item in history:
             is_open[item] = False
         has_touched_heap = rules.spread and found > used - FIRST_QUOTA_HEAP
-        collect(scores[row], category_of, is_open, heaps, FIRST_QUOTA_HEAP - has_touched_heap, used)
+        first = TOUCHED_HEAP if has_touched_heap else FIRST_QUOTA_HEAP
+        collect(scores[row], category_of, is_open, heaps, first, used)
 
         # 3 to 5. Fill the list from the quotas, then from the touched categories without one, then from all.
         filled = 0
-        for source in range(QUOTA, BASE_ORDER + 1):
-            first = FIRST_QUOTA_HEAP if source == QUOTA else TOUCHED_HEAP if source == TOUCHED else ALL_HEAP
-            last = used if source == QUOTA else first + 1
+        for first, last, source in (
+            (FIRST_QUOTA_HEAP, used, QUOTA),
+            (TOUCHED_HEAP, TOUCHED_HEAP + 1, TOUCHED),
+            (ALL_HEAP, ALL_HEAP + 1, BASE_ORDER),
+        ):
             filled = drain(heaps, first, last, source, is_open, out, row, filled)
         out.level[row] = level
         out.alpha[row] = alpha

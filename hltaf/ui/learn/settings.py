@@ -12,7 +12,7 @@ from hltaf.ui.shared import pickers, state
 METHODS = {"refined": "Refined", "paper": "As published"}
 METHOD_HELP = (
     "Both make each category a hidden (latent) variable that explains why its items are chosen together. “As "
-    "published” follows Khawar and Zhang's paper to the letter. “Refined” proposes its categories from an item "
+    "published” follows Khawar and Zhang's paper closely. “Refined” proposes its categories from an item "
     "embedding, can use the names, and is usually closer to what a person would make."
 )
 SOURCES = {"users": "Everything a customer bought", "orders": "What was bought together in one order"}
