@@ -23,7 +23,7 @@ def play(
     random = np.random.default_rng(0)
     departments = sorted(set(right))
     answers = right.mask(random.random(len(right)) < wrong, random.choice(departments, len(right)))
-    shuffled = random.permutation(right.index)
+    shuffled = random.permutation(right.index.to_numpy(copy=True))
     tree = hltaf.teach(tree, {}, departments)
     results = {}
     for answered in range(ROUND, max(CHECKPOINTS) + 1, ROUND):

@@ -125,7 +125,8 @@ def test_the_blend_follows_an_edit_and_a_large_log_has_none(shop, monkeypatch):
 def test_the_controls_of_an_evaluation_do_not_borrow_from_the_tree():
     log = thin_orders(200, seed=2)
     kinds = pd.DataFrame({"item": log["item"], "department": log["item"].str.split("-").str[0]}).drop_duplicates()
-    numbers = {item: str(number) for number, item in enumerate(np.random.default_rng(0).permutation(kinds["item"]))}
+    shuffled = np.random.default_rng(0).permutation(kinds["item"].tolist()).tolist()
+    numbers = {item: str(number) for number, item in enumerate(shuffled)}
     pairs = log[["user", "item"]].replace({"item": numbers})
     data = hltaf.read_interactions(pairs, kinds.replace({"item": numbers}), top_from="department")
     (result,) = hltaf.evaluate_bases(hltaf.learn(data), "auto", k=10, split="random")

@@ -74,7 +74,7 @@ def test_both_shopify_files_repeat_every_variants_options_exactly(clothes, tmp_p
     export.to_csv(tmp_path / "products.csv", index=False)
     publication = hltaf.publish(clothes, tmp_path / "products.csv")
     repeated = ["Handle", "Title", *export.filter(like="Option")]
-    variants = export.loc[export["Image Src"] == "", repeated].reset_index(drop=True)
+    variants = export.loc[export["Image Src"] == "", repeated].reset_index(drop=True).astype(str)
     for file in (publication.file, publication.undo_file):
         assert set(as_table(file)) == {*repeated, "Tags", RELATED, COMPLEMENTARY}
         assert as_table(file)[repeated].equals(variants)
