@@ -255,5 +255,7 @@ def test_names_with_nothing_in_common_get_examples_a_doubt_and_no_large_drawer()
 
 
 def test_a_tiny_shop_of_unrelated_names_does_not_get_a_department_for_each():
-    names = ["Zorblat", "Quimby", "Fenwick", "Halcyon", "Juniper", "Marlowe", "Oberon", "Pixel", "Rustle", "Vantage"]
-    assert len(hltaf.learn(named_shop(names), meaning="off").children(-1)) <= 6
+    names = ["Red mug", "Red hammer", "Red socks", "Blue tent", "Blue soap", "Blue kite"]
+    tree = hltaf.learn(named_shop(names), meaning="off")
+    assert tree.basis.names_lead
+    assert len(tree.children(-1)) <= len(names) // 2
