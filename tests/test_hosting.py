@@ -128,3 +128,23 @@ def test_an_earlier_version_is_not_on_show_and_takes_no_place(audience, data):
         assert {entry.key for entry in projects.entries()} == {"shop", "other"}
         projects.delete("other")
         assert "other" + EARLIER not in projects
+
+
+@pytest.mark.parametrize(
+    ("setting", "address", "hosts", "headers", "mode"),
+    [
+        ("", "127.0.0.1", ["localhost", "::1"], {"Host": "localhost:8501"}, "local"),
+        ("", "127.0.0.1", ["localhost", "*.streamlit.app"], {"Host": "localhost"}, "local"),
+        ("", "127.0.0.1", ["localhost", "*.streamlit.app"], {"Host": "shop.streamlit.app"}, "private"),
+        ("", "127.0.0.1", [], {"Host": "localhost", "Origin": "https://shop.streamlit.app"}, "private"),
+        ("", "0.0.0.0", [], [], "private"),
+        ("", None, [], [], "private"),
+        ("", "127.0.0.1", ["shop.example"], [], "private"),
+        ("", "127.0.0.1", [], {"X-Forwarded-For": "192.0.2.1"}, "private"),
+        ("local", "0.0.0.0", [], [], "private"),
+        ("shared", "0.0.0.0", [], [], "shared"),
+    ],
+)
+def test_only_a_server_that_nobody_else_can_reach_is_local(monkeypatch, setting, address, hosts, headers, mode):
+    monkeypatch.setenv("HLTAF_MODE", setting)
+    assert hosting.mode_for(address, hosts, headers) == mode

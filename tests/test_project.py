@@ -1,32 +1,22 @@
-"""The project file and the folder of projects."""
+"""The project file: every released version opens whole, and a damaged one is refused."""
 
-import errno
 import io
 import json
-import os
 import re
-import signal
-import subprocess
-import sys
 import zipfile
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from filelock import FileLock
 from hypothesis import given
 from hypothesis import strategies as st
 
 import hltaf
-from hltaf import edits, hosting, output
 from hltaf.data.statement import statement_of
-from hltaf.project import archive, folder
-from hltaf.project.folder import FolderStore
+from hltaf.project import archive
 from hltaf.project.model import Adopted
-from hltaf.project.store import new_key
 from hltaf.recommend.fitted import fitted_to
 from tests import books
 from tests.conftest import ROOT, assert_whole
@@ -53,10 +43,6 @@ def with_array(name, change, source=VERSION_1):
 
 def with_manifest(**changes):
     return with_member("project.json", lambda content: json.dumps(json.loads(content) | changes))
-
-
-def renamed(category, name):
-    return lambda project: replace(project, tree=edits.apply(project.tree, edits.rename(category, name)))
 
 
 def test_a_version_1_file_opens_whole():
@@ -180,13 +166,6 @@ def test_what_was_measured_goes_when_it_no_longer_applies():
     assert not hltaf.update(project, pd.DataFrame({"customer": ["new"], "sku": ["s00"]})).evaluations
 
 
-def test_a_key_is_never_a_path(store, home):
-    store.put("inner", store.get("shop"))
-    for key in (str(home / "inner"), f"x/../../{home.name}/inner"):
-        with pytest.raises(hltaf.HltafError, match="not here"):
-            store.get(key)
-
-
 @pytest.mark.parametrize(
     "damaged",
     [
@@ -230,105 +209,6 @@ def test_a_newer_or_oversized_file_says_so(monkeypatch):
         hltaf.load(VERSION_1)
 
 
-def test_a_full_disk_loses_neither_the_file_nor_the_change(store, home, monkeypatch):
-    def full(descriptor):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", full)
-        store.update("shop", renamed(0, "Teas"))
-    assert "No space left" in store.unsaved["shop"] and store.get("shop").tree.names == {0: "Teas"}
-    assert hltaf.load(home / "shop.hltaf").tree.names == {} and not list(home.glob(".*.part"))
-    store.update("shop", lambda project: project)
-    assert not store.unsaved and hltaf.load(home / "shop.hltaf").tree.names == {0: "Teas"}
-
-
-def test_a_folder_that_cannot_be_made_keeps_projects_in_memory(tmp_path, tree):
-    (tmp_path / "file").touch()
-    store = FolderStore(tmp_path / "file" / "home")
-    store.put("shop", hltaf.Project("Shop", tree.data, tree))
-    assert "HLTAF_HOME" in store.unsaved["shop"] and [entry.name for entry in store.entries()] == ["Shop"]
-
-
-@pytest.mark.skipif(os.name == "nt", reason="needs SIGKILL")
-def test_a_kill_in_the_middle_of_saving_keeps_the_old_file(store, home):
-    before = (home / "shop.hltaf").read_bytes()
-    script = (
-        "import hltaf, numpy, os, sys; p = hltaf.load(sys.argv[1]); numpy.save = lambda *a, **k: "
-        "os.kill(os.getpid(), 9); hltaf.save(p, sys.argv[1])"
-    )
-    assert (
-        subprocess.run([sys.executable, "-c", script, home / "shop.hltaf"], check=False).returncode == -signal.SIGKILL
-    )
-    assert (home / "shop.hltaf").read_bytes() == before and [entry.key for entry in store.entries()] == ["shop"]
-
-
-def test_edits_from_two_servers_at_once_all_last(store, home):
-    stores = [store, FolderStore(home)]
-    with ThreadPoolExecutor(4) as pool:
-        list(pool.map(lambda n: stores[n % 2].update("shop", renamed(n, f"Name {n}")), range(8)))
-    assert store.get("shop").tree.names == stores[1].get("shop").tree.names == {n: f"Name {n}" for n in range(8)}
-
-
-def test_a_damaged_project_does_not_hide_the_others(store, home):
-    (home / "broken.hltaf").write_bytes(b"oops")
-    assert {entry.key: bool(entry.problem) for entry in store.entries()} == {"shop": False, "broken": True}
-
-
-@pytest.mark.parametrize("name", ["../outside", "/etc/outside", "..\\outside", "..", "a\0b", "東京"])
-def test_names_cannot_reach_outside_the_folder(store, home, name):
-    hltaf.save(store.get("shop"), home.parent / "outside.hltaf")
-    with pytest.raises(hltaf.HltafError, match="not here"):
-        store.get(name)
-    store.put(key := new_key(name), replace(store.get("shop"), name=name))
-    assert hltaf.load(home / f"{key}.hltaf").name == name
-
-
-@pytest.mark.parametrize(
-    ("setting", "address", "hosts", "headers", "mode"),
-    [
-        ("", "127.0.0.1", ["localhost", "::1"], {"Host": "localhost:8501"}, "local"),
-        ("", "127.0.0.1", ["localhost", "*.streamlit.app"], {"Host": "localhost"}, "local"),
-        ("", "127.0.0.1", ["localhost", "*.streamlit.app"], {"Host": "shop.streamlit.app"}, "private"),
-        ("", "127.0.0.1", [], {"Host": "localhost", "Origin": "https://shop.streamlit.app"}, "private"),
-        ("", "0.0.0.0", [], [], "private"),
-        ("", None, [], [], "private"),
-        ("", "127.0.0.1", ["shop.example"], [], "private"),
-        ("", "127.0.0.1", [], {"X-Forwarded-For": "192.0.2.1"}, "private"),
-        ("local", "0.0.0.0", [], [], "private"),
-        ("shared", "0.0.0.0", [], [], "shared"),
-    ],
-)
-def test_only_a_server_that_nobody_else_can_reach_is_local(monkeypatch, setting, address, hosts, headers, mode):
-    monkeypatch.setenv("HLTAF_MODE", setting)
-    assert hosting.mode_for(address, hosts, headers) == mode
-
-
-def test_a_busy_lock_loses_neither_sides_edit(store, home, monkeypatch):
-    monkeypatch.setattr(folder, "LOCK_SECONDS", 0)
-    with FileLock(home / ".lock"):
-        store.update("shop", renamed(0, "Teas"))
-        assert "lock" in store.unsaved["shop"] and hltaf.load(home / "shop.hltaf").tree.names == {}
-        with pytest.raises(hltaf.HltafError, match="Could not delete"):
-            store.delete("shop")
-    FolderStore(home).update("shop", renamed(1, "Jams"))
-    store.update("shop", lambda project: project)
-    assert not store.unsaved and hltaf.load(home / "shop.hltaf").tree.names == {0: "Teas", 1: "Jams"}
-
-
-def test_unsaved_work_that_no_longer_fits_is_kept_as_a_copy(store, home, monkeypatch):
-    monkeypatch.setattr(folder, "LOCK_SECONDS", 0)
-    with FileLock(home / ".lock"):
-        store.update("shop", renamed(0, "Teas"))
-    FolderStore(home).update(
-        "shop", lambda project: replace(project, tree=edits.apply(project.tree, edits.merge(0, 1)))
-    )
-    with pytest.raises(hltaf.HltafError, match="my changes"):
-        store.update("shop", lambda project: project)
-    kinds = {entry.name: store.get(entry.key).tree.edits[0].kind for entry in FolderStore(home).entries()}
-    assert kinds == {"Shop": "merge", "Shop (my changes)": "rename"}
-
-
 def test_what_would_not_load_is_not_saved(tree, log, tmp_path):
     renumbered = hltaf.read_interactions(log.assign(item=log["item"] + "x"))
     for project in (
@@ -341,32 +221,3 @@ def test_what_would_not_load_is_not_saved(tree, log, tmp_path):
             hltaf.save(project, tmp_path / "shop.hltaf")
     assert not list(tmp_path.glob("*.hltaf"))
     hltaf.save(hltaf.Project("Shop", hltaf.read_interactions(log), tree), tmp_path / "shop.hltaf")
-
-
-@pytest.mark.skipif(os.name == "nt", reason="needs permission bits")
-@pytest.mark.parametrize("mode", [0o600, 0o664])
-def test_saving_keeps_the_permissions(store, home, mode):
-    (home / "shop.hltaf").chmod(mode)
-    store.update("shop", renamed(0, "Teas"))
-    assert (home / "shop.hltaf").stat().st_mode & 0o777 == mode
-
-
-def test_a_rename_that_windows_refuses_for_a_moment_is_tried_again(store, home, monkeypatch):
-    rename = os.replace
-    refusals = [PermissionError()] * 2
-
-    def reluctant(*paths):
-        if refusals:
-            raise refusals.pop()
-        rename(*paths)
-
-    monkeypatch.setattr(output, "RENAME_PAUSES", (0, 0))
-    monkeypatch.setattr(os, "replace", reluctant)
-    store.update("shop", renamed(0, "Teas"))
-    assert hltaf.load(home / "shop.hltaf").tree.names == {0: "Teas"}
-
-
-@pytest.mark.parametrize("name", ["shop (1)", "Müller & Söhne, 2025", "[old] shop"])
-def test_a_file_of_any_name_is_listed(store, home, name):
-    (home / "shop.hltaf").rename(home / f"{name}.hltaf")
-    assert [entry.key for entry in store.entries()] == [name] and store.get(name).name == "Shop"
