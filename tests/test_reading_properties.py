@@ -106,7 +106,7 @@ def damaged_files(draw):
     return content
 
 
-@settings(max_examples=200)
+@settings(max_examples=600)
 @given(
     st.one_of(st.binary(max_size=200), st.text(',;|\t\n\r"01ab{}[]:. -#', max_size=60).map(str.encode), damaged_files())
 )
