@@ -139,7 +139,7 @@ def test_the_papers_z1218_table_is_in_order_of_mutual_information(prior):
 def test_the_paper_method_multiplies_tables_down_the_path(data):
     tree = hltaf.learn(data, "paper", most_top_categories=6)
     step = tree.forest.table[tree.assignment[0]]
-    (off, on) = tree.forest.item_table[0].T
+    off, on = tree.forest.item_table[0].T
     np.testing.assert_allclose(tree.forest.item_table[1], step * on[:, None] + (1 - step) * off[:, None], atol=1e-6)
 
 

@@ -76,6 +76,10 @@ class _Writer:
     def _is_wanted(self, text: str) -> bool:
         return not mentions(text, self.outline.unwanted, self.language)
 
+    def _is_short_enough(self, detail: str) -> bool:
+        """Tell whether a column's value may stand in a title. That of goods must fit a shop's menu."""
+        return not self.goods or fits_a_menu(detail)
+
     def _claims(self, category: int, parent_title: str) -> Iterator[Title]:
         """Yield the titles that say what a category holds, the best first."""
         row = self.row[category]
@@ -91,7 +95,7 @@ class _Writer:
             names = self.sources.data.name_array[self.outline.typical_items(category)[:12]]
             yield Title(series_title(phrase, names.tolist()))
         if self.details:
-            yield from (Title(text) for text in self.details.offers(row) if not self.goods or fits_a_menu(text))
+            yield from (Title(text) for text in self.details.offers(row) if self._is_short_enough(text))
         if self.goods and self.goods.sizes[row] == 1:  # one product, in whatever sizes
             names = example_names(self.sources, self.outline.typical_items(category), self.outline.unwanted)
             yield from (Title(name) for name in names[:1] if len(name) <= MENU_CHARACTERS)
@@ -100,7 +104,7 @@ class _Writer:
     def _examples(self, category: int) -> Iterator[Title]:
         row = self.row[category]
         genre = self.details.lead(row) if self.details else ""
-        genre = genre if not self.goods or fits_a_menu(genre) else ""
+        genre = genre if self._is_short_enough(genre) else ""
         lead = self.language.capitalize(self.goods.noun(row) if self.goods else "") or genre
         lead = lead if self._is_wanted(lead) else ""
         names = example_names(self.sources, self.outline.typical_items(category), self.outline.unwanted)
