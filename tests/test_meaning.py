@@ -16,6 +16,7 @@ from hltaf.text.meaning import models
 from hltaf.text.meaning.embedding import DownloadPolicy, ModelUnavailable, embedder_for
 from hltaf.text.vocabulary.entries import KIND, outline, vocabulary
 from hltaf.titles.wording import fits_a_menu
+from hltaf.tree.doubt import chance_warning
 from hltaf.tree.matching import compare
 from tests.conftest import assert_whole
 from tests.driving import choose, press, upload, visit, widget, words
@@ -70,7 +71,7 @@ def test_a_shop_with_random_choices_gets_its_departments_and_no_warning():
     tree = hltaf.learn(general())
     assert_whole(tree)
     assert tops(tree)[ITEMS["name"]].tolist() == ITEMS["top"].tolist()
-    assert "English sentence model" in tree.what_decided() and not tree.chance_warning()
+    assert "English sentence model" in tree.what_decided() and not chance_warning(tree)
     assert len(tree.representatives(tree.children(-1)[0])) == 5
 
 
@@ -279,7 +280,7 @@ def test_random_choices_are_called_chance_everywhere(users, items, length, tmp_p
 
 
 def test_real_choices_get_no_warning(tree):
-    assert not tree.chance_warning() and not hltaf.learn(hltaf.read_interactions(orders())).chance_warning()
+    assert not chance_warning(tree) and not chance_warning(hltaf.learn(hltaf.read_interactions(orders())))
 
 
 @pytest.mark.parametrize("code", ["en", "es", "pt", "fr", "de", "it", "nl", "ru", "ja", "zh"])

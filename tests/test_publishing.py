@@ -279,7 +279,7 @@ def test_an_export_in_parts_gives_the_same_file(clothes, export, tmp_path):
 def test_the_preview_warns_of_a_doubtful_tree_and_of_categories_that_need_a_name(clothes, export, monkeypatch):
     top = top_of(clothes, "Cove soap")
     monkeypatch.setattr(type(clothes), "needs_name", lambda tree, category: category == top)
-    monkeypatch.setattr(type(clothes), "doubt", lambda tree: "No better than chance.")
+    monkeypatch.setattr("hltaf.exports.publishing.doubt_about", lambda tree: "No better than chance.")
     warnings = " ".join(hltaf.publish(clothes, export).warnings)
     assert f"no good name for “{clothes.title(top)}”" in warnings
     assert "No better than chance." in warnings

@@ -13,6 +13,7 @@ from hltaf import edits
 from hltaf.cli import main
 from hltaf.text.languages import ENGLISH, Language
 from hltaf.titles.wording import fits_a_menu, gist
+from hltaf.tree.strength import is_mixed
 from tests.conftest import ROOT
 from tests.shops import catalogue, orders, sales_log, shop
 
@@ -107,7 +108,7 @@ def test_a_category_of_strangers_is_mixed(log):
     jumbled = edits.apply(
         tree, edits.move_items(others, 1), edits.move_items(tree.data.item_ids[tree.items_of(2)[1:]], 1)
     )
-    assert not tree.is_mixed(2) and edits.apply(jumbled, edits.move_items(strangers, 2)).is_mixed(2)
+    assert not is_mixed(tree, 2) and is_mixed(edits.apply(jumbled, edits.move_items(strangers, 2)), 2)
 
 
 def named_shop(names, users=150):

@@ -23,6 +23,7 @@ from hltaf.reading.advice import report_text
 from hltaf.titles.wording import clipped
 from hltaf.tree.categories import LABEL_ITEMS, ROOT
 from hltaf.tree.changes import Changes
+from hltaf.tree.doubt import chance_warning, doubt_about
 
 DEFAULTS = LearnSettings()
 MOST_LISTED = 10  # new items, and moves; the app lists them all
@@ -78,9 +79,9 @@ def _describe(tree: hltaf.CategoryTree, unmatched: list[str]) -> None:
     note(f"Categories, broad to specific: {counts}")
     note(f"Top level: {'; '.join(clipped(tree.title(top)) for top in tree.children(ROOT))}")
     note(tree.what_decided())
-    if doubt := tree.doubt():
+    if doubt := doubt_about(tree):
         note(f"Warning: {doubt} To set it right, use hltaf questions and hltaf teach, or the app's Teach page.")
-    elif warning := tree.chance_warning():
+    elif warning := chance_warning(tree):
         note(f"Warning: {warning}")
     if unnamed := [top for top in tree.children(ROOT) if tree.needs_name(top) and tree.title_sources.are_goods]:
         note(f"Top categories that need a name: {len(unnamed)}. Use hltaf rename, or hltaf assistant.")

@@ -9,6 +9,7 @@ from hltaf.business.figures import figures_of
 from hltaf.phrases import change, counted, percent
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import shade, top_colours, trend_colour
+from hltaf.tree.strength import is_mixed
 
 REVENUE = "revenue"
 USERS = "users"
@@ -106,7 +107,7 @@ def tiles_in(tree: CategoryTree, category: int, style: Style, skip: int = 0) -> 
     def of_child(child: int, rank: int, size: float) -> Tile:
         names = category_names(tree, child)
         facts = category_facts(tree, child, style)
-        return Tile(f"c{child}", names, facts, size, colour(child, rank), tree.is_mixed(child))
+        return Tile(f"c{child}", names, facts, size, colour(child, rank), is_mixed(tree, child))
 
     make: Callable[[int, int, float], Tile]
     if tree.level_of(category) == 1:

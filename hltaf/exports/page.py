@@ -7,6 +7,7 @@ from hltaf.display.tiling import squarified
 from hltaf.features.settings import THIN_USERS
 from hltaf.tree.categories import CategoryTree
 from hltaf.tree.colours import top_colours
+from hltaf.tree.strength import is_mixed
 
 ASPECT = 1.5  # between a phone's map and a desktop's
 EXAMPLES = 5  # the items that stand for a category, as many as in its label
@@ -38,7 +39,7 @@ def to_html(tree: CategoryTree, title: str, credit: str) -> bytes:
             "best": place[tree.items_of(category)[: 0 if tree.forest.unplaced[category] else EXAMPLES]].tolist(),
             "size": int(tree.shown_sizes[category]),
             "share": round(float(tree.user_share[category]), 4),
-            "mixed": tree.is_mixed(category),
+            "mixed": is_mixed(tree, category),
             "colour": colours.get(category, ""),
             "box": boxes[category],
         }
@@ -51,4 +52,4 @@ def to_html(tree: CategoryTree, title: str, credit: str) -> bytes:
         strict=True,
     )
     data = {"categories": categories, "items": list(items), "thin": THIN_USERS, "crowd": tree.data.crowd_word}
-    return render("page.html", title=title, credit=credit, grouping=tree.grouping(), data=data).encode()
+    return render("page.html", title=title, credit=credit, grouping=tree.basis.grouping(), data=data).encode()

@@ -19,6 +19,8 @@ from hltaf.shops.import_file import csv_parts
 from hltaf.shops.platform import MOST_LINKS, Listing, PublishOptions, Update
 from hltaf.text.meaning.embedding import AUTOMATIC, Meaning
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.doubt import chance_warning, doubt_about, standing_warnings
+from hltaf.tree.placing import for_placing, items_beside
 from hltaf.tree.space import model_for
 
 CANDIDATES = MOST_LINKS + 2  # of each kind of link, since the shop may have some of them already
@@ -71,8 +73,8 @@ def _assignment(
         names = pd.Index(titles[is_unsold], dtype="str")
         id_by_name = {name: item for item, name in tree.data.unsold.items()}
         ids = pd.Index([id_by_name.get(name, "") for name in names], dtype="str")
-        beside[is_unsold] = tree.beside(ids, names, model_for(tree, meaning)(progress))
-    category = np.append(tree.for_placing.category, -1)[beside]
+        beside[is_unsold] = items_beside(tree, ids, names, model_for(tree, meaning)(progress))
+    category = np.append(for_placing(tree).category, -1)[beside]
     return np.where(tree.hidden[category], -1, category)
 
 
@@ -153,7 +155,7 @@ def _warnings_about_tree(tree: CategoryTree, assignment: np.ndarray) -> list[str
     sent = {category for lowest in np.unique(assignment[assignment >= 0]).tolist() for category in tree.path(lowest)}
     if not sent:
         return []
-    warnings = [*tree.warnings(), tree.doubt() or tree.chance_warning()]
+    warnings = [*standing_warnings(tree), doubt_about(tree) or chance_warning(tree)]
     broadest_first = sorted(sent, key=lambda category: (-tree.level_of(category), category))
     unnamed = [category for category in broadest_first if tree.needs_name(category)]
     if titles := list(dict.fromkeys(f"“{tree.title(category)}”" for category in unnamed)):

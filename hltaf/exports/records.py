@@ -6,6 +6,7 @@ import numpy as np
 
 from hltaf.features.settings import THIN_USERS
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.strength import is_mixed
 
 
 def category_record(tree: CategoryTree, category: int) -> dict[str, Any]:
@@ -18,7 +19,7 @@ def category_record(tree: CategoryTree, category: int) -> dict[str, Any]:
         "strength": round(float(tree.forest.strength[category]), 4),
         "hidden": bool(tree.hidden[category]),
         "title": tree.title(category),
-        "mixed": tree.is_mixed(category),
+        "mixed": is_mixed(tree, category),
     }
 
 

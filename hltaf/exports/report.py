@@ -16,6 +16,8 @@ from hltaf.phrases import change, percent
 from hltaf.project.model import Project
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import PALETTE, top_colours
+from hltaf.tree.doubt import chance_warning, doubt_about
+from hltaf.tree.strength import is_mixed
 
 # The map's size in pixels as it is laid out. It then scales with the page.
 WIDTH = 860
@@ -42,6 +44,7 @@ class Section(NamedTuple):
     figures: str
     chart: str
     parts: list[Part]
+    is_mixed: bool
 
 
 def _ranked(tree: CategoryTree, category: int) -> list[int]:
@@ -78,7 +81,8 @@ def _section(tree: CategoryTree, top: int) -> Section:
     groups = [*([child] for child in children[:MOST_CHILDREN]), children[MOST_CHILDREN:]]
     parts = [_part(tree, group) for group in groups if group and len(children) > 1]
     examples = _names(tree, top)[1:]
-    return Section(top, colour, examples, cards.figures(tree, top), cards.chart(tree, top, colour), parts)
+    chart = cards.chart(tree, top, colour)
+    return Section(top, colour, examples, cards.figures(tree, top), chart, parts, is_mixed(tree, top))
 
 
 def to_report(project: Project) -> bytes:
@@ -90,6 +94,7 @@ def to_report(project: Project) -> bytes:
         "report.html",
         project=project,
         tree=tree,
+        doubt=doubt_about(tree) or chance_warning(tree),
         figures=cards.figures(tree, ROOT),
         chart=cards.chart(tree, ROOT, PALETTE[0]),
         left_out=cards.left_out(tree),

@@ -48,3 +48,11 @@ def smoothed_rates(active_users: np.ndarray, users: np.ndarray, active: np.ndarr
     parts = np.stack((users - active_users, active_users), axis=-1)
     wholes = np.stack((everyone - active, active), axis=-1)
     return np.asarray((parts + PSEUDO_COUNT) / (wholes + 2 * PSEUDO_COUNT))
+
+
+def assignment_of(item_parent: np.ndarray, parent: np.ndarray, depth: int) -> np.ndarray:
+    """Return (levels, items) each item's category on each level."""
+    rows = [item_parent]
+    while len(rows) < depth:
+        rows.append(parent[rows[-1]])
+    return np.stack(rows).astype(np.int32)

@@ -9,33 +9,26 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hltaf.data.catalogue import DEPARTMENT
 from hltaf.data.interactions import Interactions
 from hltaf.errors import HltafError
 from hltaf.features.settings import THIN_USERS
-from hltaf.learning.model import Forest
+from hltaf.learning.model import Forest, assignment_of
 from hltaf.learning.settings import LearnSettings
-from hltaf.placement.by_name import beside_by_name
-from hltaf.placement.classifier import Examples
-from hltaf.placement.nearest import NOWHERE, Categories
-from hltaf.placement.settings import PLACEMENT
-from hltaf.reading.advice import thinness
 from hltaf.text.meaning.embedding import Embedder
 from hltaf.titles.sources import TitleSources
 from hltaf.titles.wording import Title, is_a_rest
-from hltaf.titles.writer import Outline, write_titles
+from hltaf.titles.writer import write_titles
+from hltaf.tree import tables
 from hltaf.tree.basis import Basis
-from hltaf.tree.cohesion import LEAST_COHESION, cohesion
-from hltaf.tree.labels import Ranking, rank_items
+from hltaf.tree.doubt import doubt_about
+from hltaf.tree.labels import UNPLACED, Ranking, rank_items
 from hltaf.tree.menu import Menu
+from hltaf.tree.outlining import outline_of
+from hltaf.tree.placing import unsold_table
 
 ROOT = -1  # stands for the whole catalogue wherever a category is expected
 LABEL_ITEMS = 5  # as in the paper's browser
 SEPARATOR = " · "
-UNPLACED = "Unplaced"
-# A category's strength is Cronbach's alpha of its children. These bounds part weak from fair, and fair from strong.
-WEAK = 0.15
-STRONG = 0.45
 
 
 class Edit(NamedTuple):
@@ -81,7 +74,6 @@ class CategoryTree:
     sources: TitleSources | None = None  # handed on by an edit
     embedder: Embedder | None = None  # the sentence model that it was learned with, until it is saved
     _rankings: dict[int, Ranking] = field(default_factory=dict, init=False)
-    _cohesion: dict[int, np.ndarray] = field(default_factory=dict, init=False)
 
     def __repr__(self) -> str:
         counts = " > ".join(f"{len(self.at_level(level)):,}" for level in range(self.depth, 0, -1))
@@ -108,6 +100,11 @@ class CategoryTree:
     def assignment(self) -> np.ndarray:
         """(levels, items) Each item's category on each level, from level 1."""
         return assignment_of(self.forest.item_parent, self.forest.parent, self.depth)
+
+    @property
+    def learned_tops(self) -> np.ndarray:
+        """(items,) Each item's top category before any edit."""
+        return np.asarray(assignment_of(self.learned.item_parent, self.learned.parent, self.depth)[-1])
 
     @cached_property
     def sizes(self) -> np.ndarray:
@@ -208,7 +205,8 @@ class CategoryTree:
 
     # Labels
 
-    def _ranking(self, level: int) -> Ranking:
+    def ranking(self, level: int) -> Ranking:
+        """Return a level's items by category, the best representatives first."""
         if level not in self._rankings:
             # A curiosity can fit a category's variable perfectly, but nobody would know the name.
             obscurity = np.maximum(THIN_USERS - self.data.item_users, 0) * (self.settings.method == "refined")
@@ -223,7 +221,7 @@ class CategoryTree:
         if category == ROOT:
             items = np.argsort(-self.data.item_users, kind="stable")
             return items if with_hidden else items[~self.hidden_items[items]]
-        ranking = self._ranking(self.level_of(category))
+        ranking = self.ranking(self.level_of(category))
         count = self.sizes[category] if with_hidden or self.hidden[category] else self.shown_sizes[category]
         return ranking.items[ranking.start[category] :][:count]
 
@@ -272,29 +270,7 @@ class CategoryTree:
 
     def write_titles(self, wanted: list[int], standing: dict[int, Title]) -> dict[int, Title]:
         """Write titles for some categories, beside the `standing` ones of the others."""
-        is_left_out = self.hidden_items & ~self.hidden[self.assignment]
-        outline = Outline(
-            parent=self.forest.parent,
-            sizes=self.sizes,
-            unplaced=self.forest.unplaced,
-            counted=np.where(is_left_out, -1, self.assignment),
-            typical_items=self.items_of,
-            own_titles=self._department_titles(),
-            names=self.names,
-            unwanted=self.not_in_titles,
-        )
-        return write_titles(outline, self.title_sources, wanted, standing)
-
-    def _department_titles(self) -> dict[int, Title]:
-        """Return the titles of the learned top categories that come from the owner's menu or column."""
-        titles = {top: Title(text, text in self.menu.unnamed) for top, text in self.menu.titles.items()}
-        given = self.data.detail(DEPARTMENT)
-        if given and not self.menu.is_whole:
-            tops = assignment_of(self.learned.item_parent, self.learned.parent, self.depth)[-1]
-            stated = pd.DataFrame({"top": tops, "title": given.values})[given.values != ""]
-            commonest = stated.value_counts().reset_index().drop_duplicates("top").drop_duplicates("title")
-            titles = dict(zip(commonest["top"].tolist(), map(Title, commonest["title"]), strict=True)) | titles
-        return titles
+        return write_titles(outline_of(self), self.title_sources, wanted, standing)
 
     @cached_property
     def all_titlings(self) -> tuple[Titling, ...]:
@@ -346,71 +322,14 @@ class CategoryTree:
 
     # How sure it is
 
-    def is_mixed(self, category: int) -> bool:
-        """Tell whether neither users nor words hold a category's parts together."""
-        if self.basis.names_lead or self.forest.unplaced[category] or not self.sizes[category]:
-            return False
-        if not self.titles[category].is_vague:
-            return False
-        level = self.level_of(category)
-        if self.forest.strength[category] < WEAK or level == 1:
-            return bool(self.forest.strength[category] < WEAK)
-        if level not in self._cohesion:
-            self._cohesion[level] = cohesion(self.data.matrix, self.assignment[level - 2], self.forest.parent)
-        return bool(self._cohesion[level][category] < LEAST_COHESION)
-
-    def strength_word(self, category: int) -> str:
-        """Say how strongly a category's children share their users."""
-        strength = self.forest.strength[category]
-        return "strong" if strength >= STRONG else "fair" if strength >= WEAK else "weak"
-
-    def grouping(self) -> str:
-        """Say to a first-time reader what holds a category together."""
-        return self.basis.grouping()
-
     def what_decided(self) -> str:
         """Give a plain account of what the tree rests on."""
         return self.basis.account(self.settings, self.menu.is_whole)
 
-    def warnings(self) -> list[str]:
-        """Return the reading's warnings that still matter. Thin interactions do no harm where names lead."""
-        about_interactions = thinness(self.data) if self.basis.names_lead else []
-        return [warning for warning in self.data.report.warnings if warning not in about_interactions]
-
-    def chance_warning(self) -> str:
-        """Warn if the tree rests on interactions that show nothing, or return ""."""
-        if not self.basis.is_chance:
-            return ""
-        below = " below your own" if self.basis.top_from or self.menu.is_whole else ""
-        names_unused = self.basis.has_words and not self.settings.uses_names
-        return (
-            f"The categories{below} are no better than chance: what some {self.data.user_word}s chose together says "
-            "nothing of what the others did. More orders would help, as would "
-            f"{'using the names' if names_unused else 'item names that say what things are'}."
-        )
-
-    def doubt(self) -> str:
-        """Say why the top level should be checked, or return "" if there is no reason."""
-        if self.menu.estimate is not None:
-            if self.menu.estimate >= PLACEMENT.sure_enough:
-                return ""
-            return f"The top level is still doubtful: about {self.menu.estimate:.0%} of the items are in their place."
-        if self.basis.is_unclear:
-            return (
-                "The top level is doubtful: these names do not fall into clear departments, so yours may well differ."
-            )
-        if self.basis.top_from or self.menu.is_whole:
-            return ""
-        if self.basis.names_lead and 2 * sum(self.sizes[top] for top in self.departments if self.needs_name(top)) > len(
-            self.data.item_ids
-        ):
-            return "The top level is doubtful: most of the items are in categories that hltaf found no true title for."
-        return self.chance_warning()
-
     @property
     def is_doubtful(self) -> bool:
         """Whether the top level should be checked before it is used."""
-        return bool(self.doubt())
+        return bool(doubt_about(self))
 
     # The owner's decisions
 
@@ -435,47 +354,12 @@ class CategoryTree:
         tops = self.at_level(self.depth)
         return np.asarray(tops[~self.forest.unplaced[tops]])
 
-    @cached_property
-    def for_placing(self) -> Categories:
-        """The level-1 categories as the classifier sees them. Its departments are positions in `departments`."""
-        category = np.where(self.forest.unplaced[self.assignment[0]], NOWHERE, self.assignment[0])
-        department = np.full(len(self.sizes), NOWHERE)
-        department[self.assignment[0]] = pd.Index(self.departments).get_indexer(self.assignment[-1])
-        return Categories(category, np.where(self.forest.unplaced, NOWHERE, department))
-
-    def examples(self, more_ids: pd.Index) -> Examples:
-        """Return the owner's decisions on this tree's items and on `more_ids`, which count as the rows after them."""
-        by_title = {title: top for top, title in self.menu.titles.items()}
-        answered = [by_title.get(self.menu.answers.get(item, ""), ROOT) for item in more_ids]
-        tops = np.append(np.where(self.is_decided, self.assignment[-1], ROOT), answered).astype(int)
-        departments = pd.Index(self.departments).get_indexer(tops)
-        return Examples(np.flatnonzero(departments >= 0), departments[departments >= 0])
-
-    def beside(self, ids: pd.Index, names: pd.Index, embed: Embedder | None) -> np.ndarray:
-        """Return, for each product that nobody has had, the position of an item to stand beside, or -1."""
-        if not len(names):
-            return np.zeros(0, int)
-        return beside_by_name(self.data, self.for_placing, names, self.examples(ids), embed)
+    # Tables
 
     @cached_property
     def unsold(self) -> pd.DataFrame:
         """`item, name, category` of the items that only the names file has. The category is on level 1, or is -1."""
-        ids = pd.Index(list(self.data.unsold), dtype="str")
-        names = pd.Index(list(self.data.unsold.values()), dtype="str")
-        beside = self.data.item_ids.get_indexer([self.unsold_beside.get(item, "") for item in ids])
-        is_open = ~ids.isin(list(self.unsold_beside))
-        beside[is_open] = self.beside(ids[is_open], names[is_open], self.embedder)
-        return pd.DataFrame(
-            {"item": ids, "name": names, "category": np.append(self.for_placing.category, NOWHERE)[beside]}
-        )
-
-    def unsold_in(self, category: int) -> pd.DataFrame:
-        """Return the rows of `unsold` that are placed inside a category."""
-        if category == ROOT:
-            return self.unsold
-        return self.unsold[self.unsold["category"].isin(self.assignment[0, self.items_of(category)])]
-
-    # Tables
+        return unsold_table(self)
 
     def item_table(self, category: int, limit: int | None = None) -> pd.DataFrame:
         """Give the paper's table of a category's items, the best representative first.
@@ -491,18 +375,7 @@ class CategoryTree:
         Example:
             >>> table = tree.item_table(0)
         """
-        level = self.level_of(self.check(category))
-        items = self.items_of(category)[:limit]
-        off, on = self.forest.item_table[level - 1, items].T
-        columns = {
-            "item": self.data.item_ids[items],
-            "name": self.data.item_names[items],
-            "users": self.data.item_users[items],
-            "thin": self.thin_items[items],
-        }
-        return pd.DataFrame(
-            columns | {"p_on": on, "p_off": off, "mutual_information": self._ranking(level).information[items]}
-        )
+        return tables.items_in(self, category, limit)
 
     def categories(self) -> pd.DataFrame:
         """List all the categories.
@@ -514,18 +387,7 @@ class CategoryTree:
         Example:
             >>> finest = tree.categories().query("level == 1")
         """
-        live = np.flatnonzero(self.sizes)
-        columns = {
-            "label": [self.label(category) for category in live.tolist()],
-            "level": self.forest.level[live],
-            "parent": self.forest.parent[live],
-            "items": self.sizes[live],
-            "user_share": self.user_share[live],
-            "strength": self.forest.strength[live],
-            "hidden": self.hidden[live],
-            "title": [self.title(category) for category in live.tolist()],
-        }
-        return pd.DataFrame(columns, index=pd.Index(live, name="category"))
+        return tables.all_categories(self)
 
     def to_frame(self) -> pd.DataFrame:
         """List all the items with their categories.
@@ -537,24 +399,7 @@ class CategoryTree:
         Example:
             >>> tree.to_frame().to_csv("tree.csv", index=False)
         """
-        texts = self.categories()
-        unsold = self.unsold
-        order = np.lexsort((-self.data.item_users, *self.assignment))
-        of_unsold = assignment_of(unsold["category"].to_numpy(), np.append(self.forest.parent, ROOT), self.depth)
-        levels = list(enumerate(np.hstack((self.assignment[:, order], of_unsold)), 1))
-        columns: dict[str, Any] = {
-            "item": self.data.item_ids[order].append(pd.Index(unsold["item"])),
-            "name": self.data.item_names[order].append(pd.Index(unsold["name"])),
-        }
-        columns |= {f"level_{n}": row for n, row in levels}
-        columns |= {f"label_{n}": texts["label"].reindex(row, fill_value=UNPLACED).array for n, row in levels}
-        if self.hidden_items.any():
-            columns["hidden"] = np.append(self.hidden, False)[levels[0][1]]
-        nowhere = self.title_sources.language.nowhere
-        columns |= {f"title_{n}": texts["title"].reindex(row, fill_value=nowhere).array for n, row in levels}
-        if len(unsold):
-            columns["placed_by_name"] = np.arange(len(order) + len(unsold)) >= len(order)
-        return pd.DataFrame(columns)
+        return tables.all_items(self)
 
 
 def no_such_category(category: object) -> HltafError:
@@ -562,11 +407,3 @@ def no_such_category(category: object) -> HltafError:
     return HltafError(
         f"There is no category {category!r} in this tree; it may have been merged or emptied. Choose another."
     )
-
-
-def assignment_of(item_parent: np.ndarray, parent: np.ndarray, depth: int) -> np.ndarray:
-    """Return (levels, items) each item's category on each level."""
-    rows = [item_parent]
-    while len(rows) < depth:
-        rows.append(parent[rows[-1]])
-    return np.stack(rows).astype(np.int32)

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from hltaf.errors import HltafError
+from hltaf.learning.model import assignment_of
 from hltaf.learning.stack import Shape
-from hltaf.tree.categories import ROOT, CategoryTree, Edit, assignment_of, no_such_category
+from hltaf.tree.categories import ROOT, CategoryTree, Edit, no_such_category
 
 MOST_NAME_CHARACTERS = 200  # more than any page can show of a title
 MOST_TOP_CATEGORIES = 1000  # the spanning tree of the top level takes a time that grows with the square

@@ -21,6 +21,7 @@ from hltaf.tree import edits
 from hltaf.tree.categories import ROOT, CategoryTree, Edit
 from hltaf.tree.changes import Changes
 from hltaf.tree.editor import MOST_TOP_CATEGORIES
+from hltaf.tree.placing import examples_of, for_placing
 from hltaf.tree.space import ItemSpace, item_space, model_for
 from hltaf.tree.titling import with_titles_kept
 from hltaf.tree.unsold import with_unsold_placed
@@ -45,21 +46,21 @@ class _Growth:
         self.old = data.item_ids.get_indexer(tree.data.item_ids)
         self.new = np.setdiff1d(np.arange(len(data.item_ids)), self.old)
         self.vectors = space.likeness[space.units.of_item]
-        self.categories = Categories(np.full(len(data.item_ids), NOWHERE), tree.for_placing.department)
-        self.categories.category[self.old] = tree.for_placing.category
+        self.categories = Categories(np.full(len(data.item_ids), NOWHERE), for_placing(tree).department)
+        self.categories.category[self.old] = for_placing(tree).category
         self.likeness = np.zeros(len(data.item_ids))  # of a new item to its category
         self.new_departments: dict[str, list[str]] = {}  # titles that the tree lacks, with the ids stated for them
 
     def _examples(self) -> Examples:
         """Return the owner's decisions. A department that the column of `--top-from` states for a new item is one."""
         tree = self.tree
-        examples = tree.examples(self.data.item_ids[self.new])
+        examples = examples_of(tree, self.data.item_ids[self.new])
         department = np.full(len(self.data.item_ids), NOWHERE)
         department[np.append(self.old, self.new)[examples.rows]] = examples.departments
         given = self.data.detail(DEPARTMENT)
         if given and tree.basis.top_from and not tree.menu.is_whole:
             values = given.values.to_numpy(object)
-            of_old = tree.for_placing.department[tree.assignment[0]]
+            of_old = for_placing(tree).department[tree.assignment[0]]
             for title in sorted(set(values[self.new]) - {""}):
                 stated = self.new[(values[self.new] == title) & (department[self.new] < 0)]
                 kin = of_old[(values[self.old] == title) & (of_old >= 0)]

@@ -7,6 +7,8 @@ import numpy as np
 from hltaf.learning.model import Forest, mutual_information
 from hltaf.matrices.arrays import starts
 
+UNPLACED = "Unplaced"  # the label of the items that fit nowhere
+
 
 class Ranking(NamedTuple):
     """One level's items, by category and then with the best representative first."""

@@ -28,7 +28,7 @@ from hltaf.text.lexicon import fold
 from hltaf.text.meaning.embedding import Meaning
 from hltaf.tree.build import tree_in
 from hltaf.tree.carrying import Carrier
-from hltaf.tree.categories import ROOT, CategoryTree, assignment_of
+from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.editor import MOST_NAME_CHARACTERS, MOST_TOP_CATEGORIES
 from hltaf.tree.menu import Menu
 from hltaf.tree.space import ItemSpace, item_space, model_for
@@ -270,8 +270,7 @@ def _start_before_answers(tree: CategoryTree, present: np.ndarray) -> np.ndarray
     An item whose whole category was moved since then starts from its `present` department.
     """
     stored = tree.menu.start or NOWHERE  # it is empty if the departments were typed
-    as_taught = assignment_of(tree.learned.item_parent, tree.learned.parent, tree.depth)[-1]
-    keeps_its_start = (as_taught == tree.assignment[-1]) | tree.is_decided
+    keeps_its_start = (tree.learned_tops == tree.assignment[-1]) | tree.is_decided
     return np.where(keeps_its_start, stored, present)
 
 

@@ -20,6 +20,7 @@ from hltaf.tree.editor import shaped_categories
 from hltaf.tree.identity import places_in, reused_ids
 from hltaf.tree.lesson import lesson_of, space_for, tree_under
 from hltaf.tree.menu import Menu
+from hltaf.tree.placing import for_placing
 from hltaf.tree.space import ItemSpace
 from hltaf.tree.unsold import with_unsold_placed
 
@@ -87,7 +88,7 @@ def _with_departments(
     stated[place_now[place_now >= 0]] = department_of_top[old.assignment[-1, place_now >= 0]]
     stated = np.where(answered >= 0, answered, stated)
     is_old = np.isin(np.arange(len(stated)), place_now)
-    learned = new.for_placing.department[new.assignment[0]]
+    learned = for_placing(new).department[new.assignment[0]]
     own = np.where(old.menu.is_whole | (learned < 0), NOWHERE, len(titles) + learned)
 
     space = space_for(new, meaning, np.where((stated < 0) & is_old, own, stated))

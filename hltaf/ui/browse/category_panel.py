@@ -10,6 +10,7 @@ from hltaf.phrases import counted
 from hltaf.project.model import Project
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import GREY, top_colours
+from hltaf.tree.doubt import standing_warnings
 from hltaf.tree.related import related
 from hltaf.ui.browse import evidence
 from hltaf.ui.browse.browsing import link
@@ -27,7 +28,7 @@ def overview(project: Project) -> None:
     """Show the whole catalogue's figures and findings, and how sure the tree is."""
     tree = project.require_tree()
     safe.show(safe.HTML.heading(project.name), cards.figures(tree, ROOT), kind="card", edge=GREY)
-    safe.show(f"Categories learned by HLTA-Forest. {tree.grouping()} {LABELS}", kind="note")
+    safe.show(f"Categories learned by HLTA-Forest. {tree.basis.grouping()} {LABELS}", kind="note")
     doubts.show(project)
     with st.container(key="findings", gap="xsmall"):
         for n, found in enumerate(findings(tree, project.own_categories)):
@@ -37,7 +38,7 @@ def overview(project: Project) -> None:
             )
     note = " ".join([*cards.left_out(tree), project.credit])
     safe.show(cards.chart(tree, ROOT, charts.SERIES[0]), safe.HTML.box([note], "note quiet"))
-    for warning in tree.warnings()[-2:]:
+    for warning in standing_warnings(tree)[-2:]:
         st.warning(safe.markdown(warning))
 
 

@@ -6,6 +6,7 @@ from hltaf.display.lettering import shorten
 from hltaf.phrases import percent
 from hltaf.tree.categories import LABEL_ITEMS, CategoryTree
 from hltaf.tree.colours import GREY, top_colours
+from hltaf.tree.strength import strength_word
 from hltaf.ui.shared import safe
 
 MOST_ROWS = 500  # more are slow to send, and nobody reads them
@@ -55,7 +56,7 @@ def _explain(tree: CategoryTree, category: int) -> None:
         safe.show(safe.HTML.chances(rows, colour))
         with st.expander("All its items, in figures"):
             st.caption(
-                f"The category is {tree.strength_word(category)}, with a strength of "
+                f"The category is {strength_word(tree, category)}, with a strength of "
                 f"{tree.forest.strength[category]:.2f}: how consistently the same people choose its parts, from 0 to "
                 "1. Items with few users label it only for want of others."
             )

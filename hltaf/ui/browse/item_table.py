@@ -9,6 +9,7 @@ from hltaf.features.settings import THIN_USERS
 from hltaf.phrases import counted
 from hltaf.project.model import Project
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.unsold import unsold_in
 from hltaf.ui.browse import moving
 from hltaf.ui.shared import state
 
@@ -30,7 +31,7 @@ def _table(project: Project, category: int, items: np.ndarray, is_selected: np.n
     if project.own_categories:
         table["You file it under"] = [project.own_categories[item] for item in items.tolist()]
     table["Note"] = _notes(tree, items, is_selected)
-    unsold = tree.unsold_in(category)[:MOST_ROWS]
+    unsold = unsold_in(tree, category)[:MOST_ROWS]
     rows = pd.DataFrame({"Item": unsold["name"], "Users": 0, "Note": "Nobody has had it yet: placed by its name"})
     return pd.concat((table, rows), ignore_index=True) if len(unsold) else table
 

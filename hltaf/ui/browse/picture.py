@@ -10,6 +10,7 @@ from hltaf.display.tiles import ITEMS, MORE, MOST_TILES, REVENUE, USERS, Style, 
 from hltaf.phrases import counted
 from hltaf.tree.categories import ROOT, CategoryTree
 from hltaf.tree.colours import TREND_BANDS, top_colours
+from hltaf.tree.strength import is_mixed
 from hltaf.ui.browse import treemap
 from hltaf.ui.browse.browsing import leave, url_choice, url_value
 from hltaf.ui.browse.links import top_level_map
@@ -115,7 +116,7 @@ def _outline(tree: CategoryTree, category: int, path: list[int]) -> None:
     for child in tree.children(category)[:MOST_TILES].tolist():
         label = safe.markdown(words.short_title(tree, child, 70))
         mark = f':color[{"▼" if child in path else "▶"}]{{foreground="{top_colours(tree)[tree.path(child)[0]]}"}}'
-        facts = counted(int(tree.shown_sizes[child]), "item") + (", mixed" if tree.is_mixed(child) else "")
+        facts = counted(int(tree.shown_sizes[child]), "item") + (", mixed" if is_mixed(tree, child) else "")
         text = f"{safe.WORD_JOINER}{indent}{mark} {f'**{label}**' if child in path else label} :gray[({facts})]"
         st.button(
             text,

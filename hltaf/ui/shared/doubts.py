@@ -4,6 +4,7 @@ import streamlit as st
 
 from hltaf.phrases import counted
 from hltaf.project.model import Project
+from hltaf.tree.doubt import chance_warning, doubt_about
 from hltaf.ui.shared import frame, safe, state
 
 
@@ -15,12 +16,12 @@ def show(project: Project) -> None:
         text = f"The tree does not have your last {counted(waiting, 'answer')} yet."
         step = "Finish teaching"
     else:
-        text = tree.doubt()
+        text = doubt_about(tree)
         step = "Teach it your departments"
     if text:
         with st.container(horizontal=True, vertical_alignment="center", key="doubt", gap="xsmall"):
             safe.show(text)
             if state.can_change():
                 frame.next_step("Teach", step)
-    if tree.chance_warning() not in ("", text):
-        st.warning(tree.chance_warning())
+    if chance_warning(tree) not in ("", text):
+        st.warning(chance_warning(tree))

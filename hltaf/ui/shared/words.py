@@ -4,6 +4,7 @@ from hltaf.display.lettering import shorten
 from hltaf.phrases import counted
 from hltaf.titles.wording import MOST_CHARACTERS
 from hltaf.tree.categories import CategoryTree
+from hltaf.tree.strength import is_mixed
 from hltaf.ui.shared import safe
 
 BASES = {
@@ -39,7 +40,7 @@ def short_title(tree: CategoryTree, category: int, most: int = MOST_CHARACTERS) 
 
 def badge(tree: CategoryTree, category: int) -> tuple[str, str]:
     """Return what is wrong with a category and why, or two empty texts. Films and bands do well with examples."""
-    if tree.is_mixed(category):
+    if is_mixed(tree, category):
         return "mixed", MIXED_HELP
     if tree.needs_name(category) and tree.title_sources.are_goods:
         return "needs a name", NEEDS_NAME_HELP
