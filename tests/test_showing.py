@@ -17,7 +17,7 @@ from hltaf.business.figures import figures_of
 from hltaf.business.findings import findings
 from hltaf.display.lettering import wrapped
 from hltaf.display.tiles import MORE, NO_SIZE, Style, Tile, Tiles, tiles_in
-from hltaf.display.tiling import LARGE, SMALL, arranged, to_scale
+from hltaf.display.tiling import LARGE, SMALL, arranged, label_for, to_scale
 from hltaf.recommend.example import good_example
 from hltaf.tree.categories import ROOT
 from sample_data.learn_samples import HERE as SAMPLES
@@ -189,3 +189,11 @@ def test_more_does_not_crowd_the_other_tiles_off_a_phone():
     *shown, more = arranged(Tiles(tiles, len(tiles), sum(tile.size for tile in tiles)), 359, 471)
     assert more.tile.id == MORE and more.tile.size < 0.3
     assert len(shown) >= 6
+
+
+def test_labels_that_begin_alike_are_not_cut_to_the_same_text():
+    names = [f"Brando Parisian Luxe {colour}" for colour in ("Navy", "Army", "Noir")]
+    tile = Tile("c0", ["Jeans", *names, "Greyson Distressed Brooklyn", "Brando Parisian Luxe Vert"], [], 1, "#000")
+    shown = label_for(tile, 150, 125, SMALL).names
+    assert shown[0].startswith("· Brando Par") and shown[1:3] == ["· …Army", "· …Noir"]
+    assert shown[3].startswith("· Greyson") and shown[4] == shown[0], "“…Vert” would read as a Greyson"

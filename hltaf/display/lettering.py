@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import takewhile
 
 # Letters' widths in the app's font, in font sizes.
 EMS = dict.fromkeys(" ijlI.,:;!'’|·", 0.26) | dict.fromkeys("ftr()-/", 0.36) | dict.fromkeys("mwMW%@—…", 0.85)
@@ -73,3 +74,14 @@ def one_line(text: str, across: float) -> str:
         return text
     end = next((end for end in range(len(text), 0, -1) if ems(text[:end] + "…") <= across), 0)
     return text[:end].rstrip(" ,&:") + "…"
+
+
+def line_below(text: str, above: str, across: float) -> str:
+    """Fit a text into one line. If it would be cut like the text above, the words that both begin with give way."""
+    line = one_line(text, across)
+    if not line.endswith("…") or line != one_line(above, across):
+        return line
+    words = text.split()
+    is_same = (own == other for own, other in zip(words[:-1], above.split(), strict=False))
+    shared = sum(takewhile(bool, is_same))
+    return one_line("…" + " ".join(words[shared:]), across) if shared else line

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hltaf.display.lettering import ems, first_lines, one_line, wrapped
+from hltaf.display.lettering import ems, first_lines, line_below, wrapped
 from hltaf.display.tiles import MORE, Tile, Tiles
 from hltaf.tree.colours import GREY
 
@@ -98,7 +98,8 @@ def label_for(tile: Tile, width: float, height: float, font: int) -> Label | Non
         # The examples are in order of merit, so a long one is shortened, never passed over for a later one.
         may_wrap = lines_left > len(examples) - place
         lines = wrapped(name, across - 1.5) if may_wrap else None
-        lines = lines if lines and len(lines) <= 2 else [one_line(name, across - 1.5)]
+        above = examples[place - 1] if place else ""
+        lines = lines if lines and len(lines) <= 2 else [line_below(name, above, across - 1.5)]
         names += [f"· {lines[0]}", *(f"\u2002{line}" for line in lines[1:])]
     return Label(title, fitting, names, font)
 
