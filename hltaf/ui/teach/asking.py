@@ -5,6 +5,7 @@ import streamlit as st
 
 from hltaf.display.lettering import shorten
 from hltaf.project.model import Draft
+from hltaf.titles.wording import MOST_CHARACTERS
 from hltaf.tree.colours import PALETTE
 from hltaf.tree.lesson import Lesson
 from hltaf.ui.shared import safe, state
@@ -49,8 +50,8 @@ def question(lesson: Lesson, drafted: Draft) -> None:
         for number, department in enumerate(likeliest, 1):
             title = lesson.departments[department]
             give = state.guarded(draft.answer, lesson, {item: title})
-            label = safe.markdown(shorten(title, 40))
-            st.button(label, key=f"answer-{number}", shortcut=str(number), width="stretch", on_click=give)
+            label = safe.markdown(shorten(title, MOST_CHARACTERS))
+            st.button(label, key=f"answer-{number}", shortcut=str(number), width="stretch", wrap=True, on_click=give)
 
     key = f"other-{at}-{len(drafted.answers)}"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
